@@ -1,0 +1,7 @@
+//go:build !linux && !darwin && !windows
+
+package memory
+
+func adviseHuge([]byte) {}
+
+func systemLimit() int64 { return assumedLimit }
