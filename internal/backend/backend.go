@@ -1,0 +1,91 @@
+// Package backend is the contract between the algorithms and the devices.
+// A backend holds buffers and coarse kernels, and no method logic.
+package backend
+
+import "errors"
+
+// Backend is an open device. It serves one call at a time, from any goroutine.
+type Backend interface {
+	Info() Info
+	Memory
+	Transformer
+	Splitter
+	PairScanner
+	Close() error
+}
+
+// The values of Info.Kind.
+const (
+	CPU = "cpu"
+	GPU = "gpu"
+)
+
+// Info describes an open device.
+type Info struct {
+	Kind     string
+	Device   string
+	Software bool // a GPU interface that is emulated on the processor
+	Single   bool // kernels compute in float32, so callers centre and scale their data
+	Threads  int  // CPU only
+}
+
+// Buffer is a flat array of reals on one backend, of any length that the device can hold.
+type Buffer interface {
+	Len() int
+	Release()
+}
+
+// Memory manages buffers. New buffers have undefined contents.
+type Memory interface {
+	Alloc(n int) (Buffer, error)
+	// Mirror returns a buffer as long as host. It may be host itself, in which
+	// case Upload and Download between the two cost nothing.
+	Mirror(host []float64) (Buffer, error)
+	// Upload fills the first len(host) values of dst.
+	Upload(dst Buffer, host []float64) error
+	// Download waits for earlier kernels and reads the first len(host) values of src.
+	Download(host []float64, src Buffer) error
+}
+
+// Import returns a buffer with the contents of host, which it may alias.
+func Import(m Memory, host []float64) (Buffer, error) {
+	buffer, err := m.Mirror(host)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.Upload(buffer, host); err != nil {
+		buffer.Release()
+		return nil, err
+	}
+	return buffer, nil
+}
+
+// Device faults. Errors that wrap one of these also state the cause and the
+// remedy, and make an automatic engine start the job again on the CPU.
+var (
+	ErrUnavailable = errors.New("no usable GPU")
+	ErrOutOfMemory = errors.New("the GPU is out of memory")
+	ErrLost        = errors.New("the GPU was lost")
+)
+
+// IsDeviceFault reports whether another backend could succeed where this one failed.
+func IsDeviceFault(err error) bool {
+	return errors.Is(err, ErrUnavailable) || errors.Is(err, ErrOutOfMemory) || errors.Is(err, ErrLost)
+}
+
+// Driver is a backend that has not been opened yet. It has no exported fields or
+// methods, so public packages can hand it to users without exposing the kernels.
+type Driver struct {
+	open func() (Backend, error)
+}
+
+// NewDriver wraps the function that opens a device.
+func NewDriver(open func() (Backend, error)) *Driver { return &Driver{open: open} }
+
+// Open opens a new instance of the driver's device.
+func Open(d *Driver) (Backend, error) {
+	if d == nil || d.open == nil {
+		return nil, errors.New("the backend was not made by cpu.New or gpu.New")
+	}
+	return d.open()
+}

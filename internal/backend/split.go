@@ -1,0 +1,4 @@
+package backend
+
+// Splitter holds the kernels of the SDMM solver.
+type Splitter interface{}
