@@ -1,0 +1,131 @@
+// Package transform builds Legendre–Fenchel transforms and double transforms from
+// a backend's passes, after Contento, "The Discrete Legendre-Fenchel Transform and
+// its application to phase separation in electrolytes", chapter 4.
+// All axes and slopes here increase.
+package transform
+
+import (
+	"context"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/grid"
+)
+
+// Device is the part of a backend that transforms need.
+type Device interface {
+	Info() backend.Info
+	backend.Memory
+	backend.Transformer
+}
+
+// step is one pass along an axis: a conjugate from x onto slopes, or a hull if slopes is nil.
+type step struct {
+	axis      int
+	x, slopes []float64
+	negate    bool
+	argmax    []int32
+}
+
+// ends says how a chain of steps meets its input and output.
+type ends struct {
+	src, dst backend.Buffer
+	check    bool           // src may hold NaN or −Inf
+	merge    bool           // keep the larger of the result and dst
+	ceiling  backend.Buffer // or nil
+}
+
+// chain runs steps one after another, with the data on the device throughout.
+// It keeps its work buffers, so a repeated run allocates nothing.
+type chain struct {
+	device    Device
+	afterPass func()
+	work      [2]backend.Buffer
+	pass      backend.Pass
+}
+
+func linesAlong(shape []int, axis int, x []float64) backend.Lines {
+	return backend.Lines{Outer: grid.Size(shape[:axis]), Inner: grid.Size(shape[axis+1:]), X: x}
+}
+
+func (s step) keepsLength() bool { return s.slopes == nil || len(s.slopes) == len(s.x) }
+
+func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends) error {
+	var storage [grid.MaxDims]int
+	shape := append(storage[:0], inputShape...)
+	current := e.src
+	for k, s := range steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		c.pass = backend.Pass{
+			Lines: linesAlong(shape, s.axis, s.x), Slopes: s.slopes, Src: current,
+			Negate: s.negate, Argmax: s.argmax, Check: e.check && k == 0,
+		}
+		shape[s.axis] = c.pass.OutLen()
+		resizesLater := slices.ContainsFunc(steps[k+1:], func(s step) bool { return !s.keepsLength() })
+		switch {
+		case k == len(steps)-1:
+			c.pass.Dst, c.pass.Merge, c.pass.Cap = e.dst, e.merge, e.ceiling
+		case !e.merge && !resizesLater:
+			c.pass.Dst = e.dst
+		case k > 0 && s.keepsLength():
+			c.pass.Dst = current
+		default:
+			var err error
+			if c.pass.Dst, err = c.spare(current, grid.Size(shape)); err != nil {
+				return err
+			}
+		}
+		if err := c.device.Pass(ctx, &c.pass); err != nil {
+			return err
+		}
+		current = c.pass.Dst
+		if c.afterPass != nil {
+			c.afterPass()
+		}
+	}
+	return nil
+}
+
+// spare returns a work buffer of at least n values that is not busy.
+func (c *chain) spare(busy backend.Buffer, n int) (backend.Buffer, error) {
+	slot := &c.work[0]
+	if *slot == busy {
+		slot = &c.work[1]
+	}
+	if *slot != nil && (*slot).Len() < n {
+		(*slot).Release()
+		*slot = nil
+	}
+	if *slot == nil {
+		buffer, err := c.device.Alloc(n)
+		if err != nil {
+			return nil, err
+		}
+		*slot = buffer
+	}
+	return *slot, nil
+}
+
+func (c *chain) release() {
+	for i, buffer := range c.work {
+		if buffer != nil {
+			buffer.Release()
+		}
+		c.work[i] = nil
+	}
+}
+
+// counter turns finished passes into progress reports.
+type counter struct {
+	done, total int
+	report      func(done, total int)
+}
+
+func (c *counter) tick() {
+	c.done++
+	if c.report != nil {
+		c.report(c.done, c.total)
+	}
+}

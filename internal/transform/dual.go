@@ -1,0 +1,159 @@
+package transform
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/grid"
+)
+
+// DualKind is a way to choose slopes (section 4.6).
+type DualKind int
+
+// The kinds of dual grid.
+const (
+	Uniform DualKind = iota
+	Adaptive
+	Progressive
+)
+
+// Dual describes the dual grid, with every default already filled in.
+type Dual struct {
+	Kind DualKind
+	// Size is the number of slopes on each axis (Uniform, Adaptive).
+	Size []int
+	// Extra holds, for each axis, slopes to add, in any order.
+	Extra [][]float64
+	// Fraction of the slopes go within Window of a slope that bridges a
+	// non-convex stretch (Adaptive). A zero Window is chosen from the data.
+	Fraction float64
+	Window   [grid.MaxDims]float64
+	// Steps is the number of lines whose hulls' slopes are used (Progressive).
+	Steps int
+}
+
+// slopes returns the dual grid of one round, on the axes that were surveyed.
+func (d Dual) slopes(ctx context.Context, f Function, surveys []*backend.Survey, round, threads int) ([][]float64, error) {
+	all := make([][]float64, len(f.Axes))
+	for a, s := range surveys {
+		if s == nil {
+			continue
+		}
+		var slopes []float64
+		var err error
+		lo, hi := slopeRange(*s, f.Axes[a])
+		switch d.Kind {
+		case Uniform:
+			slopes = grid.Linspace(lo, hi, d.Size[a])
+		case Adaptive:
+			slopes, err = d.adaptiveSlopes(ctx, f, a, interval{lo, hi}, threads)
+		case Progressive:
+			slopes, err = progressiveSlopes(f, a, round, d.Steps)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if round == 0 && a < len(d.Extra) {
+			slopes = append(slopes, d.Extra[a]...)
+		}
+		if round == 0 && s.Absent && len(f.Axes) > 1 {
+			slopes = appendTails(slopes, *s, f.Axes[a], d.Size[a])
+		}
+		if len(slopes) == 0 || (d.Kind == Uniform && d.Size[a] == 1 && len(slopes) == 1) {
+			slopes = []float64{lo + (hi-lo)/2}
+		}
+		slices.Sort(slopes)
+		all[a] = slices.Compact(slopes)
+		if err := checkProducts(a, f.Axes[a], all[a]); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// slopeRange is the range of theorem 4.15. If no line has two finite nodes, it is
+// the slope at which the values' range is crossed over the length of the axis.
+func slopeRange(s backend.Survey, x []float64) (lo, hi float64) {
+	switch {
+	case len(x) == 1 || (s.Min == s.Max && math.IsInf(s.Lo, 1)):
+		return 0, 0
+	case math.IsInf(s.Lo, 1):
+		hi = (s.Max - s.Min) / (x[len(x)-1] - x[0])
+		return -hi, hi
+	}
+	return min(s.Lo, s.Hi), max(s.Lo, s.Hi) // rounding may cross them on affine data
+}
+
+// appendTails adds slopes beyond the range of theorem 4.15, which assumes a finite
+// function: facets that span +Inf nodes can be steeper than any grid line. The tails
+// grow geometrically, up to four times the values' range per mean step of the axis.
+func appendTails(slopes []float64, s backend.Survey, x []float64, size int) []float64 {
+	if len(x) == 1 || s.Min == s.Max {
+		return slopes
+	}
+	lo, hi := slopeRange(s, x)
+	gentle := (s.Max - s.Min) / (x[len(x)-1] - x[0])
+	first, last := max(hi-lo, gentle)/float64(size), 4*gentle*float64(len(x)-1)
+	if first >= last {
+		return append(slopes, lo-last, hi+last)
+	}
+	count := max(size/8, min(size, 16), 2)
+	for k := range count {
+		offset := first * math.Pow(last/first, float64(k)/float64(count-1))
+		slopes = append(slopes, lo-offset, hi+offset)
+	}
+	return slopes
+}
+
+// progressiveSlopes returns the slopes of one line's hull. The lines are spread
+// evenly across the first other axis, and by irrational rotations across the rest;
+// an odd number of steps includes the central line.
+func progressiveSlopes(f Function, axis, round, steps int) ([]float64, error) {
+	rotations := []float64{1 / float64(steps), math.Phi - 1, math.Sqrt2 - 1}
+	line := 0
+	for a, x := range f.Axes {
+		if a != axis {
+			place := 0.5 + (float64(round)-float64(steps-1)/2)*rotations[0]
+			line = line*len(x) + min(int((place-math.Floor(place))*float64(len(x))), len(x)-1)
+			rotations = rotations[1:]
+		}
+	}
+	values := make([]float64, len(f.Axes[axis]))
+	if err := f.ReadLines(axis, line, values); err != nil {
+		return nil, err
+	}
+	var slopes []float64
+	for _, e := range hullEdges(nil, f.Axes[axis], values) {
+		slopes = append(slopes, e.slope)
+	}
+	return slopes, nil
+}
+
+// edge joins two nodes of a line.
+type edge struct {
+	from, to int
+	slope    float64
+}
+
+// hullEdges returns the edges of the lower hull of a line's finite nodes, reusing edges.
+func hullEdges(edges []edge, x, v []float64) []edge {
+	edges, previous := edges[:0], -1
+	for i := range v {
+		if math.IsInf(v[i], 1) {
+			continue
+		}
+		for from := previous; from >= 0; {
+			slope := (v[i] - v[from]) / (x[i] - x[from])
+			if top := len(edges) - 1; top >= 0 && edges[top].slope >= slope {
+				from, edges = edges[top].from, edges[:top]
+				continue
+			}
+			edges = append(edges, edge{from, i, slope})
+			break
+		}
+		previous = i
+	}
+	return edges
+}

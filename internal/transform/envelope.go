@@ -1,0 +1,234 @@
+package transform
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/domain"
+	"example.org/fenchel/internal/grid"
+)
+
+// Method is a double transform (section 4.4).
+type Method int
+
+// The methods.
+const (
+	// Standard discretises the slopes of every axis.
+	Standard Method = iota
+	// Modified leaves the last axis's slopes continuous: its two passes become one hull.
+	Modified
+	// Symmetric is the maximum of Modified over each choice of continuous axis.
+	Symmetric
+)
+
+// EnvelopeOptions describes a double transform.
+type EnvelopeOptions struct {
+	Method Method
+	Dual   Dual
+	// Shard of Shards, counted from 0, is the part of the dual grid to use; the
+	// parts' results merge by a maximum (proposition 2.17). Zero Shards means all.
+	Shard, Shards int
+	Threads       int
+	Progress      func(done, total int)
+}
+
+// noAxis is the continuous axis of the standard method.
+const noAxis = -1
+
+func (m Method) continuousAxes(dims int) []int {
+	switch m {
+	case Standard:
+		return []int{noAxis}
+	case Modified:
+		return []int{dims - 1}
+	}
+	axes := make([]int, dims)
+	for k := range axes {
+		axes[k] = dims - 1 - k
+	}
+	return axes
+}
+
+// Cost estimates the bytes held at once, input and output included, and the node visits.
+func (o EnvelopeOptions) Cost(shape []int) (bytes, work float64) {
+	nodes := float64(grid.Size(shape))
+	bytes, work = 16*nodes, nodes*float64(o.passes(len(shape)))
+	part := nodes
+	for a, n := range shape {
+		ratio := float64(o.Dual.Size[a]) / float64(n)
+		bytes += 8 * float64(o.Dual.Size[a])
+		if o.Method != Modified || a < len(shape)-1 {
+			part *= min(max(ratio, 1), partGrowth(shape))
+			work *= max(ratio/float64(max(o.Shards, 1)), 1)
+		}
+	}
+	switch {
+	case !slices.Equal(o.Dual.Size, shape) && (o.Method == Standard || len(shape) > 2):
+		bytes += 16 * part
+	case !slices.Equal(o.Dual.Size, shape) || o.Method == Symmetric || o.Dual.Kind != Uniform || o.Dual.Extra != nil:
+		bytes += 8 * part
+	}
+	return bytes, work
+}
+
+// partGrowth is how many slopes a part of the dual grid may have for each node of an axis.
+func partGrowth(shape []int) float64 {
+	const smallGrid = 1 << 22 // a part may always hold this many nodes
+	return max(1.5, math.Pow(smallGrid/float64(grid.Size(shape)), 1/float64(len(shape))))
+}
+
+// passes counts the passes of a double transform whose dual grid is not split.
+func (o EnvelopeOptions) passes(dims int) int {
+	return len(o.rounds()) * len(o.Method.continuousAxes(dims)) * o.Method.chainLength(dims)
+}
+
+func (m Method) chainLength(dims int) int {
+	if m == Standard {
+		return 2 * dims
+	}
+	return 2*dims - 1
+}
+
+// rounds lists the dual grids to use. Shards share out the progressive steps; a
+// shard that is left without one repeats another's.
+func (o EnvelopeOptions) rounds() []int {
+	if o.Dual.Kind != Progressive {
+		return []int{0}
+	}
+	var rounds []int
+	for round := o.Shard % o.Dual.Steps; round < o.Dual.Steps; round += max(o.Shards, 1) {
+		rounds = append(rounds, round)
+	}
+	return rounds
+}
+
+// Envelope writes a double transform of f, capped by f, to dst. It reports whether f
+// has +Inf nodes, in which case dst may be finite outside the hull of the others.
+func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer, o EnvelopeOptions) (absent bool, err error) {
+	f.Axes = centred(f.Axes)
+	dims, shape := len(f.Axes), grid.Shape(f.Axes)
+	continuous := o.Method.continuousAxes(dims)
+	surveys := make([]*backend.Survey, dims)
+	for a := range dims {
+		if a == 0 || len(continuous) > 1 || a != continuous[0] {
+			s, err := f.survey(ctx, device, a)
+			if err != nil {
+				return false, err
+			}
+			surveys[a] = &s
+		}
+	}
+	progress := counter{total: o.passes(dims), report: o.Progress}
+	c := chain{device: device, afterPass: progress.tick}
+	defer c.release()
+	e := ends{src: f.Values, dst: dst, ceiling: f.Values}
+	for _, round := range o.rounds() {
+		slopes, err := o.Dual.slopes(ctx, f, surveys, round, o.Threads)
+		if err != nil {
+			return false, err
+		}
+		for _, free := range continuous {
+			parts := o.split(slopes, shape, free)
+			progress.total += (len(parts) - 1) * o.Method.chainLength(dims)
+			for _, part := range parts {
+				if err := c.run(ctx, shape, doubleSteps(f.Axes, part, free), e); err != nil {
+					return false, err
+				}
+				e.merge = true
+			}
+		}
+	}
+	return surveys[0].Absent, nil
+}
+
+// centred moves axes that lie far from 0 onto it, which the envelope does not
+// notice. The subtraction is exact there (Sterbenz), and slope·x stays small.
+func centred(axes [][]float64) [][]float64 {
+	axes = slices.Clone(axes)
+	for a, x := range axes {
+		if x[len(x)-1]-x[0] <= reach(x)/2 {
+			axes[a] = affine(x, x[len(x)/2], 1)
+		}
+	}
+	return axes
+}
+
+// doubleSteps goes out along the discrete axes, takes the hull along the free one,
+// and comes back in reverse order.
+func doubleSteps(axes, slopes [][]float64, free int) []step {
+	var out, back []step
+	for a, x := range axes {
+		if a != free {
+			out = append(out, step{axis: a, x: x, slopes: slopes[a], negate: true})
+			back = slices.Insert(back, 0, step{axis: a, x: slopes[a], slopes: x, negate: true})
+		}
+	}
+	if free == noAxis {
+		out[len(out)-1].negate = false // f* itself is the input of the way back
+	} else {
+		out = append(out, step{axis: free, x: axes[free], negate: true})
+	}
+	steps := append(out, back...)
+	steps[len(steps)-1].negate = false
+	return steps
+}
+
+// split returns this shard's share of the dual grid as products of slope ranges, each
+// of about the size of the primal grid, so that memory does not grow with the dual grid.
+func (o EnvelopeOptions) split(slopes [][]float64, shape []int, free int) [][][]float64 {
+	growth := partGrowth(shape)
+	parts := [][][]float64{slopes}
+	sharded := o.Shards <= 1 || o.Dual.Kind == Progressive
+	for a, all := range slopes {
+		if a == free {
+			continue
+		}
+		if !sharded {
+			all, sharded = share(all, o.Shard, o.Shards), true
+		}
+		count := int(math.Ceil(float64(len(all)) / (growth * float64(shape[a]))))
+		var finer [][][]float64
+		for _, part := range parts {
+			for k := range count {
+				part = slices.Clone(part)
+				part[a] = share(all, k, count)
+				finer = append(finer, part)
+			}
+		}
+		parts = finer
+	}
+	return parts
+}
+
+// share returns the k-th of n runs of slopes, never an empty one.
+func share(slopes []float64, k, n int) []float64 {
+	lo := k * len(slopes) / n
+	return slopes[lo:max(lo+1, (k+1)*len(slopes)/n)]
+}
+
+// EnvelopeGrid is Envelope from host memory to host memory. In 1-D and 2-D the
+// result is +Inf exactly outside the hull of the finite nodes.
+func EnvelopeGrid(ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions) error {
+	compute := envelopeAsGiven
+	if device.Info().Single {
+		compute = envelopeNormalised
+	}
+	absent, err := compute(ctx, device, g, out, o)
+	if err == nil && absent && len(g.Axes) <= 2 {
+		width := len(g.Axes[len(g.Axes)-1])
+		for row, span := range domain.Of(g) {
+			span.Mask(out[row*width:][:width])
+		}
+	}
+	return err
+}
+
+func envelopeAsGiven(ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions) (absent bool, err error) {
+	err = onDevice(device, g, out, func(f Function, dst backend.Buffer) error {
+		absent, err = Envelope(ctx, device, f, dst, o)
+		return err
+	})
+	return absent, err
+}
