@@ -1,0 +1,148 @@
+package fenchel
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/transform"
+)
+
+// ConjugateOptions configures [Engine.Conjugate]. The zero value estimates as many
+// slopes as there are nodes.
+type ConjugateOptions struct {
+	// Slopes holds one strictly monotone list for each axis. Where it or an entry is
+	// nil, slopes are spread evenly over the range in which the conjugate bends.
+	Slopes [][]float64
+	// DualShape is the number of estimated slopes on each axis; one entry serves
+	// all. By default it is the grid's shape.
+	DualShape []int
+	// Argmax asks for the maximisers.
+	Argmax bool
+	// Into, if not nil, receives the values in place of a new array.
+	Into     []float64
+	Progress func(Progress)
+}
+
+// ConjugateResult is a Legendre–Fenchel transform.
+type ConjugateResult struct {
+	// Grid has the slopes as its axes.
+	Grid *Grid
+	// Argmax holds, for each slope, the position in the input's Values of a node
+	// that attains the maximum. It is nil unless asked for.
+	Argmax []int
+	Report
+}
+
+// Conjugate returns the discrete Legendre–Fenchel transform
+//
+//	f*(s) = max over the nodes x of s·x − f(x),
+//
+// in time linear in the numbers of nodes and slopes.
+func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOptions) (*ConjugateResult, error) {
+	if err := g.internal().CheckLayout(); err != nil {
+		return nil, err
+	}
+	shape := g.Shape()
+	dualShape, err := options.dualShape(shape)
+	if err != nil {
+		return nil, err
+	}
+	primal, size := orientationOf(g.Axes, false), grid.Size(dualShape)
+	if err := checkInto(options.Into, size, g.Values); err != nil {
+		return nil, err
+	}
+	need, work := options.cost(shape, dualShape, primal)
+	if err := memory.Check("a conjugate onto "+grid.FormatShape(dualShape)+" slopes", need); err != nil {
+		return nil, err
+	}
+	how, dual := options.internal(dualShape)
+	result := &ConjugateResult{}
+	report, err := e.runner().Run(ctx, work, func(b backend.Backend, _ int) error {
+		values := outputArray(options.Into, size)
+		if options.Argmax {
+			how.Argmax = make([]int, size)
+		}
+		if err := transform.ConjugateGrid(ctx, b, primal.grid(g), values, how); err != nil {
+			return err
+		}
+		dual.apply(values, dualShape)
+		if options.Argmax {
+			reverseAxes(how.Argmax, dualShape, dual.reversed)
+			for at, node := range how.Argmax {
+				how.Argmax[at] = primal.node(node, shape)
+			}
+		}
+		result.Grid, result.Argmax = &Grid{Axes: dual.axes(how.Slopes), Values: values}, how.Argmax
+		return nil
+	})
+	if err != nil {
+		return nil, nameBadValue(err, g)
+	}
+	result.Report = Report(report)
+	return result, nil
+}
+
+// dualShape checks the options and returns the result's shape.
+func (o ConjugateOptions) dualShape(shape []int) ([]int, error) {
+	dualShape, err := resolveDualShape(o.DualShape, shape)
+	if err != nil || o.Slopes == nil {
+		return dualShape, err
+	}
+	if len(o.Slopes) != len(shape) {
+		return nil, fmt.Errorf("slopes are given for %d axes, and the grid has %d", len(o.Slopes), len(shape))
+	}
+	given := slices.Clone(o.Slopes)
+	for a, slopes := range given {
+		if slopes == nil {
+			given[a] = []float64{0}
+		} else {
+			dualShape[a] = len(slopes)
+		}
+	}
+	if err := grid.CheckAxes(given); err != nil {
+		return nil, fmt.Errorf("slopes: %w", err)
+	}
+	return dualShape, nil
+}
+
+// cost returns the bytes held at once, at most, and the node visits of all passes.
+func (o ConjugateOptions) cost(shape, dualShape []int, primal orientation) (bytes, work float64) {
+	nodes := float64(grid.Size(shape))
+	bytes = 8 * nodes
+	if !primal.isIdentity() {
+		bytes *= 2
+	}
+	for a := len(shape) - 1; a >= 0; a-- {
+		after := nodes / float64(shape[a]) * float64(dualShape[a])
+		work, nodes = work+max(nodes, after), after
+		bytes += 8 * float64(dualShape[a])
+		if a == 0 || !slices.Equal(shape[:a], dualShape[:a]) {
+			bytes += 8 * nodes
+		}
+		if o.Argmax {
+			bytes += 4 * nodes
+		}
+	}
+	if o.Argmax {
+		bytes += 8 * nodes
+	}
+	return bytes, work
+}
+
+// internal returns the options with increasing slopes, and the way back to the caller's order.
+func (o ConjugateOptions) internal(dualShape []int) (transform.ConjugateOptions, orientation) {
+	how := transform.ConjugateOptions{Slopes: make([][]float64, len(dualShape)), Progress: passProgress(o.Progress)}
+	copy(how.Slopes, o.Slopes)
+	for a, size := range dualShape {
+		if how.Slopes[a] == nil {
+			how.Slopes[a], how.Estimate[a] = make([]float64, size), true
+		}
+	}
+	dual := orientationOf(how.Slopes, false)
+	how.Slopes = dual.axes(how.Slopes)
+	return how, dual
+}
