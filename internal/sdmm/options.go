@@ -1,0 +1,41 @@
+// Package sdmm solves a backend.SplitProblem by the simultaneous-direction method of
+// multipliers, as in Mérigot and Oudet, "Handling convexity-like constraints in
+// variational problems". It holds the control flow; the backends hold the iteration.
+package sdmm
+
+// Options steers a solve. The zero value is a good default.
+type Options struct {
+	// Start is the first x; nil means zeros.
+	Start []float64
+	// Tolerance bounds both relative residuals; 0 means DefaultTolerance.
+	Tolerance float64
+	// MaxIterations of 0 means DefaultMaxIterations.
+	MaxIterations int
+	// Penalty is the first penalty of a block of weight 1; 0 means 1. It then adapts itself.
+	Penalty float64
+	// Progress, if not nil, is called after each batch of iterations.
+	Progress func(Status)
+}
+
+// The defaults of Options.
+const (
+	DefaultTolerance     = 1e-5
+	DefaultMaxIterations = 20000
+)
+
+// Status describes an iterate.
+type Status struct {
+	Iterations int
+	// Primal measures how far L x is from the blocks' own variables, and Dual how
+	// far the forces on x are from balance. Both are relative.
+	Primal, Dual float64
+}
+
+// Result is the best iterate of a solve. Its Iterations counts all that were run.
+type Result struct {
+	X []float64
+	Status
+	Converged bool
+	// History has one entry for each batch.
+	History []Status
+}
