@@ -49,6 +49,11 @@ func (m *Matrix) AppendRow(index []int32, value []float64) {
 	m.endRow()
 }
 
+// Truncate keeps the first rows.
+func (m *Matrix) Truncate(rows int) {
+	m.Rows, m.Start, m.Index, m.Value = rows, m.Start[:rows+1], m.Index[:m.Start[rows]], m.Value[:m.Start[rows]]
+}
+
 func (m *Matrix) endRow() {
 	m.Rows++
 	m.Start = append(m.Start, int32(len(m.Index)))
