@@ -1,0 +1,173 @@
+package cpu
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sparse"
+)
+
+// splitting runs SDMM steps. A step is one sweep, which takes each cache-sized unit of
+// rows through L, the proximal operator and Lᵀ, and then the x-update.
+type splitting struct {
+	team    *parallel.Team
+	vector  *splitKernels
+	problem *backend.SplitProblem
+	blocks  []*splitBlock
+	normal  *backend.Normal
+	factor  *sparse.Cholesky // nil if Q is diagonal
+
+	x, origin, kept []float64 // origin is x₀
+	// sums receive Lᵀ of the rows, and are zero between steps. Which task adds to
+	// which, and in what order, does not depend on the number of threads.
+	sums [][]float64
+
+	tasks    []sweepTask
+	finished atomic.Int64 // tasks of this sweep
+	scratch  []sweepScratch
+	sweep    sweep
+}
+
+// nodeGrain is the number of unknowns in one task of the x-update.
+const nodeGrain = 4096
+
+func (d *device) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
+	bytes := 8 * 8 * float64(p.N)
+	for _, block := range p.Blocks {
+		bytes += 17 * float64(block.Rows(p.N))
+	}
+	if err := memory.Check("the solver", bytes); err != nil {
+		return nil, err
+	}
+	s := &splitting{
+		team: d.team, vector: splitKernelsFor(d.set), problem: p, normal: backend.NewNormal(p),
+		x: memory.Floats(p.N), origin: make([]float64, p.N), kept: slices.Clone(start),
+		scratch: make([]sweepScratch, d.team.Size()),
+	}
+	copy(s.x, start)
+	for _, block := range p.Blocks {
+		prepared, err := d.newSplitBlock(block, p.N)
+		if err != nil {
+			return nil, err
+		}
+		s.blocks = append(s.blocks, prepared)
+	}
+	s.planTasks()
+	return s, nil
+}
+
+func (s *splitting) Iterate(ctx context.Context, batch backend.Batch) (backend.Residuals, error) {
+	for k, pull := range batch.Pull {
+		if err := ctx.Err(); err != nil {
+			return backend.Residuals{}, err
+		}
+		step := sweep{pull: pull, relax: batch.Relax, nextRelax: batch.Relax}
+		if k == 0 {
+			step.relax, step.restart = 1, batch.Restart
+		}
+		if k == len(batch.Pull)-1 {
+			step.nextRelax = 0
+		}
+		s.run(step)
+		if step.restart != nil {
+			if err := s.restart(step.restart); err != nil {
+				return backend.Residuals{}, err
+			}
+		}
+		s.updateX()
+	}
+	return s.measure(), nil
+}
+
+func (s *splitting) restart(penalty []float64) error {
+	copy(s.origin, s.x)
+	changed := len(s.blocks) == 0
+	for b, block := range s.blocks {
+		changed = changed || block.penalty != penalty[b]
+		block.penalty = penalty[b]
+	}
+	if !changed {
+		return nil
+	}
+	s.normal.Assemble(penalty)
+	if s.normal.Matrix == nil {
+		return nil
+	}
+	if s.factor == nil {
+		s.factor = sparse.Analyze(s.normal.Matrix)
+	}
+	if err := s.factor.Refactor(s.normal.Matrix); err != nil {
+		return fmt.Errorf("factoring the quadratic term: %w", err)
+	}
+	return nil
+}
+
+func (s *splitting) updateX() {
+	s.team.Run(len(s.x), nodeGrain, (*xUpdate)(s))
+	if s.factor != nil {
+		s.factor.Solve(s.x, s.x)
+	}
+}
+
+// xUpdate replaces x by the right-hand side, and divides by Q if that is diagonal.
+type xUpdate splitting
+
+func (u *xUpdate) Do(_, lo, hi int) {
+	s := (*splitting)(u)
+	x, total := s.x[lo:hi], s.total(lo, hi)
+	if linear := s.problem.Linear; linear != nil {
+		s.vector.combine(total, 1, total, -1, linear[lo:hi])
+	}
+	damping, diagonal := s.normal.Damping[lo:hi], s.normal.Diagonal[lo:hi]
+	if s.factor != nil {
+		for i, sum := range total {
+			x[i] = sum + damping[i]*x[i]
+		}
+	} else {
+		for i, sum := range total {
+			x[i] = (sum + damping[i]*x[i]) / diagonal[i]
+		}
+	}
+	clear(total)
+}
+
+// total moves a range of all sums into the first.
+func (s *splitting) total(lo, hi int) []float64 {
+	total := s.sums[0][lo:hi]
+	for _, sum := range s.sums[1:] {
+		s.vector.combine(total, 1, total, 1, sum[lo:hi])
+		clear(sum[lo:hi])
+	}
+	return total
+}
+
+func (s *splitting) measure() backend.Residuals {
+	s.run(sweep{measure: true})
+	residuals := backend.Residuals{Blocks: make([]backend.BlockResiduals, len(s.blocks))}
+	for _, task := range s.tasks {
+		residuals.Blocks[task.block].Merge(task.residuals)
+	}
+	total := s.total(0, len(s.x))
+	for _, force := range total {
+		residuals.Imbalance += force * force
+	}
+	clear(total)
+	return residuals
+}
+
+func (s *splitting) Keep() error {
+	copy(s.kept, s.x)
+	return nil
+}
+
+func (s *splitting) Kept(x []float64) error {
+	copy(x, s.kept)
+	return nil
+}
+
+func (s *splitting) Release() { s.blocks, s.sums, s.tasks, s.scratch = nil, nil, nil, nil }

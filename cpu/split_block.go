@@ -1,0 +1,107 @@
+package cpu
+
+import (
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/lanes"
+	"example.org/fenchel/internal/memory"
+)
+
+// splitBlock holds a block's rows in slots, in the order that its proximal operator
+// likes. Padding slots stay zero. Unit u is slots cuts[u] to cuts[u+1]−1.
+type splitBlock struct {
+	rows          rowMap
+	prox          proximal
+	cuts          []int
+	state, anchor []float64
+	penalty       float64 // 0 before the first step
+}
+
+func (b *splitBlock) units() int { return len(b.cuts) - 1 }
+
+// rowMap applies a block's L, and its transpose, to one unit.
+type rowMap interface {
+	gather(slots, x []float64, unit int)
+	// scatter adds to sum.
+	scatter(sum, slots []float64, unit int)
+}
+
+// proximal sets y to the proximal point of v on one unit. Workers call it at once on different units.
+type proximal interface {
+	apply(worker, unit int, y, v []float64, penalty float64)
+}
+
+// unitSlots is the size of a unit whose rows may be cut anywhere.
+const unitSlots = 512
+
+func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) {
+	b := &splitBlock{}
+	layout, err := d.chooseProximal(b, block.Prox, block.Rows(n))
+	if err != nil {
+		return nil, err
+	}
+	lattice, isLattice := block.Map.(backend.Lattice)
+	_, isIdentity := block.Map.(backend.Identity)
+	switch {
+	case layout != nil && isLattice:
+		b.rows = newLatticeRows(lattice, layout)
+	case layout != nil:
+		b.rows = newSparseRows(block.Sparse(n).Matrix, layout.Rows(), b.cuts)
+	case isIdentity:
+		b.rows = identityRows{b.cuts, splitKernelsFor(d.set)}
+	default:
+		b.rows = newSparseRows(block.Sparse(n).Matrix, nil, b.cuts)
+	}
+	slots := b.cuts[b.units()]
+	both := memory.Floats(2 * slots)
+	b.state, b.anchor = both[:slots], both[slots:]
+	return b, nil
+}
+
+// chooseProximal sets b.prox and b.cuts. It returns the layout, or nil if slots are rows.
+func (d *device) chooseProximal(b *splitBlock, prox backend.Prox, rows int) (*lanes.Layout, error) {
+	workers := d.team.Size()
+	var lines *lineByLine
+	switch prox := prox.(type) {
+	case backend.Box:
+		b.cuts = evenCuts(rows, unitSlots)
+		b.prox = boxProx{prox}
+	case backend.Distance:
+		b.cuts = evenCuts(rows, unitSlots)
+		b.prox = distanceProx{prox}
+		if prox.Norm == backend.LInf {
+			b.cuts = evenCuts(rows, rows)
+			b.prox = &largestDistanceProx{Distance: prox}
+		}
+	case backend.Convex:
+		if layout := bundleLines(prox); layout != nil {
+			b.cuts = []int{0}
+			for _, bundle := range layout.Bundles {
+				b.cuts = append(b.cuts, bundle.Slot+bundle.Steps*laneCount)
+			}
+			b.prox = newBundledHinge(layout, splitKernelsFor(d.set), workers)
+			return layout, nil
+		}
+		lines = newLineByLine(prox.Offsets, newLineHinge(prox, workers))
+	case backend.Monotone:
+		lines = newLineByLine(prox.Offsets, make(monotoneLines, workers))
+	case backend.Periodic:
+		projector, err := d.newPeriodicLines(prox)
+		if err != nil {
+			return nil, err
+		}
+		lines = newLineByLine(prox.Offsets, projector)
+	}
+	if lines != nil {
+		b.prox, b.cuts = lines, lines.cuts()
+	}
+	return nil, nil
+}
+
+func evenCuts(rows, size int) []int {
+	cuts := []int{0}
+	for end := 0; end < rows; {
+		end = min(end+size, rows)
+		cuts = append(cuts, end)
+	}
+	return cuts
+}

@@ -1,0 +1,178 @@
+package cpu
+
+import (
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/lanes"
+	"example.org/fenchel/internal/sparse"
+)
+
+type identityRows struct {
+	cuts   []int
+	vector *splitKernels
+}
+
+func (m identityRows) gather(slots, x []float64, unit int) { copy(slots, x[m.cuts[unit]:]) }
+
+func (m identityRows) scatter(sum, slots []float64, unit int) {
+	sum = sum[m.cuts[unit]:m.cuts[unit+1]]
+	m.vector.combine(sum, 1, sum, 1, slots)
+}
+
+// latticeRows reads bundles of lines in place. A unit is a bundle.
+type latticeRows struct {
+	stride  int
+	bundles []latticeBundle
+}
+
+type latticeBundle struct {
+	first, length [laneCount]int32 // by falling length
+}
+
+func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout) *latticeRows {
+	m := &latticeRows{stride: lattice.Stride, bundles: make([]latticeBundle, len(layout.Bundles))}
+	for b, bundle := range layout.Bundles {
+		for lane, line := range bundle.Lines {
+			m.bundles[b].first[lane] = lattice.First[line]
+			m.bundles[b].length[lane] = int32(layout.Offsets.Len(int(line)))
+		}
+	}
+	return m
+}
+
+func (m *latticeRows) gather(slots, x []float64, unit int) {
+	b := &m.bundles[unit]
+	common := int(b.length[laneCount-1])
+	for k := range common {
+		row, at := (*[laneCount]float64)(slots[k*laneCount:]), k*m.stride
+		for lane, first := range &b.first {
+			row[lane] = x[int(first)+at]
+		}
+	}
+	clear(slots[common*laneCount:])
+	for lane, first := range &b.first {
+		for k := common; k < int(b.length[lane]); k++ {
+			slots[k*laneCount+lane] = x[int(first)+k*m.stride]
+		}
+	}
+}
+
+func (m *latticeRows) scatter(sum, slots []float64, unit int) {
+	b := &m.bundles[unit]
+	common := int(b.length[laneCount-1])
+	for k := range common {
+		row, at := (*[laneCount]float64)(slots[k*laneCount:]), k*m.stride
+		for lane, first := range &b.first {
+			sum[int(first)+at] += row[lane]
+		}
+	}
+	for lane, first := range &b.first {
+		for k := common; k < int(b.length[lane]); k++ {
+			sum[int(first)+k*m.stride] += slots[k*laneCount+lane]
+		}
+	}
+}
+
+// sparseRows is a matrix with a row for each slot. If the rows are of much the same
+// length, they are all padded to width, and start is nil.
+type sparseRows struct {
+	cuts         []int
+	width        int
+	start, index []int32
+	value        []float64
+}
+
+// newSparseRows puts row order[slot] of the matrix in each slot. A nil order keeps the rows in place.
+func newSparseRows(matrix *sparse.Matrix, order []int32, cuts []int) *sparseRows {
+	m := &sparseRows{cuts: cuts}
+	for i := range matrix.Rows {
+		m.width = max(m.width, int(matrix.Start[i+1]-matrix.Start[i]))
+	}
+	slots := cuts[len(cuts)-1]
+	entries := m.width * slots
+	if 2*m.width*matrix.Rows > 3*len(matrix.Value) {
+		m.width, m.start, entries = 0, make([]int32, 1, slots+1), len(matrix.Value)
+	}
+	m.index, m.value = make([]int32, 0, entries), make([]float64, 0, entries)
+	filler := int32(0)
+	for slot := range slots {
+		row := slot
+		if order != nil {
+			row = int(order[slot])
+		}
+		if row >= 0 {
+			index, value := matrix.Row(row)
+			m.index, m.value = append(m.index, index...), append(m.value, value...)
+		}
+		// Padding adds zero to changing unknowns, so that the additions do not wait for each other.
+		for len(m.index) < (slot+1)*m.width {
+			m.index, m.value = append(m.index, filler), append(m.value, 0)
+			filler = (filler + 1) % int32(min(matrix.Cols, 64))
+		}
+		if m.start != nil {
+			m.start = append(m.start, int32(len(m.index)))
+		}
+	}
+	return m
+}
+
+func (m *sparseRows) entries(slot int) ([]int32, []float64) {
+	lo, hi := slot*m.width, (slot+1)*m.width
+	if m.start != nil {
+		lo, hi = int(m.start[slot]), int(m.start[slot+1])
+	}
+	return m.index[lo:hi], m.value[lo:hi]
+}
+
+// triangle is the width of a map that interpolates linearly on triangles.
+const triangle = 3
+
+func (m *sparseRows) gather(slots, x []float64, unit int) {
+	first := m.cuts[unit]
+	if m.width == triangle {
+		index, value := m.index[triangle*first:], m.value[triangle*first:]
+		for i := range slots {
+			at, w := (*[triangle]int32)(index[triangle*i:]), (*[triangle]float64)(value[triangle*i:])
+			slots[i] = w[0]*x[at[0]] + w[1]*x[at[1]] + w[2]*x[at[2]]
+		}
+		return
+	}
+	for i := range slots {
+		index, value := m.entries(first + i)
+		sum := 0.0
+		for k, at := range index {
+			sum += value[k] * x[at]
+		}
+		slots[i] = sum
+	}
+}
+
+func (m *sparseRows) scatter(sum, slots []float64, unit int) {
+	first := m.cuts[unit]
+	if m.width == triangle {
+		index, value := m.index[triangle*first:], m.value[triangle*first:]
+		for i, force := range slots {
+			at, w := (*[triangle]int32)(index[triangle*i:]), (*[triangle]float64)(value[triangle*i:])
+			sum[at[0]] += w[0] * force
+			sum[at[1]] += w[1] * force
+			sum[at[2]] += w[2] * force
+		}
+		return
+	}
+	for i, force := range slots {
+		index, value := m.entries(first + i)
+		for k, at := range index {
+			sum[at] += value[k] * force
+		}
+	}
+}
+
+// store writes a bundle of lines of stride 1.
+func (m *latticeRows) store(dst, slots []float64, unit int) {
+	b := &m.bundles[unit]
+	for lane, first := range &b.first {
+		line := dst[first:][:b.length[lane]]
+		for k := range line {
+			line[k] = slots[k*laneCount+lane]
+		}
+	}
+}

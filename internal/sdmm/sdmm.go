@@ -1,0 +1,92 @@
+package sdmm
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.org/fenchel/internal/backend"
+)
+
+// Solve minimises the problem until both residuals meet the tolerance or the
+// iterations run out. If ctx ends first, it returns the best iterate so far together with ctx's error.
+func Solve(ctx context.Context, b backend.Backend, p *backend.SplitProblem, options Options) (*Result, error) {
+	if err := p.Check(); err != nil {
+		return nil, err
+	}
+	if err := options.complete(p.N); err != nil {
+		return nil, err
+	}
+	kernels, ok := b.(backend.SplitKernels)
+	if !ok {
+		return nil, fmt.Errorf("%w: it has no SDMM kernels", backend.ErrUnavailable)
+	}
+	state, err := kernels.Split(p, options.Start)
+	if err != nil {
+		return nil, err
+	}
+	defer state.Release()
+
+	result := &Result{X: make([]float64, p.N), Status: Status{Primal: math.Inf(1), Dual: math.Inf(1)}}
+	stopped := iterate(ctx, state, p, &options, result)
+	if stopped != nil && !errors.Is(stopped, ctx.Err()) {
+		return nil, stopped
+	}
+	if err := state.Kept(result.X); err != nil {
+		return nil, err
+	}
+	return result, stopped
+}
+
+func (o *Options) complete(n int) error {
+	switch {
+	case !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 0):
+		return fmt.Errorf("the tolerance is %g; it must be positive", o.Tolerance)
+	case !(o.Penalty >= 0) || math.IsInf(o.Penalty, 0):
+		return fmt.Errorf("the penalty is %g; it must be positive", o.Penalty)
+	case o.MaxIterations < 0:
+		return fmt.Errorf("the iteration limit is %d; it must be positive", o.MaxIterations)
+	case o.Start == nil:
+		o.Start = make([]float64, n)
+	case len(o.Start) != n:
+		return fmt.Errorf("the start has %d values for %d unknowns", len(o.Start), n)
+	}
+	o.Tolerance = cmp.Or(o.Tolerance, DefaultTolerance)
+	o.MaxIterations = cmp.Or(o.MaxIterations, DefaultMaxIterations)
+	o.Penalty = cmp.Or(o.Penalty, 1)
+	return nil
+}
+
+// iterate keeps the iterate whose larger residual is the least.
+func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
+	plan, scales := newSchedule(p, options.Penalty), newScales(p, options.Start)
+	for result.Iterations < options.MaxIterations && !result.Converged {
+		batch := plan.next(options.MaxIterations - result.Iterations)
+		residuals, err := state.Iterate(ctx, batch)
+		if err != nil {
+			return err
+		}
+		result.Iterations += len(batch.Pull)
+		status := Status{Iterations: result.Iterations}
+		status.Primal, status.Dual = scales.relative(residuals, plan.penalty)
+		if math.IsNaN(status.worst()) || math.IsInf(residuals.Imbalance, 0) {
+			return errors.New("the solver overflowed: the problem is unbounded, or its numbers are too large")
+		}
+		if status.worst() <= result.worst() {
+			if err := state.Keep(); err != nil {
+				return err
+			}
+			result.Status, result.Converged = status, status.worst() <= options.Tolerance
+		}
+		result.History = append(result.History, status)
+		if options.Progress != nil {
+			options.Progress(status)
+		}
+		plan.observe(residuals, status)
+	}
+	return nil
+}
+
+func (s Status) worst() float64 { return max(s.Primal, s.Dual) }
