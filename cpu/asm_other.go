@@ -3,3 +3,5 @@
 package cpu
 
 const hasAssembly = false
+
+var vectorKernels map[InstructionSet]*kernels

@@ -1,0 +1,147 @@
+package cpu
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// lineHull finds the lower hull of one line in two stages. Vector rounds drop every node
+// at which the line does not bend upwards, for as long as that pays. What is left are
+// a few convex runs, which are joined by bridges found in logarithmic time.
+type lineHull struct {
+	kernels *kernels
+	// x and v are the remaining nodes, followed by +Inf. slope[k] leads from vertex k to
+	// the next vertex, which is the start of the next run if k ends its own.
+	x, v, slope []float64
+	runs        []run
+	packedX     []float64
+	keep        []uint64
+	bridgeX     [padding]float64 // a chain of one vertex
+}
+
+// run is the vertices first to last, both included.
+type run struct{ first, last int }
+
+// nodesPerRun is where bridging one run costs as much as a vector round over its nodes.
+const nodesPerRun = 64
+
+var infinities = [padding]float64(slices.Repeat([]float64{math.Inf(1)}, padding))
+
+func (h *lineHull) reserve(k *kernels, n int) {
+	h.kernels, h.bridgeX = k, infinities
+	h.slope, h.packedX = resize(h.slope, n+padding), resize(h.packedX, n+padding)
+	h.keep = slices.Grow(h.keep[:0], n/64+2)[:n/64+2]
+}
+
+// build takes the hull of v[:axis.n], overwriting v and its padding. It fails on NaN or −Inf.
+// If not nil, survey receives the finite values before any other node is dropped.
+func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []float64)) bool {
+	n := axis.n
+	h.x, h.v, h.runs = axis.nodes, v, h.runs[:0]
+	clear(v[n : n+vectorLen+1])
+	if h.kernels.edgeSlopesScaled(h.slope, axis.inverseStep, v[:n], h.keep) || axis.tinyStep {
+		if h.kernels.markFinite(v[:n], h.keep) {
+			return false
+		}
+		h.clearFrom(n)
+		if n = h.pack(n); n == 0 {
+			return true
+		}
+	}
+	if survey != nil {
+		survey(v[:n])
+	}
+	for before := math.MaxInt; ; {
+		h.clearFrom(n)
+		h.keep[0] |= 1
+		h.keep[(n-1)/64] |= 1 << ((n - 1) % 64)
+		runs := h.countRuns(n)
+		if runs <= 2+n/nodesPerRun || runs > before-before/4 {
+			break
+		}
+		before, n = runs, h.pack(n)
+	}
+	*(*[padding]float64)(v[n:]) = infinities
+	h.bridgeRuns(n)
+	return true
+}
+
+func (h *lineHull) clearFrom(n int) {
+	h.keep[n/64] &= 1<<(n%64) - 1
+}
+
+// pack drops the unmarked nodes, marks the rest anew and returns their number.
+func (h *lineHull) pack(n int) int {
+	n = h.kernels.compress(h.packedX, h.v, h.x, h.v[:n], h.keep)
+	h.x = h.packedX
+	*(*[padding]float64)(h.x[n:]) = infinities
+	if n > 0 {
+		h.kernels.edgeSlopes(h.slope, h.x, h.v[:n], h.keep)
+	}
+	return n
+}
+
+func (h *lineHull) countRuns(n int) (runs int) {
+	var carry uint64
+	for _, word := range h.keep[:n/64+1] {
+		runs += bits.OnesCount64(word &^ (word<<1 | carry))
+		carry = word >> 63
+	}
+	return runs
+}
+
+func (h *lineHull) bridgeRuns(n int) {
+	var carry uint64
+	first := -1
+	for w, word := range h.keep[:n/64+1] {
+		for changes := word ^ (word<<1 | carry); changes != 0; changes &= changes - 1 {
+			if at := 64*w + bits.TrailingZeros64(changes); first < 0 {
+				first = at
+			} else {
+				h.join(run{first, at - 1})
+				first = -1
+			}
+		}
+		carry = word >> 63
+	}
+}
+
+// join appends a run to the hull so far. The bridge's ends i and j move outwards
+// in turn, each to the tangent from the other, until neither moves.
+func (h *lineHull) join(right run) {
+	x, v, slope := h.x, h.v, h.slope
+	for len(h.runs) > 0 {
+		top := len(h.runs) - 1
+		left := &h.runs[top]
+		i, j := left.last, right.first
+		j += gallop(right.last-j, func(d int) bool { return v[j+d]-v[i] >= slope[j+d]*(x[j+d]-x[i]) })
+		hidden := func(before, i int) bool { return v[j]-v[i] <= slope[before]*(x[j]-x[i]) }
+		back := gallop(i-left.first, func(d int) bool { return hidden(i-d-1, i-d) })
+		right.first, left.last = j, i-back
+		if left.last == left.first && top > 0 && hidden(h.runs[top-1].last, left.last) {
+			h.runs = h.runs[:top]
+		} else if back == 0 {
+			slope[i] = (v[j] - v[i]) / (x[j] - x[i])
+			break
+		}
+	}
+	h.runs = append(h.runs, right)
+}
+
+// gallop returns the first d below n at which holds is false, or n. It takes O(log d) calls.
+func gallop(n int, holds func(d int) bool) int {
+	lo, hi := 0, n
+	for step, bracketed := 1, false; lo < hi; step *= 2 {
+		probe := min(lo+step, hi) - 1
+		if bracketed {
+			probe = int(uint(lo+hi) / 2)
+		}
+		if holds(probe) {
+			lo = probe + 1
+		} else {
+			hi, bracketed = probe, true
+		}
+	}
+	return lo
+}

@@ -1,0 +1,164 @@
+package main
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const evaluateSignature = "func(out, query, slope, x, v []float64, ahead uintptr)"
+
+// evaluation holds the arguments of a kernel that walks a hull and its queries
+// together; k is the first vertex of the current window.
+type evaluation struct {
+	out, query, slope, x, v, ahead reg.Register
+	k                              reg.GPVirtual
+}
+
+func (s isa) evaluation(name string) evaluation {
+	s.function(name, evaluateSignature)
+	return evaluation{base("out"), base("query"), base("slope"), base("x"), base("v"), integer("ahead"), zero()}
+}
+
+func countBits(mask reg.GPVirtual) reg.GPVirtual {
+	b.POPCNTQ(mask, mask)
+	return mask
+}
+
+// search counts, in each lane, the keys that compare true with the query, by
+// bisection in registers. pick(index) returns the keys at the given positions.
+func search(steps map[int]reg.VecVirtual, top int, pick func(reg.VecVirtual) reg.VecVirtual, first reg.VecVirtual, predicate operand.U8, query reg.VecVirtual) reg.VecVirtual {
+	index, k := b.ZMM(), b.K()
+	b.VCMPPD(predicate, query, first, k)
+	b.VMOVDQA64_Z(steps[top], k, index)
+	for step := top / 2; step >= 1; step /= 2 {
+		probe := index
+		if step > 1 {
+			probe = avx512.apply(b.VPORQ, index, steps[step-1])
+		}
+		k := b.K()
+		b.VCMPPD(predicate, query, pick(probe), k)
+		b.VPORQ(steps[step], index, k, index)
+	}
+	return index
+}
+
+func searchSteps(values ...int) map[int]reg.VecVirtual {
+	steps := map[int]reg.VecVirtual{}
+	for _, value := range values {
+		steps[value] = avx512.splatBits(uint64(value))
+	}
+	return steps
+}
+
+// conjugateAVX512 looks eight queries up in a window of sixteen vertices. The next
+// window follows from one comparison with the last query, so searches overlap in time.
+func conjugateAVX512() {
+	s := avx512
+	e := s.evaluation("conjugate")
+	steps := searchSteps(1, 2, 3, 4, 8)
+	pickFrom := func(low, high reg.VecVirtual) func(reg.VecVirtual) reg.VecVirtual {
+		return func(index reg.VecVirtual) reg.VecVirtual {
+			picked := b.ZMM()
+			b.VMOVAPD(index, picked)
+			b.VPERMI2PD(high, low, picked)
+			return picked
+		}
+	}
+	window := func(array reg.Register) (low, high reg.VecVirtual) {
+		return s.load(at(array, e.k, 0)), s.load(at(array, e.k, 8))
+	}
+	loop("block", length("out"), 8, func(j reg.GPVirtual) {
+		b.PREFETCHT1(at(e.ahead, j, 0))
+		query, last := s.load(at(e.query, j, 0)), s.broadcast(at(e.query, j, 7))
+		best := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, s.broadcast(at(e.x, e.k, 0))), s.broadcast(at(e.v, e.k, 0)))
+		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
+		b.JLS(operand.LabelRef("store")) // one vertex serves all eight
+		b.Label("window")
+		low, high := window(e.slope)
+		passed := countBits(s.compare(low, less, last))
+		b.ADDQ(countBits(s.compare(high, less, last)), passed)
+		index := search(steps, 8, pickFrom(low, high), s.broadcast(at(e.slope, e.k, 7)), less, query)
+		value := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, pickFrom(window(e.x))(index)), pickFrom(window(e.v))(index))
+		b.VMAXPD(value, best, best)
+		b.ADDQ(passed, e.k)
+		b.CMPQ(passed, operand.U8(16))
+		b.JEQ(operand.LabelRef("window"))
+		b.Label("store")
+		b.VMOVUPD(best, at(e.out, j, 0))
+	})
+	finish()
+}
+
+// conjugateAVX2 tries every vertex of a window of eight on eight queries, which costs
+// less than a search without wide permutes. Nodes past the run can only lose.
+func conjugateAVX2() {
+	s := avx2
+	e := s.evaluation("conjugate")
+	loop("block", length("out"), 8, func(j reg.GPVirtual) {
+		b.PREFETCHT1(at(e.ahead, j, 0))
+		queries := []reg.VecVirtual{s.load(at(e.query, j, 0)), s.load(at(e.query, j, 4))}
+		last := s.broadcast(at(e.query, j, 7))
+		values := func(vertex int) (pair []reg.VecVirtual) {
+			x, v := s.broadcast(at(e.x, e.k, vertex)), s.broadcast(at(e.v, e.k, vertex))
+			for _, query := range queries {
+				pair = append(pair, s.apply(b.VSUBPD, s.apply(b.VMULPD, query, x), v))
+			}
+			return pair
+		}
+		best := values(0)
+		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
+		b.JLS(operand.LabelRef("store"))
+		b.Label("window")
+		passed := countBits(s.compare(s.load(at(e.slope, e.k, 0)), less, last))
+		b.ADDQ(countBits(s.compare(s.load(at(e.slope, e.k, 4)), less, last)), passed)
+		for vertex := 1; vertex <= 8; vertex++ {
+			for half, value := range values(vertex) {
+				b.VMAXPD(best[half], value, best[half]) // keeps best if padding gave NaN
+			}
+		}
+		b.ADDQ(passed, e.k)
+		b.CMPQ(passed, operand.U8(8))
+		b.JEQ(operand.LabelRef("window"))
+		b.Label("store")
+		b.VMOVUPD(best[0], at(e.out, j, 0))
+		b.VMOVUPD(best[1], at(e.out, j, 4))
+	})
+	finish()
+}
+
+// interpolate needs one window for each vector of queries, since vertices are queries too.
+func (s isa) interpolate() {
+	e := s.evaluation("interpolate")
+	var steps map[int]reg.VecVirtual
+	var firstLane reg.VecVirtual
+	if s == avx512 {
+		steps = searchSteps(1, 2, 4)
+	} else {
+		firstLane = s.splatBits(1 << 32)
+	}
+	loop("block", length("out"), s.lanes, func(j reg.GPVirtual) {
+		b.PREFETCHT1(at(e.ahead, j, 0))
+		query, keys := s.load(at(e.query, j, 0)), s.load(at(e.x, e.k, 1))
+		passed := countBits(s.compare(keys, lessEqual, s.broadcast(at(e.query, j, s.lanes))))
+		var index reg.VecVirtual
+		permute := b.VPERMPS
+		if s == avx512 {
+			permute = b.VPERMPD
+			pick := func(index reg.VecVirtual) reg.VecVirtual { return s.apply(permute, index, keys) }
+			index = search(steps, 4, pick, s.broadcast(at(e.x, e.k, 4)), lessEqual, query)
+		} else {
+			index = firstLane
+			for vertex := 1; vertex < 4; vertex++ {
+				reached := b.YMM() // −1 in both halves of a lane
+				b.VCMPPD(lessEqual, query, s.broadcast(at(e.x, e.k, vertex)), reached)
+				index = s.apply(b.VPSUBD, index, s.apply(b.VPADDD, reached, reached))
+			}
+		}
+		pick := func(array reg.Register) reg.VecVirtual { return s.apply(permute, index, at(array, e.k, 0)) }
+		rise := s.apply(b.VMULPD, s.apply(b.VSUBPD, query, pick(e.x)), pick(e.slope))
+		b.VMOVUPD(s.apply(b.VADDPD, rise, pick(e.v)), at(e.out, j, 0))
+		b.ADDQ(passed, e.k)
+	})
+	finish()
+}

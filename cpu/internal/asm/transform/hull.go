@@ -1,0 +1,162 @@
+package main
+
+import (
+	"math"
+	"math/bits"
+
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// edgeSlopes divides by the steps of x or, if scaled, multiplies by their given inverses.
+func (s isa) edgeSlopes(name string, scaled bool) {
+	s.function(name, "func(slope, x, v []float64, keep []uint64) (nonFinite bool)")
+	slope, x, v, keep := base("slope"), base("x"), base("v"), base("keep")
+	previous, poison, nought := s.splat(0), s.splat(0), s.splat(0)
+	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+		mask := s.eightBits(func(lane int) reg.GPVirtual {
+			here := s.load(at(v, i, lane))
+			c := s.apply(b.VSUBPD, s.load(at(v, i, lane+1)), here)
+			if scaled {
+				b.VFMADD231PD(here, nought, poison) // 0·Inf and 0·NaN are NaN
+				b.VMULPD(at(x, i, lane), c, c)
+			} else {
+				b.VDIVPD(s.apply(b.VSUBPD, s.load(at(x, i, lane+1)), at(x, i, lane)), c, c)
+			}
+			b.VMOVUPD(c, at(slope, i, lane))
+			before := s.vector()
+			if s == avx512 {
+				b.VALIGNQ(operand.U8(7), previous, c, before)
+			} else {
+				b.VPERM2F128(operand.U8(0x21), c, previous, before)
+				b.VSHUFPD(operand.U8(5), c, before, before)
+			}
+			b.VMOVAPD(c, previous)
+			return s.compare(before, less, c)
+		})
+		b.MOVB(mask.As8(), operand.Mem{Base: keep})
+		b.INCQ(keep)
+	})
+	returnNonZero(s.compare(poison, unordered, poison), "nonFinite")
+	finish()
+}
+
+func (s isa) markFinite() {
+	s.function("markFinite", "func(v []float64, keep []uint64) (bad bool)")
+	v, keep, bad := base("v"), base("keep"), zero()
+	plus, minus := s.splat(math.Inf(1)), s.splat(math.Inf(-1))
+	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+		mask := s.eightBits(func(lane int) reg.GPVirtual {
+			here := s.load(at(v, i, lane))
+			b.ORQ(s.compare(here, notGreater, minus), bad)
+			return s.compare(here, less, plus)
+		})
+		b.MOVB(mask.As8(), operand.Mem{Base: keep})
+		b.INCQ(keep)
+	})
+	returnNonZero(bad, "bad")
+	finish()
+}
+
+// compressTable holds, for each mask of four lanes, the VPERMPS indices that pack them.
+func compressTable() reg.Register {
+	table := b.GLOBL("compressTable", b.RODATA|b.NOPTR)
+	for mask := range uint(16) {
+		for lane, rest := 0, mask; lane < 4; lane, rest = lane+1, rest&(rest-1) {
+			from := uint64(bits.TrailingZeros(rest) % 4)
+			b.DATA(32*int(mask)+8*lane, operand.U64(2*from|(2*from+1)<<32))
+		}
+	}
+	address := b.GP64()
+	b.LEAQ(table, address)
+	return address
+}
+
+// compress packs in registers, since VCOMPRESSPD to memory is microcoded on Zen 4.
+func (s isa) compress() {
+	s.function("compress", "func(xOut, vOut, x, v []float64, keep []uint64) (count int)")
+	pairs := [][2]reg.Register{{base("x"), base("xOut")}, {base("v"), base("vOut")}}
+	keep, count := base("keep"), zero()
+	var table reg.Register
+	if s == avx2 {
+		table = compressTable()
+	}
+	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+		for lane := 0; lane < 8; lane += s.lanes {
+			mask := b.GP64()
+			b.MOVBLZX(operand.Mem{Base: keep}, mask.As32())
+			var pack func(values reg.VecVirtual)
+			if s == avx512 {
+				k := b.K()
+				b.KMOVB(operand.Mem{Base: keep}, k)
+				pack = func(values reg.VecVirtual) { b.VCOMPRESSPD(values, k, values) }
+			} else {
+				b.SHRL(operand.U8(lane), mask.As32())
+				b.ANDL(operand.U8(15), mask.As32())
+				b.SHLL(operand.U8(2), mask.As32())
+				order := s.load(at(table, mask, 0))
+				pack = func(values reg.VecVirtual) { b.VPERMPS(values, order, values) }
+			}
+			for _, pair := range pairs {
+				values := s.load(at(pair[0], i, lane))
+				pack(values)
+				b.VMOVUPD(values, at(pair[1], count, 0))
+			}
+			b.POPCNTQ(mask, mask)
+			b.ADDQ(mask, count)
+		}
+		b.INCQ(keep)
+	})
+	b.Store(count, b.Return("count"))
+	finish()
+}
+
+// extremes takes a whole number of vectors.
+// Along a row the ends of the lines vary; along a line the inverse distances to its ends do.
+func (s isa) extremes(name string, alongLine bool) {
+	s.function(name, "func(least *[4]float64, v, first, last []float64, vFirst, vLast float64) (nonFinite bool)")
+	v, first, last := base("v"), base("first"), base("last")
+	least := integer("least")
+	var ends [2]reg.VecVirtual
+	if alongLine {
+		ends = [2]reg.VecVirtual{s.broadcast(b.Load(b.Param("vFirst"), b.XMM())), s.broadcast(b.Load(b.Param("vLast"), b.XMM()))}
+	}
+	inf := math.Inf(1)
+	running := []reg.VecVirtual{s.splat(inf), s.splat(inf), s.splat(inf), s.splat(-inf)}
+	poison, nought := s.splat(0), s.splat(0)
+	loop("block", length("v"), s.lanes, func(i reg.GPVirtual) {
+		b.PREFETCHT0(at(v, i, 256))
+		here := s.load(at(v, i, 0))
+		for end, array := range []reg.Register{first, last} {
+			var rise reg.VecVirtual
+			if alongLine {
+				rise = s.apply(b.VMULPD, s.apply(b.VSUBPD, here, ends[end]), at(array, i, 0))
+			} else {
+				rise = s.apply(b.VSUBPD, here, at(array, i, 0))
+			}
+			b.VMINPD(running[end], rise, running[end]) // keeps running if rise is NaN
+		}
+		b.VMINPD(here, running[2], running[2])
+		b.VMAXPD(here, running[3], running[3])
+		b.VFMADD231PD(here, nought, poison)
+	})
+	for k, r := range running {
+		op := b.VMINPD
+		if k == 3 {
+			op = b.VMAXPD
+		}
+		half := b.YMM()
+		if s == avx512 {
+			b.VEXTRACTF64X4(operand.U8(1), r, half)
+			op(half, r.AsY(), r.AsY())
+		}
+		b.VEXTRACTF128(operand.U8(1), r.AsY(), half.AsX())
+		op(half.AsX(), r.AsX(), r.AsX())
+		b.VPERMILPD(operand.U8(1), r.AsX(), half.AsX())
+		op(half.AsX(), r.AsX(), r.AsX())
+		b.VMOVSD(r.AsX(), operand.Mem{Base: least, Disp: 8 * k})
+	}
+	returnNonZero(s.compare(poison, unordered, poison), "nonFinite")
+	finish()
+}

@@ -1,0 +1,26 @@
+// Command transform generates the vector kernels of the Legendre–Fenchel transform.
+// Their portable twins in cpu/kernels.go say what each one computes.
+package main
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	b.ConstraintExpr("amd64,!purego")
+	for _, set := range []isa{avx512, avx2} {
+		set.edgeSlopes("edgeSlopes", false)
+		set.edgeSlopes("edgeSlopesScaled", true)
+		set.markFinite()
+		set.compress()
+		set.interpolate()
+		set.extremes("rowExtremes", false)
+		set.extremes("lineExtremes", true)
+		set.loadTile()
+		set.storeTile()
+		set.storeLine()
+	}
+	conjugateAVX512()
+	conjugateAVX2()
+	b.Generate()
+}

@@ -1,0 +1,219 @@
+package cpu
+
+import "math"
+
+//go:generate go run -C internal/asm ./transform -out ../../transform_amd64.s -stubs ../../transform_amd64.go -pkg cpu
+
+// kernels are the inner loops of the transform. The portable ones below define them.
+//
+// Vector kernels work in whole vectors. Those on scratch lines may therefore read and
+// write up to padding values past a slice's end; those on the caller's arrays (extremes,
+// tiles, storeLine) take lengths that are positive multiples of vectorLen.
+type kernels struct {
+	edgeSlopes, edgeSlopesScaled func(slope, x, v []float64, keep []uint64) (nonFinite bool)
+	markFinite                   func(v []float64, keep []uint64) (bad bool)
+	compress                     func(xOut, vOut, x, v []float64, keep []uint64) (count int)
+	// ahead is the address of memory to prefetch, as long as out. It is never read.
+	conjugate, interpolate    func(out, query, slope, x, v []float64, ahead uintptr)
+	rowExtremes, lineExtremes func(least *extremes, v, first, last []float64, vFirst, vLast float64) (nonFinite bool)
+	loadTile                  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
+	storeTile                 func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
+	storeLine                 func(array, ceiling, line []float64, mode storeMode)
+}
+
+const (
+	vectorLen = 8
+	padding   = 3 * vectorLen
+)
+
+var portableKernels = kernels{
+	edgeSlopes: edgeSlopes, edgeSlopesScaled: edgeSlopesScaled,
+	markFinite: markFinite, compress: compress,
+	conjugate: conjugate, interpolate: interpolate,
+	rowExtremes: rowExtremes, lineExtremes: lineExtremes,
+	loadTile: loadTile, storeTile: storeTile, storeLine: storeLine,
+}
+
+func kernelsFor(set InstructionSet) *kernels {
+	if k := vectorKernels[set]; k != nil {
+		return k
+	}
+	return &portableKernels
+}
+
+func bit(set bool) uint64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// edgeSlopes sets slope[i] to that of the edge from node i to the next, and bit i
+// of keep if the line bends upwards at i. The results for the two ends mean nothing.
+func edgeSlopes(slope, x, v []float64, keep []uint64) bool {
+	n := len(v)
+	slope, x, v = slope[:n], x[:n+1], v[:n+1]
+	for i := range slope {
+		slope[i] = (v[i+1] - v[i]) / (x[i+1] - x[i])
+	}
+	markBends(slope, keep)
+	return false
+}
+
+// edgeSlopesScaled is edgeSlopes from the inverses of the steps. It also checks v.
+func edgeSlopesScaled(slope, inverseStep, v []float64, keep []uint64) (nonFinite bool) {
+	n := len(v)
+	slope, inverseStep, v = slope[:n], inverseStep[:n], v[:n+1]
+	for i := range slope {
+		slope[i] = (v[i+1] - v[i]) * inverseStep[i]
+		if v[i]-v[i] != 0 { //nolint:staticcheck // true for Inf and NaN
+			return true
+		}
+	}
+	markBends(slope, keep)
+	return false
+}
+
+func markBends(slope []float64, keep []uint64) {
+	var before float64
+	for start := 0; start < len(slope); start += 64 {
+		var word uint64
+		for i, s := range slope[start:min(start+64, len(slope))] {
+			word |= bit(before < s) << (i & 63)
+			before = s
+		}
+		keep[start/64] = word
+	}
+}
+
+// markFinite sets the bits of the values below +Inf, and reports NaN and −Inf.
+func markFinite(v []float64, keep []uint64) (bad bool) {
+	clear(keep[:(len(v)+63)/64])
+	for i, value := range v {
+		keep[i/64] |= bit(value <= math.MaxFloat64) << (i & 63)
+		bad = bad || !(value >= -math.MaxFloat64)
+	}
+	return bad
+}
+
+// compress packs the nodes whose bits are set; it may work in place.
+func compress(xOut, vOut, x, v []float64, keep []uint64) (count int) {
+	for i, value := range v {
+		xOut[count], vOut[count] = x[i], value
+		count += int(keep[i/64] >> (i & 63) & 1)
+	}
+	return count
+}
+
+// conjugate evaluates the conjugate of a convex chain at increasing queries.
+// The chain's slopes are followed by 2·vectorLen of +Inf.
+func conjugate(out, query, slope, x, v []float64, _ uintptr) {
+	k := 0
+	for j, s := range query[:len(out)] {
+		k += int(bit(slope[k] < s)) // the usual step, without a branch
+		for slope[k] < s {
+			k++
+		}
+		out[j] = float64(s*x[k]) - v[k]
+	}
+}
+
+// interpolate evaluates a chain at increasing queries, which start at or after its first
+// vertex and include every later one. x ends in +Inf.
+func interpolate(out, query, slope, x, v []float64, _ uintptr) {
+	k := 0
+	for j, q := range query[:len(out)] {
+		k += int(bit(x[k+1] <= q))
+		out[j] = v[k] + float64(slope[k]*(q-x[k]))
+	}
+}
+
+// extremes holds the least rise from the first and from the last node, and the least and greatest value.
+type extremes = [4]float64
+
+var noExtremes = extremes{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(-1)}
+
+// widen is faster than min and max, and passes over NaN.
+func widen(e *extremes, fromFirst, fromLast, least, greatest float64) {
+	if fromFirst < e[0] {
+		e[0] = fromFirst
+	}
+	if fromLast < e[1] {
+		e[1] = fromLast
+	}
+	if least < e[2] {
+		e[2] = least
+	}
+	if greatest > e[3] {
+		e[3] = greatest
+	}
+}
+
+// rowExtremes reads one node of many lines, whose end values are first and last.
+func rowExtremes(least *extremes, v, first, last []float64, _, _ float64) (nonFinite bool) {
+	*least = noExtremes
+	var poison float64
+	for i, value := range v {
+		widen(least, value-first[i], value-last[i], value, value)
+		poison += 0 * value
+	}
+	return poison != 0
+}
+
+// lineExtremes reads one line; first and last are the inverse distances to its ends.
+func lineExtremes(least *extremes, v, first, last []float64, vFirst, vLast float64) (nonFinite bool) {
+	*least = noExtremes
+	var poison float64
+	for i, value := range v {
+		widen(least, (value-vFirst)*first[i], (value-vLast)*last[i], value, value)
+		poison += 0 * value
+	}
+	return poison != 0
+}
+
+// loadTile copies the columns of a strided array to contiguous lines.
+func loadTile(lines, array []float64, lineStride, arrayStride, rows, columns int) {
+	for i := range rows {
+		for k, value := range array[i*arrayStride:][:columns] {
+			lines[k*lineStride+i] = value
+		}
+	}
+}
+
+// storeMode says what happens to results on their way out, in this order.
+type storeMode = uint64
+
+const (
+	storeNegated storeMode = 1 << iota
+	storeMerged
+	storeCapped
+	storeStreamed // past the caches; every vector must be aligned
+)
+
+func storeValue(array, ceiling []float64, at int, value float64, mode storeMode) {
+	if mode&storeNegated != 0 {
+		value = -value
+	}
+	if mode&storeMerged != 0 {
+		value = max(value, array[at])
+	}
+	if mode&storeCapped != 0 {
+		value = min(value, ceiling[at])
+	}
+	array[at] = value
+}
+
+// storeTile is the inverse of loadTile.
+func storeTile(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode) {
+	for i := range rows {
+		for k := range columns {
+			storeValue(array, ceiling, i*arrayStride+k, lines[k*lineStride+i], mode)
+		}
+	}
+}
+
+func storeLine(array, ceiling, line []float64, mode storeMode) {
+	for i, value := range line {
+		storeValue(array, ceiling, i, value, mode)
+	}
+}

@@ -1,0 +1,137 @@
+package cpu
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/parallel"
+)
+
+// A hull's first slope is the least slope of any chord from its first node, so finite
+// data needs no hulls, and is read once in memory order. In the workers' extremes the
+// first entry gathers Lo and the second −Hi.
+type surveyTask struct {
+	*sweep
+	// fromFirst and fromLast are the inverse distances to a line's ends; +Inf at the end itself.
+	fromFirst, fromLast []float64
+	nonFinite           atomic.Bool
+}
+
+// streamTask reads rows of a finite array, and hullTask blocks of lines of any array.
+type (
+	streamTask surveyTask
+	hullTask   surveyTask
+)
+
+// streamChunk is the most values of one row that a worker takes at a time.
+const streamChunk = 1 << 14
+
+func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.Lines) (backend.Survey, error) {
+	n := len(lines.X)
+	s := d.begin(ctx, floats(src)[:lines.Outer*n*lines.Inner], lines, lines.X[:1])
+	t := &s.survey
+	t.sweep = s
+	t.nonFinite.Store(false)
+	streams := !s.axis.tinyStep && (lines.Inner == 1 || lines.Inner >= 2*vectorLen)
+	var found backend.Survey
+	if streams {
+		t.fromFirst, t.fromLast = resize(t.fromFirst, n), resize(t.fromLast, n)
+		for i, x := range lines.X {
+			t.fromFirst[i], t.fromLast[i] = 1/(x-lines.X[0]), 1/(lines.X[n-1]-x)
+		}
+		if lines.Inner == 1 {
+			found = t.gather(d.team, lines.Outer, 1+nodesPerChunk/n, (*streamTask)(t))
+		} else {
+			found = t.gather(d.team, lines.Outer*n*t.chunksPerRow(), 1+nodesPerChunk/lines.Inner, (*streamTask)(t))
+		}
+	}
+	if !streams || t.nonFinite.Load() {
+		count, grain := s.blocks()
+		found = t.gather(d.team, count, grain, (*hullTask)(t))
+	}
+	return found, s.end()
+}
+
+func (t *surveyTask) chunksPerRow() int { return (t.Inner + streamChunk - 1) / streamChunk }
+
+func (t *surveyTask) gather(team *parallel.Team, count, grain int, task parallel.Task) backend.Survey {
+	for k := range t.workers {
+		t.workers[k].found, t.workers[k].absent = noExtremes, false
+	}
+	team.Run(count, grain, task)
+	all, absent := noExtremes, false
+	for k := range t.workers {
+		w := &t.workers[k]
+		widen(&all, w.found[0], w.found[1], w.found[2], w.found[3])
+		absent = absent || w.absent
+	}
+	return backend.Survey{Lo: all[0], Hi: -all[1], Min: all[2], Max: all[3], Absent: absent}
+}
+
+type extremesKernel = func(least *extremes, v, first, last []float64, vFirst, vLast float64) bool
+
+// read runs a vector kernel, and its portable twin on the remainder, into w.least.
+func (w *worker) read(vector, portable extremesKernel, v, first, last []float64) (nonFinite bool) {
+	whole, vFirst, vLast := len(v)&^(vectorLen-1), v[0], v[len(v)-1]
+	nonFinite = portable(&w.least, v[whole:], first[whole:], last[whole:], vFirst, vLast)
+	if rest := w.least; whole > 0 {
+		nonFinite = vector(&w.least, v[:whole], first, last, vFirst, vLast) || nonFinite
+		widen(&w.least, rest[0], rest[1], rest[2], rest[3])
+	}
+	return nonFinite
+}
+
+func (t *streamTask) Do(number, lo, hi int) {
+	if t.stopped() {
+		return
+	}
+	w, n, chunks := &t.workers[number], t.axis.n, (*surveyTask)(t).chunksPerRow()
+	for k := lo; k < hi && !t.nonFinite.Load(); k++ {
+		var nonFinite bool
+		if t.Inner == 1 {
+			nonFinite = w.read(t.kernels.lineExtremes, lineExtremes, t.src[k*n:][:n], t.fromFirst, t.fromLast)
+		} else {
+			// Rows vary fastest, so the first and last rows of a chunk stay in cache.
+			i, column := k%n, k/n%chunks*streamChunk
+			slab := t.src[k/n/chunks*n*t.Inner+column:]
+			row := slab[i*t.Inner:][:min(streamChunk, t.Inner-column)]
+			nonFinite = w.read(t.kernels.rowExtremes, rowExtremes, row, slab, slab[(n-1)*t.Inner:])
+			w.least[0], w.least[1] = w.least[0]*t.fromFirst[i], w.least[1]*t.fromLast[i]
+		}
+		// At a line's own end the slope is 0·Inf, which widen passes over.
+		widen(&w.found, w.least[0], w.least[1], w.least[2], w.least[3])
+		if nonFinite {
+			t.nonFinite.Store(true)
+		}
+	}
+}
+
+func (t *hullTask) Do(number, lo, hi int) {
+	if t.stopped() {
+		return
+	}
+	w, inf := t.worker(number), math.Inf(1)
+	bound := func(finite []float64) {
+		w.read(t.kernels.rowExtremes, rowExtremes, finite, finite, finite)
+		widen(&w.found, inf, inf, w.least[2], w.least[3])
+		w.absent = w.absent || len(finite) < t.axis.n
+	}
+	for k := lo; k < hi; k++ {
+		for line := range t.load(w, k).width {
+			h := &w.hull
+			if !h.build(&t.axis, t.slot(w, line+1), bound) {
+				t.bad.Store(true)
+				return
+			}
+			if len(h.runs) == 0 {
+				w.absent = true
+			} else if last := h.runs[len(h.runs)-1]; last.last > last.first {
+				widen(&w.found, h.slope[0], -h.slope[last.last-1], inf, -inf)
+			} else if len(h.runs) > 1 {
+				widen(&w.found, h.slope[0], -h.slope[h.runs[len(h.runs)-2].last], inf, -inf)
+			}
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package cpu
+
+import (
+	"context"
+	"sync/atomic"
+	"unsafe"
+
+	"example.org/fenchel/internal/backend"
+)
+
+// sweep is the state of a visit to every line of an array. Strided lines are taken in
+// blocks of neighbours, which are transposed into a worker's scratch so that all
+// kernels see contiguous lines. It is kept between calls, which then allocate nothing.
+type sweep struct {
+	ctx     context.Context
+	kernels *kernels
+	backend.Lines
+	src     []float64
+	axis    paddedAxis
+	width   int // lines in a block
+	stride  int // between the lines of a block in scratch
+	workers []worker
+	bad     atomic.Bool
+	pass    passTask
+	survey  surveyTask
+}
+
+type worker struct {
+	hull lineHull
+	// scratch holds line k of a block in slot k+1. Its result goes to slot k, which is
+	// free by then and still in cache.
+	scratch []float64
+	found   extremes
+	absent  bool
+	least   extremes
+	_       [64]byte // keeps workers off each other's cache lines
+}
+
+var (
+	blockBytes = 1 << 20
+	maxWidth   = 64
+)
+
+const nodesPerChunk = 1 << 15
+
+func address(values []float64) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(values))) }
+
+// begin prepares a sweep whose lines are evaluated at the queries.
+func (d *device) begin(ctx context.Context, src []float64, lines backend.Lines, queries []float64) *sweep {
+	s := &d.sweep
+	s.ctx, s.kernels, s.Lines, s.src = ctx, kernelsFor(d.set), lines, src
+	s.bad.Store(false)
+	s.axis.set(lines.X, queries)
+	if s.workers == nil {
+		s.workers = make([]worker, d.team.Size())
+	}
+	// An odd number of cache lines keeps the lines of a block in different cache sets.
+	s.stride = (max(len(lines.X), len(queries))/vectorLen + 1 + padding/vectorLen | 1) * vectorLen
+	fair := lines.Outer * lines.Inner / d.team.Size()
+	s.width = max(min(blockBytes/8/s.stride, maxWidth, fair)/vectorLen, 1) * vectorLen
+	s.width = min(s.width, lines.Inner, max(fair, 1))
+	return s
+}
+
+// end lets go of the caller's memory and reports how the sweep went.
+func (s *sweep) end() error {
+	err := s.ctx.Err()
+	if err == nil && s.bad.Load() {
+		err = backend.ErrBadValue
+	}
+	s.ctx, s.src, s.X, s.pass = nil, nil, nil, passTask{}
+	return err
+}
+
+func (s *sweep) stopped() bool { return s.bad.Load() || s.ctx.Err() != nil }
+
+func (s *sweep) blocksPerSlab() int { return (s.Inner + s.width - 1) / s.width }
+
+// blocks returns the number of blocks, and how many a worker takes at a time.
+func (s *sweep) blocks() (count, grain int) {
+	return s.Outer * s.blocksPerSlab(), 1 + nodesPerChunk/(s.width*s.stride)
+}
+
+// block is width lines that start at one column of one slab of the array.
+type block struct{ slab, column, width int }
+
+// start is the block's position in an array whose lines have n nodes.
+func (b block) start(n, inner int) int { return b.slab*n*inner + b.column }
+
+func (s *sweep) worker(number int) *worker {
+	w := &s.workers[number]
+	w.scratch = resize(w.scratch, (s.width+1)*s.stride)
+	w.hull.reserve(s.kernels, s.axis.n)
+	return w
+}
+
+func (s *sweep) slot(w *worker, k int) []float64 { return w.scratch[k*s.stride:][:s.stride] }
+
+// load copies a block into the worker's scratch.
+func (s *sweep) load(w *worker, number int) block {
+	b := block{slab: number / s.blocksPerSlab(), column: number % s.blocksPerSlab() * s.width}
+	b.width = min(s.width, s.Inner-b.column)
+	n := s.axis.n
+	array, lines := s.src[b.start(n, s.Inner):], w.scratch[s.stride:]
+	if s.Inner == 1 {
+		copy(lines, array[:n])
+		return b
+	}
+	s.eachPart(n, b.width, func(k *kernels, row, column, rows, columns int) {
+		k.loadTile(lines[column*s.stride+row:], array[row*s.Inner+column:], s.stride, s.Inner, rows, columns)
+	})
+	return b
+}
+
+// eachPart splits a tile into whole vectors and two portable margins.
+func (s *sweep) eachPart(rows, columns int, move func(k *kernels, row, column, rows, columns int)) {
+	wholeRows, wholeColumns := rows&^(vectorLen-1), columns&^(vectorLen-1)
+	if wholeRows > 0 && wholeColumns > 0 {
+		move(s.kernels, 0, 0, wholeRows, wholeColumns)
+	}
+	if wholeRows < rows && wholeColumns > 0 {
+		move(&portableKernels, wholeRows, 0, rows-wholeRows, wholeColumns)
+	}
+	if wholeColumns < columns {
+		move(&portableKernels, 0, wholeColumns, rows, columns-wholeColumns)
+	}
+}
