@@ -52,11 +52,11 @@ func New(options Options) *backend.Driver {
 }
 
 type device struct {
-	info  backend.Info
-	set   InstructionSet
-	team  *parallel.Team
-	pool  bufferPool
-	sweep sweep
+	info      backend.Info
+	set       InstructionSet
+	team      *parallel.Team
+	pool      bufferPool
+	traversal traversal
 }
 
 func open(options Options) (backend.Backend, error) {
@@ -87,6 +87,6 @@ func open(options Options) (backend.Backend, error) {
 func (d *device) Info() backend.Info { return d.info }
 
 func (d *device) Close() error {
-	d.pool, d.sweep = bufferPool{}, sweep{}
+	d.pool, d.traversal = bufferPool{}, traversal{}
 	return nil
 }

@@ -12,7 +12,7 @@ var streamBytes = 16 << 20
 
 // passTask runs a pass on blocks of lines.
 type passTask struct {
-	*sweep
+	*traversal
 	slopes       []float64
 	argmax       []int32
 	dst, ceiling []float64
@@ -27,7 +27,7 @@ func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
 	}
 	s := d.begin(ctx, floats(p.Src)[:p.Outer*len(p.X)*p.Inner], p.Lines, queries)
 	dst := floats(p.Dst)[:p.Outer*len(queries)*p.Inner]
-	s.pass = passTask{sweep: s, slopes: p.Slopes, argmax: p.Argmax, dst: dst, ceiling: dst, outLen: len(queries)}
+	s.pass = passTask{traversal: s, slopes: p.Slopes, argmax: p.Argmax, dst: dst, ceiling: dst, outLen: len(queries)}
 	s.pass.mode = bit(p.Negate)*storeNegated | bit(p.Merge)*storeMerged
 	if p.Cap != nil {
 		s.pass.ceiling, s.pass.mode = floats(p.Cap)[:len(dst)], s.pass.mode|storeCapped

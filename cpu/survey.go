@@ -13,7 +13,7 @@ import (
 // data needs no hulls, and is read once in memory order. In the workers' extremes the
 // first entry gathers Lo and the second −Hi.
 type surveyTask struct {
-	*sweep
+	*traversal
 	// fromFirst and fromLast are the inverse distances to a line's ends; +Inf at the end itself.
 	fromFirst, fromLast []float64
 	nonFinite           atomic.Bool
@@ -32,7 +32,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 	n := len(lines.X)
 	s := d.begin(ctx, floats(src)[:lines.Outer*n*lines.Inner], lines, lines.X[:1])
 	t := &s.survey
-	t.sweep = s
+	t.traversal = s
 	t.nonFinite.Store(false)
 	streams := !s.axis.tinyStep && (lines.Inner == 1 || lines.Inner >= 2*vectorLen)
 	var found backend.Survey

@@ -8,10 +8,10 @@ import (
 	"example.org/fenchel/internal/backend"
 )
 
-// sweep is the state of a visit to every line of an array. Strided lines are taken in
+// traversal is the state of a visit to every line of an array. Strided lines are taken in
 // blocks of neighbours, which are transposed into a worker's scratch so that all
 // kernels see contiguous lines. It is kept between calls, which then allocate nothing.
-type sweep struct {
+type traversal struct {
 	ctx     context.Context
 	kernels *kernels
 	backend.Lines
@@ -45,9 +45,9 @@ const nodesPerChunk = 1 << 15
 
 func address(values []float64) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(values))) }
 
-// begin prepares a sweep whose lines are evaluated at the queries.
-func (d *device) begin(ctx context.Context, src []float64, lines backend.Lines, queries []float64) *sweep {
-	s := &d.sweep
+// begin prepares a traversal whose lines are evaluated at the queries.
+func (d *device) begin(ctx context.Context, src []float64, lines backend.Lines, queries []float64) *traversal {
+	s := &d.traversal
 	s.ctx, s.kernels, s.Lines, s.src = ctx, kernelsFor(d.set), lines, src
 	s.bad.Store(false)
 	s.axis.set(lines.X, queries)
@@ -62,8 +62,8 @@ func (d *device) begin(ctx context.Context, src []float64, lines backend.Lines, 
 	return s
 }
 
-// end lets go of the caller's memory and reports how the sweep went.
-func (s *sweep) end() error {
+// end lets go of the caller's memory and reports how the traversal went.
+func (s *traversal) end() error {
 	err := s.ctx.Err()
 	if err == nil && s.bad.Load() {
 		err = backend.ErrBadValue
@@ -72,12 +72,12 @@ func (s *sweep) end() error {
 	return err
 }
 
-func (s *sweep) stopped() bool { return s.bad.Load() || s.ctx.Err() != nil }
+func (s *traversal) stopped() bool { return s.bad.Load() || s.ctx.Err() != nil }
 
-func (s *sweep) blocksPerSlab() int { return (s.Inner + s.width - 1) / s.width }
+func (s *traversal) blocksPerSlab() int { return (s.Inner + s.width - 1) / s.width }
 
 // blocks returns the number of blocks, and how many a worker takes at a time.
-func (s *sweep) blocks() (count, grain int) {
+func (s *traversal) blocks() (count, grain int) {
 	return s.Outer * s.blocksPerSlab(), 1 + nodesPerChunk/(s.width*s.stride)
 }
 
@@ -87,17 +87,17 @@ type block struct{ slab, column, width int }
 // start is the block's position in an array whose lines have n nodes.
 func (b block) start(n, inner int) int { return b.slab*n*inner + b.column }
 
-func (s *sweep) worker(number int) *worker {
+func (s *traversal) worker(number int) *worker {
 	w := &s.workers[number]
 	w.scratch = resize(w.scratch, (s.width+1)*s.stride)
 	w.hull.reserve(s.kernels, s.axis.n)
 	return w
 }
 
-func (s *sweep) slot(w *worker, k int) []float64 { return w.scratch[k*s.stride:][:s.stride] }
+func (s *traversal) slot(w *worker, k int) []float64 { return w.scratch[k*s.stride:][:s.stride] }
 
 // load copies a block into the worker's scratch.
-func (s *sweep) load(w *worker, number int) block {
+func (s *traversal) load(w *worker, number int) block {
 	b := block{slab: number / s.blocksPerSlab(), column: number % s.blocksPerSlab() * s.width}
 	b.width = min(s.width, s.Inner-b.column)
 	n := s.axis.n
@@ -113,7 +113,7 @@ func (s *sweep) load(w *worker, number int) block {
 }
 
 // eachPart splits a tile into whole vectors and two portable margins.
-func (s *sweep) eachPart(rows, columns int, move func(k *kernels, row, column, rows, columns int)) {
+func (s *traversal) eachPart(rows, columns int, move func(k *kernels, row, column, rows, columns int)) {
 	wholeRows, wholeColumns := rows&^(vectorLen-1), columns&^(vectorLen-1)
 	if wholeRows > 0 && wholeColumns > 0 {
 		move(s.kernels, 0, 0, wholeRows, wholeColumns)
