@@ -76,7 +76,7 @@ func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
 	} else {
 		work := grow(&scratch.work, 2*len(v))
 		for rounds := hinge.BoldRounds(bundle.Steps); rounds > 0 && unsettled != 0; rounds-- {
-			unsettled = round(y, v, work, knots, free)
+			unsettled = round(y, v, work, knots, free, unsettled)
 		}
 	}
 	for lane, line := range bundle.Lines {

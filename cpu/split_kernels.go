@@ -6,13 +6,11 @@ type splitKernels struct {
 	combine func(dst []float64, a float64, x []float64, b float64, y []float64)
 	// hingeRound fits a bundle v with the given knots, writes the fit to y, flips the
 	// knots that are wrong, and returns the lanes that had any. work is twice as long as v.
-	// It is nil if lanes are better solved one by one.
-	hingeRound func(y, v, work []float64, knots, free []uint8) uint8
+	// It may skip lanes that are not listed. It is nil if lanes are better solved one by one.
+	hingeRound func(y, v, work []float64, knots, free []uint8, lanes uint8) uint8
 }
 
 var portableSplitKernels = splitKernels{combine: combinePortable}
-
-func splitKernelsFor(InstructionSet) *splitKernels { return &portableSplitKernels }
 
 func combinePortable(dst []float64, a float64, x []float64, b float64, y []float64) {
 	x, y = x[:len(dst)], y[:len(dst)]

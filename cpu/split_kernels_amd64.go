@@ -1,0 +1,42 @@
+//go:build !purego
+
+package cpu
+
+func splitKernelsFor(set InstructionSet) *splitKernels {
+	switch set {
+	case AVX512:
+		return &avx512SplitKernels
+	case AVX2:
+		return &avx2SplitKernels
+	}
+	return &portableSplitKernels
+}
+
+var avx512SplitKernels = splitKernels{
+	combine: combineWith(combineAVX512),
+	hingeRound: func(y, v, work []float64, knots, free []uint8, _ uint8) uint8 {
+		return hingeRoundAVX512(&y[0], &v[0], &work[0], &knots[0], &free[0], len(knots))
+	},
+}
+
+var avx2SplitKernels = splitKernels{
+	combine: combineWith(combineAVX2),
+	hingeRound: func(y, v, work []float64, knots, free []uint8, lanes uint8) (changed uint8) {
+		for lane := 0; lane < laneCount; lane += 4 {
+			if lanes>>lane&15 != 0 {
+				changed |= hingeRoundAVX2(&y[lane], &v[lane], &work[0], &knots[0], &free[0], len(knots), lane)
+			}
+		}
+		return changed
+	},
+}
+
+func combineWith(kernel func(dst, x, y *float64, n int, a, b float64)) func([]float64, float64, []float64, float64, []float64) {
+	return func(dst []float64, a float64, x []float64, b float64, y []float64) {
+		n := len(dst) &^ 7
+		combinePortable(dst[n:], a, x[n:], b, y[n:])
+		if n > 0 {
+			kernel(&dst[0], &x[0], &y[0], n, a, b)
+		}
+	}
+}
