@@ -1,11 +1,36 @@
 package cpu
 
 import (
-	"errors"
-
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/periodic"
 )
 
-func (d *device) newPeriodicLines(backend.Periodic) (lineProjector, error) {
-	return nil, errors.New("periodic lines are not supported")
+// periodicLines projects closed loops, each from its previous knots.
+type periodicLines struct {
+	offsets backend.Offsets
+	tables  map[int]periodic.Table // by length
+	smooth  []uint8
+	workers []periodicWorker
+}
+
+type periodicWorker struct {
+	periodic.Projector
+	_ [64]byte // keeps workers off each other's cache lines
+}
+
+func (d *device) newPeriodicLines(lines backend.Periodic) (lineProjector, error) {
+	p := &periodicLines{
+		offsets: lines.Offsets, tables: map[int]periodic.Table{},
+		smooth: make([]uint8, lines.Total()), workers: make([]periodicWorker, d.team.Size()),
+	}
+	for line := range lines.Count() {
+		if n := lines.Len(line); p.tables[n] == nil {
+			p.tables[n] = periodic.NewTable(n)
+		}
+	}
+	return p, nil
+}
+
+func (p *periodicLines) project(worker, line int, y, v []float64) {
+	p.workers[worker].Project(p.tables[len(v)], y, v, p.smooth[p.offsets[line]:p.offsets[line+1]])
 }
