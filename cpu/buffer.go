@@ -14,6 +14,8 @@ type buffer struct {
 
 func (b *buffer) Len() int { return len(b.values) }
 
+func (b *buffer) Realias(host []float64) { b.values = host }
+
 func (b *buffer) Release() {
 	if b.pool != nil && b.values != nil {
 		b.pool.free = append(b.pool.free, b.values)

@@ -47,6 +47,12 @@ type Memory interface {
 	Download(host []float64, src Buffer) error
 }
 
+// Alias is a Buffer from Mirror that is host memory itself.
+type Alias interface {
+	// Realias makes the buffer stand for another host array, without allocating.
+	Realias(host []float64)
+}
+
 // Import returns a buffer with the contents of host, which it may alias.
 func Import(m Memory, host []float64) (Buffer, error) {
 	buffer, err := m.Mirror(host)

@@ -1,0 +1,70 @@
+package runner
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"testing"
+
+	"example.org/fenchel/internal/backend"
+)
+
+// fakeGPU stands for hardware that is not at hand; the runner only asks its name and closes it.
+type fakeGPU struct {
+	backend.Backend
+	software bool
+}
+
+func (g fakeGPU) Info() backend.Info {
+	return backend.Info{Kind: backend.GPU, Device: "fake", Software: g.software}
+}
+func (fakeGPU) Close() error { return nil }
+
+func TestChoiceOfBackend(t *testing.T) {
+	errInput := errors.New("bad input")
+	cases := []struct {
+		name              string
+		software, require bool
+		work              float64
+		onOpen, onGPU     error
+		visits            string // the backends that two jobs run on
+		warnings          int
+		want              error
+	}{
+		{name: "large job", work: GPUThreshold, visits: "[gpu gpu]"},
+		{name: "small job", work: 1, visits: "[cpu cpu]"},
+		{name: "small job, no GPU", work: 1, onOpen: backend.ErrUnavailable, visits: "[cpu cpu]"},
+		{name: "software", software: true, work: GPUThreshold, visits: "[cpu cpu]", warnings: 1},
+		{name: "missing", work: GPUThreshold, onOpen: backend.ErrUnavailable, visits: "[cpu cpu]", warnings: 1},
+		{name: "out of memory", work: GPUThreshold, onGPU: backend.ErrOutOfMemory, visits: "[gpu cpu gpu cpu]", warnings: 1},
+		{name: "lost", work: GPUThreshold, onGPU: backend.ErrLost, visits: "[gpu cpu cpu]", warnings: 1},
+		{name: "bad input", work: GPUThreshold, onGPU: errInput, visits: "[gpu gpu]", want: errInput},
+		{name: "required software", software: true, require: true, visits: "[gpu gpu]"},
+		{name: "required and missing", require: true, onOpen: backend.ErrUnavailable, visits: "[]", want: backend.ErrUnavailable},
+		{name: "required and lost", require: true, onGPU: backend.ErrLost, visits: "[gpu gpu]", want: backend.ErrLost},
+	}
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			var visits, warnings []string
+			r := New(Config{
+				GPU:        backend.NewDriver(func() (backend.Backend, error) { return fakeGPU{software: c.software}, c.onOpen }),
+				RequireGPU: c.require, Warn: func(message string) { warnings = append(warnings, message) },
+			})
+			defer r.Close()
+			for range 2 {
+				report, err := r.Run(t.Context(), c.work, func(b backend.Backend, _ int) error {
+					if visits = append(visits, b.Info().Kind); b.Info().Kind == backend.GPU {
+						return c.onGPU
+					}
+					return nil
+				})
+				if !errors.Is(err, c.want) || (err == nil && !slices.Equal(visits[len(visits)-1:], []string{report.Backend})) {
+					t.Errorf("got %+v, %v; want error %v", report, err, c.want)
+				}
+			}
+			if fmt.Sprint(visits) != c.visits || len(warnings) != c.warnings {
+				t.Errorf("ran on %v with warnings %q; want %s and %d", visits, warnings, c.visits, c.warnings)
+			}
+		})
+	}
+}
