@@ -48,6 +48,9 @@ type Pass struct {
 	// Check makes the pass fail with ErrBadValue if Src holds NaN or −Inf.
 	// Without it the caller vouches that there are none.
 	Check bool
+	// Last says that Dst is downloaded next, so a backend may start to copy it to
+	// the host array that it mirrors while it computes.
+	Last bool
 }
 
 // OutLen is the length of an output line.

@@ -33,6 +33,7 @@ type ends struct {
 	check    bool           // src may hold NaN or −Inf
 	merge    bool           // keep the larger of the result and dst
 	ceiling  backend.Buffer // or nil
+	last     bool           // dst is downloaded next
 }
 
 // chain runs steps one after another, with the data on the device throughout.
@@ -66,7 +67,7 @@ func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends)
 		resizesLater := slices.ContainsFunc(steps[k+1:], func(s step) bool { return !s.keepsLength() })
 		switch {
 		case k == len(steps)-1:
-			c.pass.Dst, c.pass.Merge, c.pass.Cap = e.dst, e.merge, e.ceiling
+			c.pass.Dst, c.pass.Merge, c.pass.Cap, c.pass.Last = e.dst, e.merge, e.ceiling, e.last
 		case !e.merge && !resizesLater:
 			c.pass.Dst = e.dst
 		case k > 0 && s.keepsLength():

@@ -56,7 +56,7 @@ func Conjugate(ctx context.Context, device Device, f Function, dst backend.Buffe
 	progress := counter{total: len(steps), report: o.Progress}
 	c := chain{device: device, afterPass: progress.tick}
 	defer c.release()
-	if err := c.run(ctx, grid.Shape(f.Axes), steps, ends{src: f.Values, dst: dst, check: !surveyed}); err != nil {
+	if err := c.run(ctx, grid.Shape(f.Axes), steps, ends{src: f.Values, dst: dst, check: !surveyed, last: true}); err != nil {
 		return err
 	}
 	if err := checkNotEmpty(device, dst, new([1]float64)); err != nil {

@@ -133,6 +133,7 @@ func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer
 			parts := o.split(slopes, shape, free)
 			progress.total += (len(parts) - 1) * o.Method.chainLength(dims)
 			for _, part := range parts {
+				e.last = progress.done+o.Method.chainLength(dims) == progress.total
 				if err := c.run(ctx, shape, doubleSteps(f.Axes, part, free), e); err != nil {
 					return false, err
 				}

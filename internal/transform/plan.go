@@ -43,7 +43,7 @@ func NewPlan(device Device, sides [2][][]float64) *Plan {
 }
 
 func (p *Plan) run(ctx context.Context, from int, buffers *[2]backend.Buffer) error {
-	if err := p.chain.run(ctx, p.shape[from], p.steps[from], ends{src: buffers[from], dst: buffers[1-from], check: true}); err != nil {
+	if err := p.chain.run(ctx, p.shape[from], p.steps[from], ends{src: buffers[from], dst: buffers[1-from], check: true, last: buffers == &p.mirrors}); err != nil {
 		return err
 	}
 	return checkNotEmpty(p.chain.device, buffers[1-from], &p.first)
