@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
-	"example.org/fenchel/gpu/gputest"
+	"example.org/fenchel/internal/gputest"
 	"example.org/fenchel/internal/grid"
 )
 
