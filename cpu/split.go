@@ -66,7 +66,7 @@ func (s *splitting) Iterate(ctx context.Context, batch backend.Batch) (backend.R
 		if err := ctx.Err(); err != nil {
 			return backend.Residuals{}, err
 		}
-		step := sweep{pull: pull, relax: batch.Relax, nextRelax: batch.Relax}
+		step := sweep{pull: pull, relax: backend.Relax, nextRelax: backend.Relax}
 		if k == 0 {
 			step.relax, step.restart = 1, batch.Restart
 		}
@@ -123,14 +123,14 @@ func (u *xUpdate) Do(_, lo, hi int) {
 	if linear := s.problem.Linear; linear != nil {
 		s.vector.combine(total, 1, total, -1, linear[lo:hi])
 	}
-	damping, diagonal := s.normal.Damping[lo:hi], s.normal.Diagonal[lo:hi]
+	diagonal := s.normal.Diagonal[lo:hi]
 	if s.factor != nil {
 		for i, sum := range total {
-			x[i] = sum + damping[i]*x[i]
+			x[i] = sum + backend.Damping*diagonal[i]*x[i]
 		}
 	} else {
 		for i, sum := range total {
-			x[i] = (sum + damping[i]*x[i]) / diagonal[i]
+			x[i] = sum/diagonal[i] + backend.Damping*x[i]
 		}
 	}
 	clear(total)

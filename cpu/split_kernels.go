@@ -1,5 +1,7 @@
 package cpu
 
+//go:generate go run -C internal/asm ./split -out ../../split_amd64.s -stubs ../../split_amd64.go -pkg cpu
+
 // splitKernels are the inner loops of the solver for one instruction set.
 type splitKernels struct {
 	// combine sets dst = a·x + b·y. dst may be x or y.

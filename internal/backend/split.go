@@ -24,7 +24,7 @@ type Projector interface {
 // its proximal point y, and an anchor. ρ(v − y) is the block's multiplier. At first
 // v = y = L x. One step is
 //
-//	v ← (1 − Pull)(v + Relax·(L x − y)) + Pull·anchor
+//	v ← (1 − Pull)(v + α(L x − y)) + Pull·anchor
 //	y ← argmin g(y) + ½ρ‖y − v‖²
 //	x ← argmin ½xᵀP x + qᵀx + Σ ½ρ‖L x − (2y − v)‖²
 //
@@ -39,11 +39,13 @@ type Splitting interface {
 	Release()
 }
 
-// Batch is a run of steps. The first has Relax 1, and the rest have the Relax given here.
+// Relax is the α of a step, which makes it a full reflection. The first step of a batch has α = 1.
+const Relax = 2
+
+// Batch is a run of at least one step.
 type Batch struct {
 	// Pull has an entry for each step.
-	Pull  []float64
-	Relax float64
+	Pull []float64
 	// Restart, if not nil, holds a new penalty for each block; the first batch must have it.
 	// Once the first step has found y, v is rescaled about y so that the multiplier
 	// keeps its value, and becomes the anchor. The x before that step is remembered as x₀.

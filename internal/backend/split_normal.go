@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"cmp"
 	"slices"
 
 	"example.org/fenchel/internal/sparse"
@@ -8,13 +9,14 @@ import (
 
 // Normal assembles the matrix Q = P + Σ ρ LᵀL of the x-update, which solves
 //
-//	(Q + diag(Damping)) x = Σ ρ Lᵀ(2y − v) − q + diag(Damping)·(the previous x).
+//	(Q + δD) x = Σ ρ Lᵀ(2y − v) − q + δD·(the previous x),
 //
-// The damping moves no fixed point, and makes a singular Q harmless.
+// where δ is Damping and D is the diagonal of Q + δD. That moves no fixed point, and
+// makes a singular Q harmless. An unknown that nothing involves gets D = 1.
 type Normal struct {
-	// Diagonal is that of the damped matrix.
-	Diagonal, Damping []float64
-	// Matrix is the damped matrix, or nil if that is diagonal. Its pattern never changes.
+	// Diagonal is D.
+	Diagonal []float64
+	// Matrix is Q + δD, or nil if that is diagonal. Its pattern never changes.
 	Matrix *sparse.Matrix
 
 	problem *SplitProblem
@@ -23,12 +25,13 @@ type Normal struct {
 	coupled bool
 }
 
-const relativeDamping = 1e-10
+// Damping is the δ of Normal.
+const Damping = 1e-10
 
 // NewNormal does the work that does not depend on the penalties. Call Assemble next.
 func NewNormal(p *SplitProblem) *Normal {
 	q := &Normal{
-		Diagonal: make([]float64, p.N), Damping: make([]float64, p.N), problem: p,
+		Diagonal: make([]float64, p.N), problem: p,
 		grams: make([]*sparse.Matrix, len(p.Blocks)), counts: make([][]uint8, len(p.Blocks)),
 		coupled: p.Quadratic != nil && !isDiagonal(p.Quadratic),
 	}
@@ -100,11 +103,7 @@ func (q *Normal) damp() {
 			at, _ := slices.BinarySearch(index, int32(i))
 			entry = &value[at]
 		}
-		q.Damping[i] = relativeDamping * *entry
-		if *entry == 0 { // nothing involves this unknown
-			q.Damping[i] = 1
-		}
-		*entry += q.Damping[i]
+		*entry = cmp.Or(*entry/(1-Damping), 1)
 		q.Diagonal[i] = *entry
 	}
 }

@@ -1,4 +1,3 @@
-// Package fit finds the convex function nearest to noisy data.
 package fit
 
 import (

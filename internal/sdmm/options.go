@@ -13,6 +13,9 @@ type Options struct {
 	MaxIterations int
 	// Penalty is the first penalty of a block of weight 1; 0 means 1. It then adapts itself.
 	Penalty float64
+	// Force is the Euclidean norm of a typical gradient of the objective, which the dual
+	// residual is relative to. 0 means that of Linear, or of a Distance if that is larger.
+	Force float64
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }

@@ -1,6 +1,7 @@
 package sdmm
 
 import (
+	"cmp"
 	"math"
 
 	"example.org/fenchel/internal/backend"
@@ -15,13 +16,14 @@ type scales struct {
 	force float64
 }
 
-func newScales(p *backend.SplitProblem, start []float64) scales {
-	s := scales{value: floats.Norm(start, math.Inf(1)), force: floats.Norm(p.Linear, 2)}
+func newScales(p *backend.SplitProblem, options *Options) scales {
+	s := scales{value: floats.Norm(options.Start, math.Inf(1)), force: floats.Norm(p.Linear, 2)}
 	for _, block := range p.Blocks {
 		if distance, ok := block.Prox.(backend.Distance); ok {
 			s.force = max(s.force, distanceForce(distance))
 		}
 	}
+	s.force = cmp.Or(options.Force, s.force)
 	return s
 }
 

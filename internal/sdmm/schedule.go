@@ -3,40 +3,63 @@ package sdmm
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"example.org/fenchel/internal/backend"
 )
 
+// schedule chooses the batches. Steps are full reflections (Peaceman–Rachford), made to
+// converge by Halpern's pull towards an anchor, which is renewed as the residual falls.
 type schedule struct {
-	penalty     []float64
-	group       []int
-	total, age  int
-	restart     bool
-	first, last float64
+	penalty, firstPenalty []float64
+	pull                  float64 // the pull at age k is pull/(k+1)
+	total, age            int     // steps in all, and since the anchor was set
+	restart               bool
+	atAnchor, previous    float64 // the merit then, and after the last batch
 }
 
+const (
+	// A quadratic term damps the iteration by itself, and a full pull would hold it back.
+	linearPull, quadraticPull = 1, 0.25
+
+	// A batch is this share of the steps so far, within bounds, so that measuring costs little.
+	batchShare, leastBatch, longestBatch = 16, 10, 100
+
+	// The anchor is renewed when the merit has fallen to deepFall of its first value,
+	// or to someFall and rises again, or when the anchor has served for oldAge of all steps.
+	deepFall, someFall, oldAge = 0.2, 0.8, 0.2
+
+	// penaltyBias favours feasibility, and sharedMove ties a block that hardly moves to the rest.
+	penaltyBias, sharedMove = 1.3, 0.01
+	// A penalty changes by at most largestChange at once, and largestDrift in all.
+	largestChange, largestDrift = 10.0, 1e10
+)
+
 func newSchedule(p *backend.SplitProblem, penalty float64) *schedule {
-	s := &schedule{restart: true, first: math.Inf(1)}
-	for b, block := range p.Blocks {
-		s.penalty = append(s.penalty, penalty*cmp.Or(block.Weight, 1))
-		g := b
-		if _, ok := block.Prox.(backend.Convex); ok {
-			g = len(p.Blocks)
-		}
-		s.group = append(s.group, g)
+	s := &schedule{pull: linearPull, restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks))}
+	if p.Quadratic != nil || p.Diagonal != nil {
+		s.pull = quadraticPull
 	}
+	for b, block := range p.Blocks {
+		s.penalty[b] = penalty * cmp.Or(block.Weight, 1)
+		if distance, ok := block.Prox.(backend.Distance); ok && distance.Norm == backend.L2 {
+			s.pull = quadraticPull
+		}
+	}
+	s.firstPenalty = slices.Clone(s.penalty)
 	return s
 }
 
+// next returns a batch of at most the given number of steps.
 func (s *schedule) next(most int) backend.Batch {
-	steps := min(max(10, min(s.total/int(12), 100)), most)
-	batch := backend.Batch{Relax: 2, Pull: make([]float64, steps)}
+	steps := min(max(s.total/batchShare, leastBatch), longestBatch, most)
+	batch := backend.Batch{Pull: make([]float64, steps)}
 	if s.restart {
-		batch.Restart, s.age, s.restart = s.penalty, 0, false
+		batch.Restart, s.age = s.penalty, 0
 	}
 	for k := range batch.Pull {
 		if s.age > 0 {
-			batch.Pull[k] = 1 / float64(s.age+1)
+			batch.Pull[k] = s.pull / float64(s.age+1)
 		}
 		s.age++
 	}
@@ -44,34 +67,49 @@ func (s *schedule) next(most int) backend.Batch {
 	return batch
 }
 
-func (s *schedule) observe(residuals backend.Residuals, status Status) {
+// observe decides whether the next batch restarts, and with which penalties.
+func (s *schedule) observe(residuals backend.Residuals) {
 	merit := s.merit(residuals)
-	s.restart = merit <= 0.2*s.first || merit <= 0.8*s.first && merit > s.last || float64(s.age) >= 0.2*float64(s.total)
-	s.last = merit
-	if !s.restart {
-		return
+	s.restart = merit <= deepFall*s.atAnchor ||
+		merit <= someFall*s.atAnchor && merit > s.previous ||
+		float64(s.age) >= oldAge*float64(s.total)
+	s.previous = merit
+	if s.restart {
+		s.rebalance(residuals)
+		s.atAnchor = s.merit(residuals)
 	}
-	primal, dual := make([]float64, len(s.penalty)+1), make([]float64, len(s.penalty)+1)
-	var allPrimal, allDual float64
-	for b, block := range residuals.Blocks {
-		primal[s.group[b]] += s.penalty[b] * block.PrimalMove
-		dual[s.group[b]] += s.penalty[b] * block.DualMove
-		allPrimal += s.penalty[b] * block.PrimalMove
-		allDual += s.penalty[b] * block.DualMove
-	}
-	for b, g := range s.group {
-		f := math.Sqrt((dual[g] + 0.01*allDual) / (primal[g] + 0.01*allPrimal))
-		if f > 0 && !math.IsInf(f, 0) {
-			s.penalty[b] *= math.Pow(min(max(f, 0.01), 100), 0.5)
-		}
-	}
-	s.first = s.merit(residuals)
 }
 
+// merit is the length of a step, in the norm in which steps are non-expansive.
 func (s *schedule) merit(residuals backend.Residuals) float64 {
 	sum := 0.0
 	for b, block := range residuals.Blocks {
 		sum += s.penalty[b] * block.Gap
 	}
 	return math.Sqrt(sum)
+}
+
+// rebalance moves each penalty halfway, on a log scale, to the one that makes a block's
+// values and multipliers travel equally far. That minimises the bound on the steps to
+// come if the last moves tell the distance left, and it does not depend on units.
+func (s *schedule) rebalance(residuals backend.Residuals) {
+	var allPrimal, allDual float64
+	for b, block := range residuals.Blocks {
+		allPrimal += s.penalty[b] * block.PrimalMove
+		allDual += s.penalty[b] * block.DualMove
+	}
+	if allPrimal == 0 && allDual == 0 {
+		return
+	}
+	for b, block := range residuals.Blocks {
+		primal := s.penalty[b]*block.PrimalMove + sharedMove*allPrimal
+		dual := s.penalty[b]*block.DualMove + sharedMove*allDual
+		change := within(math.Sqrt(penaltyBias*math.Sqrt(dual/primal)), 1, largestChange)
+		s.penalty[b] = within(s.penalty[b]*change, s.firstPenalty[b], largestDrift)
+	}
+}
+
+// within keeps a value within a factor of a centre.
+func within(value, centre, factor float64) float64 {
+	return min(max(value, centre/factor), centre*factor)
 }

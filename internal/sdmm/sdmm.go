@@ -29,18 +29,20 @@ func Solve(ctx context.Context, b backend.Backend, p *backend.SplitProblem, opti
 	}
 	defer state.Release()
 
-	result := &Result{X: make([]float64, p.N), Status: Status{Primal: math.Inf(1), Dual: math.Inf(1)}}
+	result := &Result{Status: Status{Primal: math.Inf(1), Dual: math.Inf(1)}}
 	stopped := iterate(ctx, state, p, &options, result)
 	if stopped != nil && !errors.Is(stopped, ctx.Err()) {
 		return nil, stopped
 	}
+	result.X = make([]float64, p.N)
 	if err := state.Kept(result.X); err != nil {
 		return nil, err
 	}
 	return result, stopped
 }
 
-func (o *Options) complete(n int) error {
+// Check reports a tolerance, penalty or limit that makes no sense.
+func (o Options) Check() error {
 	switch {
 	case !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 0):
 		return fmt.Errorf("the tolerance is %g; it must be positive", o.Tolerance)
@@ -48,20 +50,26 @@ func (o *Options) complete(n int) error {
 		return fmt.Errorf("the penalty is %g; it must be positive", o.Penalty)
 	case o.MaxIterations < 0:
 		return fmt.Errorf("the iteration limit is %d; it must be positive", o.MaxIterations)
-	case o.Start == nil:
+	}
+	return nil
+}
+
+func (o *Options) complete(n int) error {
+	if o.Start == nil {
 		o.Start = make([]float64, n)
-	case len(o.Start) != n:
+	}
+	if len(o.Start) != n {
 		return fmt.Errorf("the start has %d values for %d unknowns", len(o.Start), n)
 	}
 	o.Tolerance = cmp.Or(o.Tolerance, DefaultTolerance)
 	o.MaxIterations = cmp.Or(o.MaxIterations, DefaultMaxIterations)
 	o.Penalty = cmp.Or(o.Penalty, 1)
-	return nil
+	return o.Check()
 }
 
 // iterate keeps the iterate whose larger residual is the least.
 func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
-	plan, scales := newSchedule(p, options.Penalty), newScales(p, options.Start)
+	plan, scales := newSchedule(p, options.Penalty), newScales(p, options)
 	for result.Iterations < options.MaxIterations && !result.Converged {
 		batch := plan.next(options.MaxIterations - result.Iterations)
 		residuals, err := state.Iterate(ctx, batch)
@@ -84,7 +92,7 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 		if options.Progress != nil {
 			options.Progress(status)
 		}
-		plan.observe(residuals, status)
+		plan.observe(residuals)
 	}
 	return nil
 }
