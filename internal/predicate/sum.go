@@ -6,11 +6,8 @@ import (
 	"math/bits"
 )
 
-// A float64 is m·2^(e−bias) with integers 0 ≤ m < 2^53 and 1 ≤ e < 2047.
-const (
-	bias     = 1075
-	sumWords = (3*2047+3*53)/64 + 3
-)
+// A float64 is ±m·2^(e−1075) with integers 0 ≤ m < 2^53 and 1 ≤ e < 2047.
+const sumWords = (3*2047+3*53)/64 + 3
 
 // sum is a fixed-point accumulator wide enough for any products of three floats,
 // so it neither rounds, overflows nor underflows.

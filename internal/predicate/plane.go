@@ -1,0 +1,139 @@
+package predicate
+
+import (
+	"math"
+	"math/big"
+)
+
+// Point is a point (X, Y) lifted to the height F.
+type Point struct{ X, Y, F float64 }
+
+// Turn is Orient for the points' projections.
+func Turn(a, b, c *Point) int { return Orient(a.X, a.Y, b.X, b.Y, c.X, c.Y) }
+
+// Above returns 1 if d is above the plane through a, b and c, which turn
+// counterclockwise, −1 if it is below, and 0 if it is on it. It is meant for the
+// cases that a caller's floating-point filter leaves open.
+func Above(a, b, c, d *Point) int {
+	var offsets [3]Point
+	var lost float64
+	for k, p := range [3]*Point{b, c, d} {
+		x, xTail := twoSum(p.X, -a.X)
+		y, yTail := twoSum(p.Y, -a.Y)
+		f, fTail := twoSum(p.F, -a.F)
+		offsets[k] = Point{x, y, f}
+		lost += math.Abs(xTail) + math.Abs(yTail) + math.Abs(fTail)
+	}
+	var s sum
+	if lost == 0 {
+		for k, r := range offsets {
+			p, q := &offsets[(k+1)%3], &offsets[(k+2)%3]
+			s.add(p.X, q.Y, r.F)
+			s.add(p.Y, q.X, -r.F)
+		}
+		return s.sign()
+	}
+	s.addCross(a.X, a.Y, b.X, b.Y, c.X, c.Y, d.F)
+	s.addCross(d.X, d.Y, b.X, b.Y, c.X, c.Y, -a.F)
+	s.addCross(a.X, a.Y, d.X, d.Y, c.X, c.Y, -b.F)
+	s.addCross(a.X, a.Y, b.X, b.Y, d.X, d.Y, -c.F)
+	return s.sign()
+}
+
+// Combination returns the sign of Σ w[k]·f[k] for integers w below 2^53. It is the
+// fast way to Above on a lattice, where the weights are the areas of the triangles.
+func Combination(w, f *[4]float64) int {
+	var head, tail, size float64
+	least := math.Inf(1)
+	for k, v := range f {
+		product, productTail := twoProduct(w[k], v)
+		next, sumTail := twoSum(head, product)
+		head, tail, size = next, tail+(productTail+sumTail), size+math.Abs(product)
+		if v = math.Abs(v); v < least && v != 0 {
+			least = v
+		}
+	}
+	// The tails are multiples of the least value's last bit, and below 2^-50·size in
+	// all, so they add up without rounding unless the values differ widely in size.
+	if total := head + tail; size < 0x1p49*least && size < 0x1p1020 || math.Abs(total) > 0x1p-99*size+tiny {
+		return sign(total)
+	}
+	var s sum
+	for k, v := range f {
+		s.add(w[k], v, 1)
+	}
+	return s.sign()
+}
+
+// Steeper returns the sign of ∂f/∂y − slope for the plane through a, b and c, which
+// turn counterclockwise.
+func Steeper(a, b, c *Point, slope float64) int {
+	bx, cx := b.X-a.X, c.X-a.X
+	f1, f2, y1, y2 := bx*(c.F-a.F), cx*(b.F-a.F), bx*(c.Y-a.Y), cx*(b.Y-a.Y)
+	det := (f1 - f2) - slope*(y1-y2)
+	size := math.Abs(f1) + math.Abs(f2) + math.Abs(slope)*(math.Abs(y1)+math.Abs(y2))
+	if math.Abs(det) > 0x1p-49*size+tiny*(1+math.Abs(slope)) {
+		return sign(det)
+	}
+	var s sum
+	s.addCross(a.X, a.F, b.X, b.F, c.X, c.F, 1)
+	s.addCross(a.X, a.Y, b.X, b.Y, c.X, c.Y, -slope)
+	return s.sign()
+}
+
+// SegmentSteeper returns the sign of (f1 − f0) − slope·(y1 − y0).
+func SegmentSteeper(y0, f0, y1, f1, slope float64) int {
+	rise, line := f1-f0, slope*(y1-y0)
+	if det := rise - line; math.Abs(det) > 0x1p-51*(math.Abs(rise)+math.Abs(line))+tiny {
+		return sign(det)
+	}
+	var s sum
+	s.add(f1, 1, 1)
+	s.add(f0, -1, 1)
+	s.add(y1, -slope, 1)
+	s.add(y0, slope, 1)
+	return s.sign()
+}
+
+// Weights returns the barycentric coordinates of (x, y), a point of the counterclockwise
+// triangle t. Each is accurate relative to its own size, however thin the triangle.
+func Weights(t *[3]Point, x, y float64) (w [3]float64) {
+	for k := range w {
+		p, q := &t[(k+1)%3], &t[(k+2)%3]
+		left, right := (p.X-x)*(q.Y-y), (p.Y-y)*(q.X-x)
+		if w[k] = left - right; w[k] > 0.5*(math.Abs(left)+math.Abs(right))+0x1p-900 {
+			continue
+		}
+		var certain bool
+		if w[k], certain = cross(x, y, p.X, p.Y, q.X, q.Y, 0x1p-58); certain {
+			continue
+		}
+		if w[k] = 0; Orient(x, y, p.X, p.Y, q.X, q.Y) != 0 {
+			return rationalWeights(t, x, y)
+		}
+	}
+	total := w[0] + w[1] + w[2]
+	if total > math.MaxFloat64 {
+		return rationalWeights(t, x, y)
+	}
+	return [3]float64{w[0] / total, w[1] / total, w[2] / total}
+}
+
+func rationalWeights(t *[3]Point, x, y float64) (w [3]float64) {
+	minus := func(a, b float64) *big.Rat {
+		r := new(big.Rat).SetFloat64(a)
+		return r.Sub(r, new(big.Rat).SetFloat64(b))
+	}
+	var areas [3]big.Rat
+	var total, right big.Rat
+	for k := range areas {
+		p, q := &t[(k+1)%3], &t[(k+2)%3]
+		areas[k].Mul(minus(p.X, x), minus(q.Y, y))
+		areas[k].Sub(&areas[k], right.Mul(minus(p.Y, y), minus(q.X, x)))
+		total.Add(&total, &areas[k])
+	}
+	for k := range areas {
+		w[k], _ = areas[k].Quo(&areas[k], &total).Float64()
+	}
+	return w
+}
