@@ -1,0 +1,159 @@
+package readout
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/grid"
+)
+
+// Region is a connected set of nodes that are out of contact.
+type Region struct {
+	Nodes int
+	// Area sums the nodes' cells, which reach halfway to the neighbours.
+	Area float64
+	// MaxGap is the largest gap where f is finite, at node Deepest. If f is
+	// +Inf throughout, it is 0 and Deepest is the first node.
+	MaxGap  float64
+	Deepest int
+	// Lo and Hi are the least and greatest index on each axis.
+	Lo, Hi [grid.MaxDims]int
+}
+
+func (r *Region) absorb(other *Region) {
+	r.Nodes, r.Area = r.Nodes+other.Nodes, r.Area+other.Area
+	if other.MaxGap > r.MaxGap {
+		r.MaxGap, r.Deepest = other.MaxGap, other.Deepest
+	}
+	for a := range r.Lo {
+		r.Lo[a], r.Hi[a] = min(r.Lo[a], other.Lo[a]), max(r.Hi[a], other.Hi[a])
+	}
+}
+
+// run is the nodes lo ≤ j < hi of one line along the last axis.
+type run struct{ lo, hi, parent int }
+
+// runs is a union–find forest in which a parent comes before its children.
+type runs []run
+
+func (r runs) root(k int) int {
+	for r[k].parent != k {
+		r[k].parent = r[r[k].parent].parent
+		k = r[k].parent
+	}
+	return k
+}
+
+// join unites the runs a ≤ k < aEnd of one line with those of a neighbouring line that they touch.
+func (r runs) join(a, aEnd, b, bEnd int) {
+	for a < aEnd && b < bEnd {
+		if r[a].lo <= r[b].hi && r[b].lo <= r[a].hi {
+			x, y := r.root(a), r.root(b)
+			r[max(x, y)].parent = min(x, y)
+		}
+		if r[a].hi < r[b].hi {
+			a++
+		} else {
+			b++
+		}
+	}
+}
+
+// Regions returns the connected sets of nodes out of contact, diagonal neighbours included,
+// largest first. Nodes where f is +Inf count if holes is set and the envelope is finite there.
+func (p *Pair) Regions(contact []bool, holes bool) []Region {
+	shape := grid.Shape(p.Axes)
+	outer, width := shape[:len(shape)-1], shape[len(shape)-1]
+	bounded := p.F
+	if holes {
+		bounded = p.Envelope
+	}
+	var all runs
+	starts := []int{0} // of each line's runs
+	index := make([]int, len(outer))
+	for line := range len(contact) / width {
+		touching, values := contact[line*width:][:width], bounded[line*width:][:width]
+		for j := 0; j < width; j++ {
+			lo := j
+			for j < width && !touching[j] && values[j] <= math.MaxFloat64 {
+				j++
+			}
+			if j > lo {
+				all = append(all, run{lo, j, len(all)})
+			}
+		}
+		starts = append(starts, len(all))
+		if starts[line] < len(all) {
+			eachNeighbour(index, outer, 0, func(other int) {
+				if other < line {
+					all.join(starts[line], len(all), starts[other], starts[other+1])
+				}
+			})
+		}
+		advance(index, outer)
+	}
+
+	cells := make([][]float64, len(shape))
+	for a, axis := range p.Axes {
+		cells[a] = cellLengths(axis)
+	}
+	var regions []Region
+	for line := range len(starts) - 1 {
+		for k := starts[line]; k < starts[line+1]; k++ {
+			part := p.measure(all[k], line, index, cells)
+			// From here on, parent is the number of the run's region.
+			if parent := all[k].parent; parent == k {
+				all[k].parent, regions = len(regions), append(regions, part)
+			} else {
+				all[k].parent = all[parent].parent
+				regions[all[k].parent].absorb(&part)
+			}
+		}
+		advance(index, outer)
+	}
+	slices.SortFunc(regions, func(a, b Region) int { return cmp.Or(cmp.Compare(b.Area, a.Area), a.Deepest-b.Deepest) })
+	return regions
+}
+
+// eachNeighbour visits the row-major positions whose indices are within 1 of the given ones.
+func eachNeighbour(index, shape []int, prefix int, visit func(position int)) {
+	if len(index) == 0 {
+		visit(prefix)
+		return
+	}
+	for i := max(index[0]-1, 0); i <= min(index[0]+1, shape[0]-1); i++ {
+		eachNeighbour(index[1:], shape[1:], prefix*shape[0]+i, visit)
+	}
+}
+
+// measure describes one run of the line at the given index.
+func (p *Pair) measure(r run, line int, index []int, cells [][]float64) Region {
+	last := len(index)
+	start := line * len(cells[last])
+	part := Region{Nodes: r.hi - r.lo, Deepest: start + r.lo}
+	for j := r.lo; j < r.hi; j++ {
+		part.Area += cells[last][j]
+		if gap := p.GapAt(start + j); gap > part.MaxGap && p.F[start+j] <= math.MaxFloat64 {
+			part.MaxGap, part.Deepest = gap, start+j
+		}
+	}
+	part.Lo[last], part.Hi[last] = r.lo, r.hi-1
+	for a, i := range index {
+		part.Area *= cells[a][i]
+		part.Lo[a], part.Hi[a] = i, i
+	}
+	return part
+}
+
+// cellLengths returns the trapezoid weights of an axis, or 1 for an axis of one node.
+func cellLengths(axis []float64) []float64 {
+	if len(axis) == 1 {
+		return []float64{1}
+	}
+	lengths := make([]float64, len(axis))
+	for i := range axis {
+		lengths[i] = math.Abs(axis[min(i+1, len(axis)-1)]-axis[max(i-1, 0)]) / 2
+	}
+	return lengths
+}
