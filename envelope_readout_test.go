@@ -36,12 +36,20 @@ func TestRegionsOfThePapersFunctions(t *testing.T) {
 		"f1":            {surface.Radial(surface.F1, surface.F1Reach, 301, 301), fenchel.Exact, math.Pi, 0.01},
 		"f2":            {surface.Radial(surface.F2, surface.F2Reach, 401, 401), fenchel.Exact, math.Pi * (2.8715*2.8715 - 0.4686*0.4686), 0.01},
 		"f1, symmetric": {surface.Radial(surface.F1, surface.F1Reach, 301, 301), fenchel.Symmetric, math.Pi, 0.05},
-		"f1 in 3-D":     {surface.Radial(surface.F1, 1.2, 61, 61, 61), fenchel.Symmetric, 4 * math.Pi / 3, 0.1},
 	} {
 		regions := envelopeOf(t, (*fenchel.Grid)(c.g), fenchel.EnvelopeOptions{Method: c.method, Regions: true}).Regions
 		if len(regions) == 0 || c.method == fenchel.Exact && len(regions) > 1 || math.Abs(regions[0].Area/c.area-1) > c.off {
 			t.Errorf("%s: %d regions, starting %+v; want one of area %v", name, len(regions), regions[:min(len(regions), 3)], c.area)
 		}
+	}
+}
+
+func TestRegionIn3D(t *testing.T) {
+	g := (*fenchel.Grid)(surface.Radial(surface.F1, 1.2, 41, 41, 41))
+	options := fenchel.EnvelopeOptions{Dual: fenchel.DualGrid{Extra: [][]float64{{0}}}, Regions: true, Threshold: 0.25}
+	want := 4 * math.Pi / 3 * math.Pow(0.5, 1.5) // (r² − 1)² > ¼ where r² < ½
+	if regions := envelopeOf(t, g, options).Regions; len(regions) != 1 || math.Abs(regions[0].Area/want-1) > 0.02 {
+		t.Errorf("regions %+v, want one of volume %v", regions, want)
 	}
 }
 
