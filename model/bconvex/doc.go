@@ -1,0 +1,13 @@
+// Package bconvex projects functions onto the b-convex ones and computes b-convex envelopes,
+// after Carlier and Dupuis, "An iterated projection approach to variational problems under
+// generalized convexity constraints". Equation numbers are the paper's.
+//
+// A function is b-convex if it is a supremum of functions b(·, y) − price. In a screening
+// problem, b(x, y) is what the product y is worth to the agent x, and the b-convex
+// functions are the utilities that some price list brings about. For b = x·y they are
+// the convex functions. On points x_i, values u_i and gradients q_i are b-convex if
+//
+//	u_i − u_j ≥ b(x_i, y_j) − b(x_j, y_j)  for all i and j, where ∇ₓb(x_j, y_j) = q_j.
+//
+// Gradients and products are stored point by point: in 2-D, those of point i are at 2i and 2i+1.
+package bconvex

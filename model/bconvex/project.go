@@ -1,0 +1,84 @@
+package bconvex
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/dykstra"
+	"example.org/fenchel/internal/runner"
+)
+
+// The defaults of Options.
+const (
+	DefaultTolerance     = 1e-9
+	DefaultMaxIterations = 100_000
+)
+
+// ErrInfeasible reports bounds that no b-convex function meets.
+var ErrInfeasible = dykstra.ErrInfeasible
+
+// Options controls a solve. The zero value is a good default.
+type Options struct {
+	// Tolerance bounds Result.Violation relative to Result.Scale, and Result.Gap relative to the objective.
+	Tolerance float64
+	// MaxIterations bounds the sweeps and Newton steps together.
+	MaxIterations int
+	// SweepsOnly keeps to Dykstra's sweeps, without the Newton steps that otherwise take over when
+	// they slow down. It needs no matrix factors, and on fine grids a much looser tolerance.
+	SweepsOnly bool
+	// Progress, if not nil, receives the violation as Primal and the duality gap as Dual.
+	Progress func(fenchel.Progress)
+}
+
+// scanWork is the cost of a solve's scans for each point, in the units of runner.GPUThreshold.
+const scanWork = 1e4
+
+// Project solves a problem. Stopping short of the tolerance is no error: the result is then
+// the best so far, with Converged false. If ctx ends the solve, such a result may come with ctx.Err().
+func Project(ctx context.Context, engine *fenchel.Engine, problem Problem, options Options) (*Result, error) {
+	start := time.Now()
+	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
+		return nil, fmt.Errorf("the tolerance is %g; it must be between 0 and 1", options.Tolerance)
+	}
+	if options.MaxIterations < 0 {
+		return nil, fmt.Errorf("the iteration limit is %d; it must not be negative", options.MaxIterations)
+	}
+	in, err := newInstance(&problem)
+	if err != nil {
+		return nil, err
+	}
+	share := in.share()
+	settings := dykstra.Options{
+		SweepsOnly:    options.SweepsOnly,
+		Tolerance:     cmp.Or(options.Tolerance, DefaultTolerance),
+		MaxIterations: cmp.Or(options.MaxIterations, DefaultMaxIterations),
+	}
+	if options.Progress != nil {
+		settings.Progress = func(s dykstra.Status) {
+			options.Progress(fenchel.Progress{Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap})
+		}
+	}
+	var solution *dykstra.Solution
+	job := func(b backend.Backend, _ int) (err error) {
+		solution, err = dykstra.Solve(ctx, b, &in.merged, settings)
+		return err
+	}
+	var report runner.Report
+	if in.dim() == 1 {
+		report, err = (*runner.Runner)(engine).RunOnCPU(ctx, job)
+	} else {
+		report, err = (*runner.Runner)(engine).Run(ctx, scanWork*float64(len(in.places)), job)
+	}
+	if solution == nil || (err != nil && !errors.Is(err, ctx.Err())) {
+		return nil, err
+	}
+	result := newResult(in, problem.Valuation, solution, share)
+	result.Report = fenchel.Report(report)
+	result.ComputeTime = time.Since(start)
+	return result, err
+}
