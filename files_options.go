@@ -1,0 +1,73 @@
+package fenchel
+
+import "example.org/fenchel/internal/format"
+
+// ReadOptions settles what a file leaves open. The zero value reads any file that is not ambiguous.
+type ReadOptions struct {
+	// Array names an array of a .npz or .mat file, or a worksheet. The default is f, or the only one.
+	Array string
+	// Columns picks the coordinate columns and then the value column, each by its name or its number from 1.
+	Columns []string
+	Layout  Layout
+	// Dims, if not zero, is the number of dimensions to expect of a table that could be read in several ways.
+	Dims int
+	// Domain gives the first and last coordinate of each axis to a file that has none.
+	// One range serves all axes; nil means 0, 1, 2, …
+	Domain  [][2]float64
+	NaN     NaNRule
+	Repeats RepeatRule
+	// Scattered allows points that are on no grid.
+	Scattered bool
+	// Extras keeps the other columns, and the other arrays with an entry per node, as Fields.
+	Extras bool
+	// Even restores even spacing to axes that lost it to rounding, in two or more
+	// dimensions. Otherwise coordinates stay as printed.
+	Even bool
+	// Decimal is '.' or ',', or 0 to tell from the text.
+	Decimal rune
+	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
+	// It affects only the names of columns.
+	Encoding string
+	// Threads is the number of goroutines to read with; 0 means all cores.
+	Threads int
+}
+
+// Layout says how a table of numbers holds a grid.
+type Layout int
+
+// The layouts. In a matrix, x runs down the rows and y along the columns.
+const (
+	LayoutAuto     Layout = iota // whichever fits; an error if several do
+	LayoutMatrix                 // values alone
+	LayoutBordered               // x in the first column and y in the first row
+	LayoutNodes                  // one row per node: coordinates, the value, and any more columns
+)
+
+// NaNRule says what NaN and empty cells mean.
+type NaNRule int
+
+// The rules. All but NaNUnchecked refuse −Inf.
+const (
+	NaNRefuse    NaNRule = iota // an error that names the first such node
+	NaNOutside                  // +Inf, outside the domain
+	NaNMissing                  // they stay NaN, which Fit takes for a missing value
+	NaNUnchecked                // every value stays as it is
+)
+
+// RepeatRule says what to do with a node that is listed again with another value.
+type RepeatRule int
+
+// The rules. Keeping a value adds a warning.
+const (
+	RepeatsRefuse  RepeatRule = iota // an error that names both lines
+	RepeatsLowest                    // right for a convex envelope or a conjugate
+	RepeatsHighest                   // right for a concave envelope
+)
+
+func (o ReadOptions) internal() format.Options {
+	return format.Options{
+		Array: o.Array, Columns: o.Columns, Layout: format.Layout(o.Layout), Dims: o.Dims, Domain: o.Domain,
+		NaN: format.NaNRule(o.NaN), Repeats: format.RepeatRule(o.Repeats), Scattered: o.Scattered, Extras: o.Extras, Even: o.Even,
+		Decimal: o.Decimal, Encoding: o.Encoding, Threads: o.Threads,
+	}
+}

@@ -1,0 +1,169 @@
+// Package atomicfile replaces files whole: a failure or a kill leaves the earlier contents.
+package atomicfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+)
+
+// File is a new version of a file, invisible until Commit.
+type File struct {
+	*os.File
+	path      string // as the caller gave it
+	target    string // path with symbolic links followed; empty for a pipe or device, written in place
+	temporary string // empty while the file has no name
+}
+
+// Create starts a new version of path, with the permissions of the present one.
+// The caller defers Discard.
+func Create(path string) (*File, error) {
+	f := &File{path: path}
+	if err := f.open(); err != nil {
+		f.Discard()
+		return nil, f.explain(err)
+	}
+	return f, nil
+}
+
+func (f *File) open() error {
+	info, err := os.Stat(f.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("it is a folder")
+	default:
+		// Renaming would also replace a read-only file, so ask for the right to write.
+		existing, err := os.OpenFile(f.path, os.O_WRONLY, 0)
+		if err != nil || !info.Mode().IsRegular() {
+			f.File = existing
+			return err
+		}
+		_ = existing.Close() // nothing was written
+	}
+	f.target = followLinks(f.path)
+	if f.File = openUnnamed(filepath.Dir(f.target)); f.File == nil {
+		name := f.temporaryName()
+		if f.File, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+			return err
+		}
+		f.temporary = name
+	}
+	if info != nil {
+		_ = f.Chmod(info.Mode().Perm()) // some file systems have no permissions
+	}
+	return nil
+}
+
+// followLinks resolves path, also where the last link points to no file yet.
+func followLinks(path string) string {
+	for range 64 {
+		dir, name := filepath.Split(path)
+		if resolved, err := filepath.EvalSymlinks(dir + "."); err == nil {
+			path = filepath.Join(resolved, name)
+		}
+		next, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(next) {
+			next = filepath.Dir(path) + string(filepath.Separator) + next
+		}
+		path = next
+	}
+	return path
+}
+
+func (f *File) temporaryName() string {
+	return filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".fenchel-%016x.tmp", rand.Uint64()))
+}
+
+// Commit closes the file and moves it into place.
+func (f *File) Commit() error {
+	if f.target != "" && f.temporary == "" {
+		name := f.temporaryName()
+		if err := giveName(f.File, name); err != nil {
+			return f.explain(err)
+		}
+		f.temporary = name
+	}
+	err := f.Close()
+	if err == nil && f.target != "" {
+		err = os.Rename(f.temporary, f.target)
+	}
+	if err != nil {
+		return f.explain(err)
+	}
+	f.temporary = ""
+	return nil
+}
+
+// Discard drops the new version. After Commit it does nothing.
+func (f *File) Discard() {
+	_ = f.Close() // the contents are being thrown away
+	if f.temporary != "" {
+		_ = os.Remove(f.temporary)
+	}
+}
+
+// explain names the caller's path in place of the temporary one.
+func (f *File) explain(err error) error {
+	if fault, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fault.Err
+	} else if fault, ok := errors.AsType[*os.LinkError](err); ok {
+		err = fault.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", f.path, err)
+}
+
+// Check reports whether path can be written, and leaves no trace.
+func Check(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
+		return nil // opening and closing a pipe would end its reader
+	}
+	f, err := Create(path)
+	if err == nil {
+		f.Discard()
+	}
+	return err
+}
+
+// Write replaces path with what write produces, unless it fails or ctx ends first.
+func Write(ctx context.Context, path string, write func(io.Writer) error) error {
+	f, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if err := write(Cancellable(ctx, f)); err != nil {
+		return f.explain(err)
+	}
+	return f.Commit()
+}
+
+// Cancellable returns a writer that fails once ctx has ended.
+func Cancellable(ctx context.Context, w io.Writer) io.Writer { return cancellable{ctx, w} }
+
+type cancellable struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (c cancellable) Write(p []byte) (written int, err error) {
+	const piece = 64 << 20
+	for len(p) > written && err == nil {
+		if err = c.ctx.Err(); err == nil {
+			var n int
+			n, err = c.w.Write(p[written:min(written+piece, len(p))])
+			written += n
+		}
+	}
+	return written, err
+}

@@ -1,0 +1,28 @@
+package atomicfile
+
+import (
+	"fmt"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// openUnnamed returns a file in dir that vanishes if the process is killed, or nil
+// if the system cannot make one or could not name it later.
+func openUnnamed(dir string) *os.File {
+	f, err := os.OpenFile(dir, os.O_RDWR|unix.O_TMPFILE, 0o666)
+	if err != nil {
+		return nil
+	}
+	if _, err := os.Stat(descriptorPath(f)); err != nil {
+		_ = f.Close()
+		return nil
+	}
+	return f
+}
+
+func giveName(f *os.File, name string) error {
+	return unix.Linkat(unix.AT_FDCWD, descriptorPath(f), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+}
+
+func descriptorPath(f *os.File) string { return fmt.Sprintf("/proc/self/fd/%d", f.Fd()) }

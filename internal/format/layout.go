@@ -1,0 +1,262 @@
+package format
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"example.org/fenchel/internal/format/sheet"
+	"example.org/fenchel/internal/grid"
+)
+
+// reading is the search for the function in a sheet.
+type reading struct {
+	*sheet.Sheet
+	Options
+	indexed map[int]*coordinate
+}
+
+// interpret finds the grid or the points in a sheet.
+func interpret(s *sheet.Sheet, o Options) (*Dataset, error) {
+	declared := readDeclaration(s)
+	if declared.program != "" {
+		s.Notes = append(s.Notes, declared.program+" header")
+	}
+	if declared.periodic != nil {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("periodic in %s, but the result is computed over this one cell, not over its repetitions", strings.Join(declared.periodic, " and ")))
+	}
+	dropRowNumbers(s, o)
+	r := &reading{s, o, map[int]*coordinate{}}
+	d, err := r.choose(declared)
+	if err != nil {
+		return nil, err
+	}
+	d.Warnings = append(s.Warnings, d.Warnings...)
+	return d, nil
+}
+
+func (r *reading) width() int { return len(r.Sheet.Columns) }
+
+// choose follows, in this order: the options, what the file declares, its header, and the look of its numbers.
+func (r *reading) choose(declared declaration) (*Dataset, error) {
+	conventional := conventionalColumns(r.Sheet)
+	switch {
+	case r.width() == 0:
+		return nil, errors.New("there are no numbers in it")
+	case r.Layout == LayoutMatrix:
+		return r.matrix()
+	case r.Layout == LayoutBordered:
+		return r.bordered()
+	case r.Options.Columns != nil:
+		columns, err := pickColumns(r.Sheet, r.Options.Columns)
+		if err != nil {
+			return nil, err
+		}
+		return r.nodes(columns)
+	case declared.dims > 0:
+		return r.nodes(firstColumns(declared.dims + 1))
+	case conventional != nil:
+		return r.nodes(conventional)
+	case r.width() == 1:
+		return r.nodes([]int{0})
+	case r.Layout == LayoutNodes || r.Named && !r.NamedByComment && !r.hasSerialNames():
+		return r.inferNodes()
+	case r.Rows == 1:
+		return r.matrix()
+	case r.width() == 2:
+		return r.inferNodes()
+	}
+	return r.guess()
+}
+
+// hasSerialNames reports a header such as V1, V2, V3, which R and MATLAB put above a bare matrix.
+func (r *reading) hasSerialNames() bool {
+	stem := strings.TrimRight(r.Sheet.Columns[0].Name, "01")
+	first := 1
+	if strings.HasSuffix(r.Sheet.Columns[0].Name, "0") {
+		first = 0
+	}
+	for i, c := range r.Sheet.Columns {
+		if c.Name != fmt.Sprint(stem, first+i) {
+			return false
+		}
+	}
+	return true
+}
+
+// guess tells the layout of three or more columns without a header.
+func (r *reading) guess() (*Dataset, error) {
+	rows, width := r.Rows, r.width()
+	x, y := r.Column(0), r.Row(0)
+	tall, narrow := rows > 2*width, width <= grid.MaxDims+1
+	framed := monotone(x[1:]) && monotone(y[1:])
+	if r.OpenCorner && framed && rows > 2 {
+		return r.bordered()
+	}
+	if l := r.bestLattice(r.numericColumns()); l != nil && len(l.axes) > 1 && l.convincing(width) {
+		return r.inferNodes()
+	}
+	if err := r.Fault(); err != nil && !tall {
+		return nil, err
+	}
+	blends := r.edgeBlends(r.At, rows, width)
+	const flags = "pass --layout matrix, --layout bordered or --layout nodes"
+	switch {
+	case framed && rows > 2 && (math.IsNaN(y[0]) || y[0] == float64(width-1) && !blends && !monotone(x)): // gnuplot counts the columns there
+		return r.bordered()
+	case monotone(x) && r.NamedByComment && rows > width, r.Dims == 1:
+		return r.inferNodes()
+	case tall && isLattice(slices.Sorted(slices.Values(x))) && (narrow || !blends) && r.Dims == 0 && !(framed && isLattice(y[1:]) && width > 3):
+		r.warn("the first column was taken for the coordinate and the second for the value; --columns picks others, and --layout matrix reads a bare matrix")
+		return r.nodes([]int{0, 1})
+	case tall && narrow && r.Scattered:
+		return r.inferNodes()
+	case tall && narrow:
+		return nil, fmt.Errorf("%s: as points, these %d rows are on no grid, and this command needs one; for a %dx%d matrix of values pass --layout matrix, or pick the coordinates and the value with --columns",
+			r.Place(0, 0), rows, rows, width)
+	case framed && rows > 2 && !(blends && r.edgeBlends(func(i, j int) float64 { return r.At(j, i) }, width, rows)):
+		return nil, fmt.Errorf("%s: the first row and column could be coordinates or values; %s", r.Place(0, 0), flags)
+	case rows > 2 && monotone(x) && isLattice(x) && !blends:
+		return nil, fmt.Errorf("%s: the first column could be a coordinate or values; %s", r.Place(0, 0), flags)
+	case slices.Equal(y, grid.Linspace(0, float64(width-1), width)):
+		r.warn("the first row, 0, 1, 2, …, was read as values; if it is a header, put a # before it (--layout matrix silences this)")
+	case rows > 2 && monotone(x) && isLattice(x), narrow && rows > width:
+		r.warn("it was read as a bare matrix; if it has coordinates, pass --layout nodes or --layout bordered (--layout matrix silences this)")
+	}
+	return r.matrix()
+}
+
+func (r *reading) warn(message string) { r.Warnings = append(r.Warnings, message) }
+
+// edgeBlends reports whether the first column of a matrix continues the others as
+// values would: the step to the second is not much larger than the steps after it.
+func (r *reading) edgeBlends(at func(i, j int) float64, rows, width int) bool {
+	var edge, inner float64
+	for i := 1; i < rows; i++ {
+		a, b := math.Abs(at(i, 0)-at(i, 1)), math.Abs(at(i, 1)-at(i, 2))
+		if !math.IsNaN(a+b) && !math.IsInf(a+b, 0) {
+			edge, inner = edge+a, inner+b
+		}
+	}
+	return width > 2 && edge <= 3.5*inner
+}
+
+// monotone reports finite values that strictly rise or strictly fall.
+func monotone(values []float64) bool { return grid.CheckAxes([][]float64{values}) == nil }
+
+func (r *reading) matrix() (*Dataset, error) {
+	if err := r.Fault(); err != nil {
+		return nil, err
+	}
+	if r.CornerFault != nil {
+		return nil, r.CornerFault
+	}
+	shape := []int{r.Rows, r.width()}
+	d := &Dataset{Values: r.Cells, Description: "a bare matrix, with x down the rows"}
+	if r.Rows == 1 || r.width() == 1 {
+		shape, d.Description = []int{len(r.Cells)}, "a list of values"
+	}
+	return r.finishBare(d, shape, func(i int) string { return r.Place(i/r.width(), i%r.width()) })
+}
+
+// finishBare gives coordinates to values that came without.
+func (r *reading) finishBare(d *Dataset, shape []int, place func(i int) string) (_ *Dataset, err error) {
+	if r.EmptyRows > 0 && r.NaN != NaNRefuse {
+		d.warnf("%s skipped; write nan for a value that is missing", count(r.EmptyRows, "empty row"))
+	}
+	if d.Names == nil {
+		d.Names = DefaultNames(len(shape))
+	}
+	if d.Axes, err = DomainAxes(shape, r.Domain); err != nil {
+		return nil, err
+	}
+	return d, r.applyNaNRule(d, place)
+}
+
+// applyNaNRule names a refused value by its place in the file, and by its node.
+func (r *reading) applyNaNRule(d *Dataset, place func(i int) string) error {
+	return r.NaN.Apply(d.Values, func(i int) string {
+		return place(i) + ": " + (&grid.Grid{Axes: d.Axes}).DescribeNode(i)
+	})
+}
+
+func (r *reading) bordered() (*Dataset, error) {
+	if r.Rows < 2 || r.width() < 2 {
+		return nil, fmt.Errorf("a bordered matrix needs 2 rows and 2 columns of numbers, and this is %dx%d", r.Rows, r.width())
+	}
+	if err := r.Fault(); err != nil {
+		return nil, err
+	}
+	d := &Dataset{
+		Axes: [][]float64{r.Column(0)[1:], slices.Clone(r.Row(0)[1:])}, Names: DefaultNames(2), HasCoordinates: true,
+		Description: "a matrix with x in its first column and y in its first row",
+	}
+	if err := grid.CheckAxes(d.Axes); err != nil {
+		return nil, fmt.Errorf("%s: with x down the first column and y along the first row, %w", r.Line(0), err)
+	}
+	d.Values = r.Cells[:0]
+	for row := 1; row < r.Rows; row++ {
+		d.Values = append(d.Values, r.Row(row)[1:]...)
+	}
+	return d, r.applyNaNRule(d, func(i int) string { return r.Place(1+i/(r.width()-1), 1+i%(r.width()-1)) })
+}
+
+// numericColumns returns the columns that could be coordinates and the value: all but
+// those that are empty or start with text.
+func (r *reading) numericColumns() []int {
+	var columns []int
+	for i, c := range r.Sheet.Columns {
+		if !c.Empty && !c.Labels && len(columns) <= grid.MaxDims+1 {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// inferNodes finds how many of the leading columns are coordinates.
+func (r *reading) inferNodes() (*Dataset, error) {
+	columns := r.numericColumns()
+	switch {
+	case len(columns) == 0:
+		return nil, errors.Join(r.Fault(), errors.New("no column holds numbers"))
+	case len(columns) == 1 && r.Fault() != nil:
+		return nil, fmt.Errorf("%w; to read the other column alone, pass --columns", r.Fault())
+	case len(columns) <= 2:
+		return r.nodes(columns)
+	case r.Dims > 0 && r.Dims < len(columns):
+		return r.nodes(columns[:r.Dims+1])
+	}
+	for _, column := range columns[:2] {
+		if err := r.Fault(column); err != nil {
+			return nil, err
+		}
+	}
+	best := r.bestLattice(columns)
+	named := func(i int, name string) bool { return slices.Equal(findColumn(r.Sheet, name), columns[i:i+1]) }
+	dims := 0
+	switch {
+	case best != nil && len(best.axes) > 1:
+		dims = len(best.axes)
+	case best != nil && (isLattice(best.axes[0].values) || best.axes[0].monotone && !named(1, "y") || best.distinct < r.Rows/2):
+		dims = 1
+	case best == nil:
+		if _, err := r.coordinate(columns[0]); err != nil {
+			return nil, err
+		}
+		fallthrough
+	case len(columns) == 3, named(1, "y") && !named(2, "z"):
+		dims = 2
+	case named(1, "y") && named(2, "z"):
+		dims = 3
+	default:
+		return nil, fmt.Errorf("%s: the points are on no grid, so it is unclear how many columns are coordinates; pick them and the value with --columns, from %s (or pass --layout matrix)",
+			r.Place(0, 0), listColumns(r.Sheet, firstColumns(r.width())))
+	}
+	d, err := r.nodes(columns[:dims+1])
+	if err == nil && len(columns) > dims+1 && len(d.Values) > 1 && !slices.ContainsFunc(d.Values, func(v float64) bool { return v != d.Values[0] }) {
+		d.warnf("the value, column %s, is the same everywhere; --columns picks another", listColumns(r.Sheet, columns[dims:dims+1]))
+	}
+	return d, err
+}

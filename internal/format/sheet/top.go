@@ -1,0 +1,218 @@
+package sheet
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// top is what stands above the first row of data.
+type top struct {
+	offset, line   int          // of that row; lines count from 1
+	width          int          // cells in a usual row
+	margin         int          // empty cells at the start of every row
+	labels         map[int]bool // columns of text
+	names          []string
+	namedByComment bool
+	comments       []string
+	titles         int // lines of text that gave no names
+}
+
+// rowShape is the usual row of a file.
+type rowShape struct {
+	width, margin int
+	text          map[int]bool // columns of labels
+}
+
+// usualRow is the commonest shape among the sampled lines that have a number; ties go to the later.
+func usualRow(sample *sample, d dialect) rowShape {
+	var usual rowShape
+	rows := map[int][][][]byte{}
+	for _, line := range sample.lines {
+		cells := d.split(line)
+		if !slices.ContainsFunc(cells, d.isNumber) {
+			continue
+		}
+		if rows[len(cells)] = append(rows[len(cells)], cells); len(rows[len(cells)]) >= len(rows[usual.width]) {
+			usual.width = len(cells)
+		}
+	}
+	usual.text, usual.margin = map[int]bool{}, usual.width
+	for column := range usual.width {
+		labels := 0
+		for _, cells := range rows[usual.width] {
+			if len(cells[column]) > 0 {
+				usual.margin = min(usual.margin, column)
+			}
+			if d.isLabel(cells[column]) {
+				labels++
+			}
+		}
+		if 2*labels > len(rows[usual.width]) {
+			usual.text[column] = true
+		}
+	}
+	return usual
+}
+
+func (d dialect) isLabel(cell []byte) bool {
+	return len(cell) > 0 && !d.isNumber(cell) && !looksNumeric(cell)
+}
+
+// isData tells a row of data from a title or header. A damaged row must count as
+// data, so that its fault is reported and the row is not dropped.
+func (usual rowShape) isData(cells [][]byte, d dialect) bool {
+	numbers, misfits := 0, 0
+	for column, cell := range cells {
+		if label := d.isLabel(cell); label && !usual.text[column] {
+			misfits++
+		} else if !label && len(cell) > 0 {
+			numbers++
+		}
+	}
+	if misfits == 0 {
+		return numbers > 0
+	}
+	return len(cells) == usual.width && (numbers > misfits || numbers == misfits && !d.isLabel(cells[usual.margin]))
+}
+
+func findTop(text []byte, sample *sample, d dialect) (*top, error) {
+	usual := usualRow(sample, d)
+	t := &top{line: 1, width: usual.width, margin: usual.margin, labels: usual.text}
+	var labelled [][]byte
+	for t.offset < len(text) && usual.width > 0 {
+		line, next := cutHeaderLine(text, t.offset)
+		switch {
+		case isComment(line):
+			t.comments = append(t.comments, string(trim(line)))
+		case isEmpty(line):
+		case !usual.isData(d.split(line), d), usual.isFalseStart(text, next, line, d):
+			labelled = append(labelled, line)
+		default:
+			t.findNames(labelled, d)
+			return t, nil
+		}
+		t.offset, t.line = next, t.line+1+bytes.Count(line, []byte{'\n'})
+	}
+	if len(sample.lines) > 0 {
+		last := len(sample.lines) - 1
+		return nil, fmt.Errorf("%w: %s is %s", errNoNumbers, sample.place(last, 0), quote(trim(sample.lines[last])))
+	}
+	return nil, errNoNumbers
+}
+
+// isFalseStart reports a title with numbers in it, such as a date, known by the header that follows.
+func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d dialect) bool {
+	cells := d.split(line)
+	if len(cells) == usual.width && !slices.ContainsFunc(cells, func(cell []byte) bool { return len(cell) > 0 && !d.isNumber(cell) }) {
+		return false
+	}
+	for range 8 {
+		line, offset = cutLine(text, offset)
+		if isEmpty(line) || isComment(line) {
+			continue
+		}
+		cells := d.split(line)
+		if len(cells) == usual.width {
+			return !slices.ContainsFunc(cells, func(cell []byte) bool { return d.isNumber(cell) || looksNumeric(cell) }) && usual.width > 1
+		}
+	}
+	return false
+}
+
+// cutHeaderLine is cutLine, but goes on over line breaks inside a quoted name.
+func cutHeaderLine(text []byte, offset int) (line []byte, next int) {
+	line, next = cutLine(text, offset)
+	end, quotes := next, bytes.Count(line, []byte{'"'})
+	for more := 0; quotes%2 == 1 && more < 8 && end < len(text) && !isComment(line); more++ {
+		var part []byte
+		part, end = cutLine(text, end)
+		if quotes += bytes.Count(part, []byte{'"'}); quotes%2 == 0 {
+			return bytes.TrimSuffix(text[offset:end], []byte{'\n'}), end
+		}
+	}
+	return line, next
+}
+
+// findNames takes the column names from a line of text, or else from a comment.
+func (t *top) findNames(labelled [][]byte, d dialect) {
+	t.titles = len(labelled)
+	for _, line := range slices.Backward(labelled) {
+		names := t.fit(line, d)
+		if names == nil && t.names == nil && len(d.split(line)) == t.width-1 && t.width > 2 && line[0] == '"' {
+			names = append([]string{""}, texts(d.split(line))...) // R names no column of row names
+		}
+		if names == nil {
+			break
+		}
+		// Names may stand above a row of units, but with blanks for separators a title may fit by chance.
+		t.names, t.titles = names, len(labelled)-1
+		if (d.separator == ' ' || t.width-t.margin == 1) && !isUnit(names[len(names)-1]) {
+			break
+		}
+	}
+	for _, comment := range slices.Backward(t.comments) {
+		if t.names != nil {
+			return
+		}
+		body := strings.TrimLeft(comment, "#%!/ \t")
+		body, declared := strings.CutPrefix(body, "FIELDS ")
+		if names := t.fit([]byte(body), d); declared || comment == t.comments[len(t.comments)-1] && couldBeNames(names, d) {
+			t.names, t.namedByComment = names, !declared && names != nil
+		}
+	}
+}
+
+// fit splits a line into one name for each column, or returns nil.
+func (t *top) fit(line []byte, d dialect) []string {
+	if names := texts(d.split(line)); len(names) == t.width || len(names) > t.width && d.separator != ' ' {
+		return names
+	}
+	words := texts(dialect{separator: ' '}.split(line))
+	var withUnits []string
+	for _, word := range words {
+		if last := len(withUnits) - 1; last >= 0 && isUnit(word) {
+			withUnits[last] += " " + word
+		} else {
+			withUnits = append(withUnits, word)
+		}
+	}
+	padded := strings.FieldsFunc(strings.ReplaceAll(string(trim(line)), "  ", "\t"), func(c rune) bool { return c == '\t' })
+	for i := range padded {
+		padded[i] = strings.TrimSpace(padded[i])
+	}
+	ways := [][]string{padded, texts(dialect{separator: ','}.split(line))}
+	if d.separator == ' ' || t.comments != nil {
+		ways = append(ways, words, withUnits)
+	}
+	for _, names := range ways {
+		if len(names) == t.width && !slices.Contains(names, "") {
+			return names
+		}
+	}
+	return nil
+}
+
+func isUnit(word string) bool { return strings.IndexAny(word, "([") == 0 }
+
+func texts(cells [][]byte) []string {
+	names := make([]string, len(cells))
+	for i, cell := range cells {
+		name := strings.Join(strings.Fields(strings.ReplaceAll(string(cell), `""`, `"`)), " ")
+		// An apostrophe guards a name that would pass for a formula or a number.
+		if rest, ok := strings.CutPrefix(name, "'"); ok && !strings.Contains(rest, "'") || strings.IndexAny(rest, "=+-@") == 0 {
+			name = rest
+		}
+		names[i] = name
+	}
+	return names
+}
+
+// couldBeNames rules out comments that are plainly sentences or settings.
+func couldBeNames(names []string, d dialect) bool {
+	prose := []string{"the", "of", "by", "from", "for", "with", "on", "this", "and", "is", "data", "comment", "generated", "exported", "created", "="}
+	return names != nil && !slices.ContainsFunc(names, func(name string) bool {
+		return d.isNumber([]byte(name)) || strings.HasSuffix(name, ":") || slices.Contains(prose, strings.ToLower(name)) || strings.IndexAny(name, "@&") == 0 && len(name) == 1
+	})
+}
