@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"example.org/fenchel"
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// The bar appears only once a job has lasted progressDelay, so short jobs do not flicker.
+const (
+	progressDelay    = 300 * time.Millisecond
+	progressInterval = 100 * time.Millisecond
+)
+
+type progressBar = progressbar.ProgressBar
+
+// progress returns a callback for a library call. It draws a bar if standard error is a terminal.
+func (a *app) progress(label string) func(fenchel.Progress) {
+	if file, ok := a.stderr.(*os.File); a.quiet || !ok || !term.IsTerminal(int(file.Fd())) {
+		return func(fenchel.Progress) {}
+	}
+	next := time.Now().Add(progressDelay)
+	return func(p fenchel.Progress) {
+		if now := time.Now(); now.After(next) {
+			next = now.Add(progressInterval)
+			a.drawProgress(label, p)
+		}
+	}
+}
+
+func (a *app) drawProgress(label string, p fenchel.Progress) {
+	a.terminal.Lock()
+	defer a.terminal.Unlock()
+	total := max(p.Total, p.Done+1) // a full bar would take no more updates
+	if a.bar == nil || a.bar.GetMax() != total {
+		a.bar = progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetWidth(16), progressbar.OptionShowCount(),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+	}
+	if p.Primal != 0 || p.Dual != 0 {
+		label = fmt.Sprintf("%s, residuals %.1e %.1e", label, p.Primal, p.Dual)
+	}
+	a.bar.Describe(label)
+	_ = a.bar.Set(p.Done) // a bar that cannot be drawn must not stop the job
+}
+
+func (a *app) clearProgress() {
+	a.terminal.Lock()
+	defer a.terminal.Unlock()
+	if a.bar != nil {
+		_ = a.bar.Clear()
+		a.bar = nil
+	}
+}
