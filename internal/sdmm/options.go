@@ -16,6 +16,9 @@ type Options struct {
 	// Force is the Euclidean norm of a typical gradient of the objective, which the dual
 	// residual is relative to. 0 means that of Linear, or of a Distance if that is larger.
 	Force float64
+	// DualSlack divides the dual residual; 0 means 1. Where constraints are highly redundant,
+	// as on sampled segments, x settles long before the multipliers do.
+	DualSlack float64
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }

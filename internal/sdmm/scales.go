@@ -13,12 +13,17 @@ type scales struct {
 	// value is a floor under the largest |y|, for problems whose solution is near zero.
 	value float64
 	// force is the size of the objective's gradient, in the Euclidean norm.
-	force float64
+	force, dualSlack float64
 }
 
 func newScales(p *backend.SplitProblem, options *Options) scales {
-	s := scales{value: floats.Norm(options.Start, math.Inf(1)), force: floats.Norm(p.Linear, 2)}
+	s := scales{dualSlack: cmp.Or(options.DualSlack, 1), force: floats.Norm(p.Linear, 2)}
 	for _, block := range p.Blocks {
+		mapped := options.Start
+		if matrix, ok := block.Map.(backend.Sparse); ok {
+			mapped = matrix.Apply(mapped)
+		}
+		s.value = max(s.value, floats.Norm(mapped, math.Inf(1)))
 		if distance, ok := block.Prox.(backend.Distance); ok {
 			s.force = max(s.force, distanceForce(distance))
 		}
@@ -60,7 +65,7 @@ func (s *scales) relative(residuals backend.Residuals, penalty []float64) (prima
 		const vanished = 1e-3
 		s.value = vanished * max(value, gap)
 	}
-	return ratio(gap, max(value, s.value)), ratio(math.Sqrt(residuals.Imbalance), s.force)
+	return ratio(gap, max(value, s.value)), ratio(math.Sqrt(residuals.Imbalance), s.force*s.dualSlack)
 }
 
 // ratio is a/b, with 0/0 = 0.

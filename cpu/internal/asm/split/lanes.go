@@ -43,7 +43,7 @@ func (g *laneCode) zero() reg.VecVirtual {
 }
 
 // op applies a three-operand instruction and returns the new value of a ∘ b.
-func (g *laneCode) op(instruction func(...Op), a, b operand.Op) reg.VecVirtual {
+func (g *laneCode) op(instruction func(...operand.Op), a, b operand.Op) reg.VecVirtual {
 	v := g.vector()
 	instruction(b, a, v)
 	return v
@@ -81,7 +81,7 @@ func (g *laneCode) blend(chosen, dst, src operand.Op) {
 }
 
 // clear zeroes the chosen lanes.
-func (g *laneCode) clear(chosen operand.Op, vectors ...Op) {
+func (g *laneCode) clear(chosen operand.Op, vectors ...operand.Op) {
 	for _, v := range vectors {
 		if g.wide {
 			g.blend(chosen, v, g.zero())
