@@ -41,19 +41,14 @@ func (p distanceProx) apply(_, unit int, y, v []float64, penalty float64) {
 	}
 }
 
-// largestDistanceProx serves LInf, on a single unit. It clips w|v − target| at the
-// level where Σ (w|v − target| − level)₊ / w² = 1/ρ.
+// largestDistanceProx serves LInf, on a single unit.
 type largestDistanceProx struct {
 	backend.Distance
 	level float64
 }
 
 func (p *largestDistanceProx) apply(_, _ int, y, v []float64, penalty float64) {
-	// The sum is convex in the level, so Newton's method rises to the root from its second step on.
-	p.level = p.newtonStep(v, penalty)
-	for next := p.newtonStep(v, penalty); next > p.level; next = p.newtonStep(v, penalty) {
-		p.level = next
-	}
+	p.level = backend.ClipLevel(p.level, penalty, func(level float64) (float64, float64) { return p.above(v, level) })
 	for i, target := range p.Target {
 		y[i] = v[i]
 		if w := entryOr(p.Weight, i, 1); w*math.Abs(v[i]-target) > p.level {
@@ -62,16 +57,15 @@ func (p *largestDistanceProx) apply(_, _ int, y, v []float64, penalty float64) {
 	}
 }
 
-func (p *largestDistanceProx) newtonStep(v []float64, penalty float64) float64 {
-	excess, slope := -1/penalty, 0.0
+func (p *largestDistanceProx) above(v []float64, level float64) (excess, slope float64) {
 	for i, target := range p.Target {
 		w := entryOr(p.Weight, i, 1)
-		if distance := math.Abs(v[i] - target); w*distance > p.level {
+		if distance := math.Abs(v[i] - target); w*distance > level {
 			excess += distance / w
 			slope += 1 / (w * w)
 		}
 	}
-	return max(excess/slope, 0)
+	return excess, slope
 }
 
 // lineProjector projects one line of a block. Workers call it at once on different lines.

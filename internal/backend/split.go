@@ -3,10 +3,7 @@ package backend
 import "context"
 
 // Splitter holds the kernels of the SDMM solver.
-type Splitter interface{}
-
-// SplitKernels holds the kernels of the SDMM solver.
-type SplitKernels interface {
+type Splitter interface {
 	// Split puts a problem that has passed Check on the device, with x = start.
 	Split(p *SplitProblem, start []float64) (Splitting, error)
 	// Projector prepares to project lines onto the convex sequences, with no knots yet.

@@ -12,18 +12,14 @@ import (
 
 // Solve minimises the problem until both residuals meet the tolerance or the
 // iterations run out. If ctx ends first, it returns the best iterate so far together with ctx's error.
-func Solve(ctx context.Context, b backend.Backend, p *backend.SplitProblem, options Options) (*Result, error) {
+func Solve(ctx context.Context, b backend.Splitter, p *backend.SplitProblem, options Options) (*Result, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}
 	if err := options.complete(p.N); err != nil {
 		return nil, err
 	}
-	kernels, ok := b.(backend.SplitKernels)
-	if !ok {
-		return nil, fmt.Errorf("%w: it has no SDMM kernels", backend.ErrUnavailable)
-	}
-	state, err := kernels.Split(p, options.Start)
+	state, err := b.Split(p, options.Start)
 	if err != nil {
 		return nil, err
 	}
