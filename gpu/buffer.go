@@ -31,12 +31,29 @@ type buffer struct {
 	element element
 	length  int
 	pool    *pool
+	host    []float64 // of a mirror
+	state   mirrorState
+}
+
+// mirrorState says where a mirror's values are. Since a mirror may be its host's own
+// memory, the backend is free to read and write that memory late or early.
+type mirrorState int
+
+const (
+	onDevice     mirrorState = iota
+	awaitsUpload             // on the host only
+	downloaded               // on both, and untouched since
+)
+
+func (b *buffer) mirrors(host []float64) bool {
+	return len(host) > 0 && len(host) == len(b.host) && &host[0] == &b.host[0]
 }
 
 // block is an OpenGL buffer object.
 type block struct {
-	id   uint32
-	size int
+	id    uint32
+	size  int
+	usage uint32
 }
 
 func (b *buffer) Len() int { return b.length }
@@ -45,7 +62,7 @@ func (b *buffer) Len() int { return b.length }
 func (b *buffer) Release() {
 	if b != nil && b.id != 0 {
 		b.pool.free = append(b.pool.free, b.block)
-		b.block = block{}
+		b.block, b.host, b.state = block{}, nil, onDevice
 	}
 }
 
@@ -77,9 +94,16 @@ func (d *device) window(b *buffer, lo, hi int) (v view, skip int) {
 }
 
 // usable reports whether all is well so far and the view's first n elements exist.
+// Every use of a buffer goes through it, so it also makes an upload that was put off.
 func (d *device) usable(v view, n int) bool {
 	if d.err == nil && (v.buffer.id == 0 || v.buffer.pool != &d.pool || v.lo < 0 || v.lo+n > v.hi || v.hi > v.buffer.length) {
 		d.fail(fmt.Errorf("gpu: %d elements of [%d:%d] are outside a buffer of %d, or it is released or foreign", n, v.lo, v.hi, v.buffer.length))
+	}
+	if b := v.buffer; d.err == nil {
+		state := b.state
+		if b.state = onDevice; state == awaitsUpload {
+			d.write(b, b.host)
+		}
 	}
 	return d.err == nil
 }
@@ -130,7 +154,7 @@ func (d *device) newBlock(size int, usage uint32) block {
 		id := d.gl.NewBuffer(size, usage)
 		switch d.gl.Error() {
 		case 0:
-			return block{id, size}
+			return block{id, size, usage}
 		case gl.ContextLost:
 			d.lose("the driver reset the context")
 		}
@@ -164,7 +188,7 @@ func (d *device) copy(dst, src viewer) {
 	if to, from := dst.view(), src.view(); d.usable(from, 0) && d.usable(to, from.hi-from.lo) && from.hi > from.lo {
 		dstOffset, _ := to.span()
 		srcOffset, size := from.span()
-		d.gl.Copy(to.buffer.id, dstOffset, from.buffer.id, srcOffset, size)
+		d.timed(&d.meter.usage.Compute, func() { d.gl.Copy(to.buffer.id, dstOffset, from.buffer.id, srcOffset, size) })
 	}
 }
 
@@ -177,4 +201,10 @@ func (d *device) Alloc(n int) (backend.Buffer, error) {
 	return b, nil
 }
 
-func (d *device) Mirror(host []float64) (backend.Buffer, error) { return d.Alloc(len(host)) }
+func (d *device) Mirror(host []float64) (backend.Buffer, error) {
+	b, err := d.Alloc(len(host))
+	if err == nil {
+		b.(*buffer).host = host
+	}
+	return b, err
+}

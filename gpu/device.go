@@ -32,6 +32,9 @@ type device struct {
 	programs map[*kernel]gl.Program
 	pool     pool
 	marks    marks
+	staging  staging
+	work     workspace
+	meter    meter
 }
 
 // start opens a context on a new thread.

@@ -52,6 +52,7 @@ func (d *device) program(k *kernel) gl.Program {
 		program, err = d.gl.Compile(source)
 	}
 	if err != nil {
+		d.gl.DebugErrors() // they repeat the compiler's log
 		d.fail(fmt.Errorf("%w: %s cannot compile %s; update its driver or use the CPU backend: %w", backend.ErrUnavailable, d.about.Name, k.file, err))
 		return program
 	}
@@ -69,6 +70,9 @@ func groupsFor(n, size int) int { return (n + size - 1) / size }
 // Later kernels and transfers see all that it writes.
 func (d *device) dispatch(k *kernel, groups int, values uniforms, buffers ...viewer) {
 	program := d.program(k)
+	for _, b := range buffers {
+		d.usable(b.view(), 0) // may upload, so it precedes the bindings
+	}
 	for i, b := range buffers {
 		d.bind(k, i, b.view())
 	}
@@ -92,7 +96,8 @@ func (d *device) dispatch(k *kernel, groups int, values uniforms, buffers ...vie
 			d.gl.SetUniform(*firstGroup, float64(first))
 		}
 		count := min(groups-first, d.limits.Groups)
-		d.gl.Dispatch(count)
+		d.timed(&d.meter.usage.Compute, func() { d.gl.Dispatch(count) })
+		d.meter.countDispatch(count * program.GroupSize)
 		d.marks.groups += uint32(count)
 		d.marks.unchecked = true
 	}
@@ -100,7 +105,7 @@ func (d *device) dispatch(k *kernel, groups int, values uniforms, buffers ...vie
 }
 
 func (d *device) bind(k *kernel, index int, v view) {
-	if !d.usable(v, 0) {
+	if d.err != nil {
 		return
 	}
 	switch offset, size := v.span(); {

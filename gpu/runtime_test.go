@@ -1,6 +1,7 @@
 package gpu
 
 import (
+	"context"
 	"errors"
 	"os"
 	"os/exec"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
@@ -91,7 +93,9 @@ func TestShadersPassTheReferenceCompiler(t *testing.T) {
 				continue
 			}
 			seen[source] = true
-			command := exec.Command(validator, "--stdin", "-S", "comp", "-l")
+			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+			defer cancel()
+			command := exec.CommandContext(ctx, validator, "--stdin", "-S", "comp", "-l")
 			command.Stdin = strings.NewReader(source)
 			if output, err := command.CombinedOutput(); err != nil || strings.Contains(string(output), "WARNING") {
 				t.Errorf("%s %v, %d-byte reals: %v\n%s", k.file, k.defines, e.bytes(), err, output)

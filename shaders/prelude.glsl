@@ -3,11 +3,12 @@
 // A literal without LF is a float32: write real(0.1LF).
 #ifdef SINGLE
 #define real float
-#define INF uintBitsToFloat(0x7F800000u)
 #else
 #define real double
-#define INF packDouble2x32(uvec2(0u, 0x7FF00000u))
 #endif
+
+// GLSL leaves an infinity from packDouble2x32 unspecified, but not this one.
+#define INF real(uintBitsToFloat(0x7F800000u))
 
 // The host splits a launch that exceeds the driver's group count, so shaders use
 // these and never gl_WorkGroupID, gl_GlobalInvocationID or gl_NumWorkGroups.

@@ -1,0 +1,129 @@
+package gpu
+
+import (
+	"math"
+	"math/bits"
+)
+
+// The kernels that touch the caller's arrays come in two forms: see shaders/runs.glsl.
+type runKernels struct{ direct, staged *kernel }
+
+func newRunKernels(file string, defines ...string) runKernels {
+	return runKernels{newKernel(file, deviceReal, defines...), newKernel(file, deviceReal, append(defines, "STAGED")...)}
+}
+
+var (
+	findBands   = newRunKernels("bands.comp")
+	findBridges = newKernel("bridges.comp", deviceReal)
+)
+
+// The bits of workspace.flags, as in bands.comp.
+const (
+	sawAbsent = 1 << iota
+	sawBadValue
+)
+
+const (
+	bridgeWords   = 4   // at most, for a Bridge of hulls.glsl
+	bridgeGroup   = 256 // invocations in a group of bridges.comp
+	levelsAtOnce  = 7
+	bandBits      = 5
+	narrowestRows = 4 // values side by side that make direct access fill a 32-byte sector
+)
+
+// workspace holds the transforms' device memory. It only grows, and a tile bounds each part.
+type workspace struct {
+	values, masks, bridges, x, slopes *buffer
+	flags, ranges, totals             *buffer
+	source, result, cap, argmax       *buffer // stand-ins for rectangles beyond reach
+	joinedX                           []float64
+	narrowX                           []float32
+}
+
+// reserve returns the first n elements of a buffer that is kept between calls.
+func (d *device) reserve(slot **buffer, e element, n int) view {
+	if b := *slot; b == nil || b.length < n || b.id == 0 {
+		b.Release()
+		*slot = d.alloc(e, n)
+	}
+	return (*slot).slice(0, n)
+}
+
+// hulls describes the lower hulls of one tile, which shaders/hulls.glsl explains.
+type hulls struct {
+	lines, nodes, bands, depth int
+	values, masks, bridges, x  view
+}
+
+func (h hulls) items() int { return h.lines * h.bands }
+
+// bytes is the size of the hulls on the device.
+func (h hulls) bytes() int {
+	return h.lines*h.nodes*h.values.buffer.element.bytes() + h.items()*4*(1+bridgeWords)
+}
+
+// dispatch runs a kernel that includes hulls.glsl, with more buffers from binding 4 on.
+func (h hulls) dispatch(d *device, k *kernel, groups int, values uniforms, more ...viewer) {
+	values["lines"], values["bands"], values["root"] = h.lines, h.bands, 1<<h.depth>>1
+	d.dispatch(k, groups, values, append([]viewer{h.values, h.masks, h.bridges, h.x}, more...)...)
+}
+
+// dispatchRuns runs a kernel that includes runs.glsl over an array with lines of length n.
+func (h hulls) dispatchRuns(d *device, k runKernels, array placement, width, n int, values uniforms, more ...viewer) {
+	values["skip"], values["stride"], values["width"], values["lineLength"] = array.skip, min(array.stride, d.reach()), width, n
+	values["runBits"] = min(bits.Len(uint(n-1)), bandBits)
+	form := k.direct
+	if width < narrowestRows {
+		form = k.staged
+	}
+	h.dispatch(d, form, groupsFor(h.lines*groupsFor(n, bandNodes), bandGroup), values, more...)
+}
+
+// writeX puts coordinates on the device, for the next hulls.
+func (d *device) writeX(x []float64) view {
+	w := &d.work
+	if d.real == float64s {
+		v := d.reserve(&w.x, float64s, len(x))
+		d.write(v, x)
+		return v
+	}
+	w.narrowX = w.narrowX[:0]
+	for _, value := range x {
+		w.narrowX = append(w.narrowX, float32(value), float32(value-float64(float32(value))))
+	}
+	v := d.reserve(&w.x, float32s, 2*len(x))
+	d.writeBytes(v, bytesOf(w.narrowX))
+	return v
+}
+
+// buildHulls reads a tile with lines of n nodes. For a survey it also fills workspace.ranges.
+func (d *device) buildHulls(t tile, n int, x view, source placement, surveying bool) hulls {
+	w := &d.work
+	h := hulls{lines: t.lines(), nodes: n, bands: groupsFor(n, bandNodes), x: x}
+	h.depth = bits.Len(uint(h.bands - 1))
+	h.values = d.reserve(&w.values, d.real, groupsFor(h.items(), bandGroup)*bandGroup*bandNodes)
+	h.masks = d.reserve(&w.masks, int32s, h.items())
+	h.bridges = d.reserve(&w.bridges, int32s, bridgeWords*h.items())
+	ranges := d.reserve(&w.ranges, d.real, 2*h.items())
+	h.dispatchRuns(d, findBands, source, t.width, n, uniforms{"surveying": surveying}, source.view, w.flags, ranges)
+	d.meter.countWork(h.lines*n*d.real.bytes()+h.bytes(), 3*bandNodes)
+
+	for level := 0; level < h.depth; level += levelsAtOnce {
+		levels := min(h.depth-level, levelsAtOnce)
+		subtrees := h.lines * groupsFor(h.bands, 1<<(level+levels))
+		h.dispatch(d, findBridges, groupsFor(subtrees<<(levels-1), bridgeGroup), uniforms{"firstLevel": level, "levels": levels})
+		// A bridge on level k halves each side at most k + 5 times, and reads up to three values a turn.
+		bytes, turns := 0, 0
+		for k := level; k < level+levels; k++ {
+			bytes += h.lines * groupsFor(h.bands, 2<<k) * (4*bandBits*d.real.bytes() + 2*k*(4*bridgeWords+d.real.bytes()))
+			turns += 1 + 2*(k+bandBits)
+		}
+		d.meter.countWork(bytes, turns)
+	}
+	return h
+}
+
+// fitsSingle reports whether float32 has room for an increasing axis and for sums of its products.
+func fitsSingle(axis []float64) bool {
+	return len(axis) == 0 || math.Max(-axis[0], axis[len(axis)-1]) < 1e30
+}

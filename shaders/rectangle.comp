@@ -1,0 +1,13 @@
+// Copies rows of 32-bit words between two arrays with different strides.
+layout(local_size_x = 256) in;
+
+layout(std430, binding = 0) writeonly buffer Destination { uint destination[]; };
+layout(std430, binding = 1) readonly buffer Source { uint source[]; };
+uniform int rows, width, destinationSkip, destinationStride, sourceSkip, sourceStride;
+
+void run() {
+	for (int turn = 0; turn < 8; turn++) {
+		int word = (GROUP * 8 + turn) * 256 + LANE, row = word / width, column = word - row * width;
+		if (row < rows) destination[destinationSkip + row * destinationStride + column] = source[sourceSkip + row * sourceStride + column];
+	}
+}

@@ -1,0 +1,49 @@
+// Writes a pass's results: emit for each node of the run, then flush from every invocation.
+#include "runs.glsl"
+
+layout(std430, binding = 4) buffer Destination { real destination[]; };
+layout(std430, binding = 5) readonly buffer Caps { real caps[]; };
+uniform bool negated, merged, capped;
+
+#ifdef ARGMAX
+layout(std430, binding = 7) writeonly buffer Maximisers { int maximisers[]; };
+#ifdef STAGED
+shared int stagedMaximisers[32 * 65];
+#endif
+#endif
+
+void store(int address, real r) {
+	if (negated && r != INF) r = -r;
+	if (merged) r = max(r, destination[address]);
+	if (capped) r = min(r, caps[address]);
+	destination[address] = r;
+}
+
+void emit(Run own, int k, real r, int maximiser) {
+#ifdef STAGED
+	stage[stageIndex(LANE, k)] = r;
+#ifdef ARGMAX
+	stagedMaximisers[stageIndex(LANE, k)] = maximiser;
+#endif
+#else
+	store(own.address + k * stride, r);
+#ifdef ARGMAX
+	maximisers[own.address + k * stride] = maximiser;
+#endif
+#endif
+}
+
+void flush(Run own) {
+#ifdef STAGED
+	runs[LANE] = ivec2(own.address, own.count);
+	syncGroup();
+	for (int turn = 0; turn < 1 << runBits; turn++) {
+		int address, index;
+		if (!share(turn, address, index)) continue;
+		store(address, stage[index]);
+#ifdef ARGMAX
+		maximisers[address] = stagedMaximisers[index];
+#endif
+	}
+#endif
+}
