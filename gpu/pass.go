@@ -101,7 +101,7 @@ func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, ou
 
 func (p *pass) runTiles(ctx context.Context) error {
 	d, m := p.d, p.OutLen()
-	delivered := false && len(p.dst.host) == p.Outer*m*p.Inner && m <= d.tileNodes()
+	delivered := p.Last && len(p.dst.host) == p.Outer*m*p.Inner && m <= d.tileNodes()
 	err := d.sweep(ctx, p.src, p.Lines, m, false, func(t tile, h hulls) {
 		if p.Slopes == nil {
 			p.hull(t, h, 0, wholeLine)
