@@ -1,0 +1,90 @@
+GO      ?= go
+PREFIX  ?= $(HOME)/.local
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+MINGW   ?= x86_64-w64-mingw32-gcc
+# TAGS=glfw adds the hidden-window context on Linux.
+TAGS    ?=
+
+BUILD = $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+
+# The OpenGL backend loads its libraries at run time, so it needs no GL headers: only a working C compiler.
+ifndef CGO_ENABLED
+CGO_ENABLED := $(shell echo '\#include <stdlib.h>' | $$($(GO) env CC) -E - >/dev/null 2>&1 && echo 1 || echo 0)
+ifeq ($(CGO_ENABLED),0)
+$(info No C compiler with headers was found, so this build is CPU-only. For OpenGL: apt install gcc libc6-dev libegl1)
+endif
+endif
+export CGO_ENABLED
+
+.PHONY: build demo test test-race test-glfw test-install lint cross generate install dist bench reproduce peers clean
+
+build:
+	$(BUILD) -tags '$(TAGS)' -o build/fenchel ./cmd/fenchel
+
+demo: build
+	build/fenchel envelope --expr '(x^2+y^2-1)^2' --grid 4096x4096 --domain=-1.5:1.5 -o build/hull.npy --plot build/hull.png
+
+test:
+	$(GO) vet ./...
+	$(GO) test ./...
+
+test-race:
+	$(GO) test -race -short ./...
+
+test-glfw:
+	xvfb-run -a $(GO) test -tags glfw -short ./gpu/...
+
+test-install: dist
+	.ci/check-install dist
+
+lint:
+	golangci-lint run --build-tags glfw ./...
+	cd cpu/internal/asm && golangci-lint run ./...
+
+cross:
+	for target in windows/amd64 darwin/amd64 darwin/arm64 linux/arm64; do \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) vet ./... || exit 1; \
+	done
+
+generate:
+	$(GO) generate ./...
+
+install: build
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install -m 755 build/fenchel $(DESTDIR)$(PREFIX)/bin/fenchel
+
+# archive builds dist/fenchel-VERSION-$(1) with the environment $(2), and packs it with $(3).
+define archive
+	mkdir -p dist/fenchel-$(VERSION)-$(1)
+	$(2) $(BUILD) -o dist/fenchel-$(VERSION)-$(1)/ ./cmd/fenchel
+	cp -R README.md LICENSE docs dist/fenchel-$(VERSION)-$(1)
+	cd dist && name=fenchel-$(VERSION)-$(1) && $(3) && rm -r $$name
+endef
+TAR = tar czf $$name.tar.gz $$name
+ZIP = zip -qr $$name.zip $$name
+
+dist:
+	@command -v $(MINGW) >/dev/null && command -v zip >/dev/null || { echo 'The Windows archive needs: apt install gcc-mingw-w64-x86-64 zip'; exit 1; }
+	rm -rf dist
+	$(call archive,linux-amd64,CGO_ENABLED=1 GOOS=linux GOARCH=amd64,$(TAR))
+	$(call archive,windows-amd64,CGO_ENABLED=1 GOOS=windows GOARCH=amd64 CC=$(MINGW),$(ZIP))
+	$(call archive,linux-amd64-cpu,CGO_ENABLED=0 GOOS=linux GOARCH=amd64,$(TAR))
+	$(call archive,linux-arm64-cpu,CGO_ENABLED=0 GOOS=linux GOARCH=arm64,$(TAR))
+	$(call archive,darwin-amd64-cpu,CGO_ENABLED=0 GOOS=darwin GOARCH=amd64,$(TAR))
+	$(call archive,darwin-arm64-cpu,CGO_ENABLED=0 GOOS=darwin GOARCH=arm64,$(TAR))
+
+bench: build
+	build/fenchel bench
+
+# ONLY=pricing runs one folder of bench/reproduce or bench/peers.
+ONLY ?= *
+
+reproduce: build
+	mkdir -p build/figures
+	for run in bench/reproduce/$(ONLY)/main.go; do $(GO) run ./$${run%/*} -out build/figures || exit 1; done
+
+peers:
+	for run in bench/peers/$(ONLY)/main.go; do $(GO) run ./$${run%/*} || exit 1; done
+
+clean:
+	rm -rf build dist
