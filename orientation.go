@@ -2,7 +2,6 @@ package fenchel
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
@@ -53,27 +52,13 @@ func (o orientation) grid(g *Grid) *grid.Grid {
 // apply maps function values in place. +Inf keeps meaning outside the domain.
 func (o orientation) apply(values []float64, shape []int) {
 	reverseAxes(values, shape, o.reversed)
-	if !o.negated {
-		return
-	}
-	for node, v := range values {
-		if !math.IsInf(v, 0) {
-			values[node] = 0 - v // unlike -v, never a negative zero
-		}
+	if o.negated {
+		grid.NegateFinite(values)
 	}
 }
 
 // node maps a row-major position.
-func (o orientation) node(node int, shape []int) int {
-	stride := 1
-	for a := len(shape) - 1; a >= 0; a-- {
-		if o.reversed[a] {
-			node += (shape[a] - 1 - 2*(node/stride%shape[a])) * stride
-		}
-		stride *= shape[a]
-	}
-	return node
-}
+func (o orientation) node(node int, shape []int) int { return grid.Mirror(node, shape, o.reversed) }
 
 // reverseAxes reverses a row-major array along the marked axes, in place.
 // Each node may hold several consecutive elements.

@@ -89,12 +89,38 @@ func (g *Grid) CheckLayout() error {
 	return nil
 }
 
+// BadValue is the error for NaN or -Inf at a node.
+func (g *Grid) BadValue(node int, v float64) error {
+	return fmt.Errorf("%s is %v; values must be finite, or +Inf for outside the domain", g.DescribeNode(node), v)
+}
+
+// NegateFinite negates values in place, but +Inf keeps meaning outside the domain.
+func NegateFinite(values []float64) {
+	for node, v := range values {
+		if !math.IsInf(v, 0) {
+			values[node] = 0 - v // unlike -v, never a negative zero
+		}
+	}
+}
+
+// Mirror returns where a row-major position goes when the marked axes are reversed.
+func Mirror(node int, shape []int, reversed [MaxDims]bool) int {
+	stride := 1
+	for a := len(shape) - 1; a >= 0; a-- {
+		if reversed[a] {
+			node += (shape[a] - 1 - 2*(node/stride%shape[a])) * stride
+		}
+		stride *= shape[a]
+	}
+	return node
+}
+
 // CheckValues names the first NaN or -Inf, and refuses a grid with no finite node.
 func (g *Grid) CheckValues() error {
 	anyFinite := false
 	for node, v := range g.Values {
 		if !(v >= -math.MaxFloat64) {
-			return fmt.Errorf("%s is %v; values must be finite, or +Inf for outside the domain", g.DescribeNode(node), v)
+			return g.BadValue(node, v)
 		}
 		anyFinite = anyFinite || v <= math.MaxFloat64
 	}

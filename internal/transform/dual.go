@@ -99,13 +99,15 @@ func appendTails(slopes []float64, s backend.Survey, x []float64, size int) []fl
 	if first >= last {
 		return append(slopes, lo-last, hi+last)
 	}
-	count := max(size/8, min(size, 16), 2)
+	count := tailLength(size)
 	for k := range count {
 		offset := first * math.Pow(last/first, float64(k)/float64(count-1))
 		slopes = append(slopes, lo-offset, hi+offset)
 	}
 	return slopes
 }
+
+func tailLength(size int) int { return max(size/8, min(size, 16), 2) }
 
 // progressiveSlopes returns the slopes of one line's hull. The lines are spread
 // evenly across the first other axis, and by irrational rotations across the rest;

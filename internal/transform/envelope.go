@@ -73,6 +73,19 @@ func (o EnvelopeOptions) Cost(shape []int) (bytes, work float64) {
 	return bytes, work
 }
 
+// LongestLine bounds the nodes on a line of any pass, and the slopes on an axis.
+func (o EnvelopeOptions) LongestLine(shape []int) int {
+	longest := 0
+	for a, n := range shape {
+		slopes := max(o.Dual.Size[a], n) + 2*tailLength(o.Dual.Size[a]) + 8 // the adaptive grid's least size
+		if a < len(o.Dual.Extra) {
+			slopes += len(o.Dual.Extra[a])
+		}
+		longest = max(longest, slopes)
+	}
+	return longest
+}
+
 // partGrowth is how many slopes a part of the dual grid may have for each node of an axis.
 func partGrowth(shape []int) float64 {
 	const smallGrid = 1 << 22 // a part may always hold this many nodes

@@ -1,0 +1,195 @@
+package fenchel
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"example.org/fenchel/internal/atomicfile"
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/format"
+	"example.org/fenchel/internal/format/npy"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/shard"
+	"example.org/fenchel/internal/tiled"
+	"example.org/fenchel/internal/transform"
+)
+
+// FileJob describes a transform from one .npy file to another, in tiles, for a grid
+// that need not fit in memory. The result equals the one computed in memory. Output is
+// replaced only by a complete result, and scratch files never outlive the call.
+type FileJob struct {
+	Input, Output string
+	// Domain holds each axis's range; one range serves all, and none means 0, 1, 2, …
+	Domain [][2]float64
+	// NaNOutside reads NaN as +Inf.
+	NaNOutside bool
+	// Memory bounds the resident memory of the process, in bytes, if it holds nothing
+	// else. By default it is half of what the machine or its container allows.
+	Memory int64
+	// Scratch is the folder for scratch files; by default, that of Output.
+	Scratch string
+}
+
+// FileResult describes the output of a FileJob.
+type FileResult struct {
+	// Axes holds the output's coordinates: for a conjugate, its slopes.
+	Axes [][]float64
+	// Report's time includes the reading and writing, which tiles interleave with the work.
+	Report
+}
+
+// ConjugateFile is [Engine.Conjugate] in tiles. It takes neither Argmax nor Into.
+func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options ConjugateOptions) (*FileResult, error) {
+	if options.Argmax || options.Into != nil {
+		return nil, errors.New("a conjugate in tiles writes only its values, to a file, so it gives no maximisers")
+	}
+	in, err := job.open()
+	if err != nil {
+		return nil, err
+	}
+	defer in.source.Release()
+	if in.outShape, err = options.dualShape(in.shape); err != nil {
+		return nil, err
+	}
+	if err := memory.Check("the list of slopes", 8*float64(slices.Max(in.outShape))); err != nil {
+		return nil, err
+	}
+	how, dual := options.internal(in.outShape)
+	in.view, in.outView, in.longest = orientationOf(in.axes, false), dual, max(slices.Max(in.shape), slices.Max(in.outShape))
+	_, work := options.cost(in.shape, in.outShape, in.view)
+	report, err := in.run(ctx, e, work, func(t tileRun) ([]byte, error) {
+		return nil, transform.Conjugate(ctx, t.device, t.f, t.out, how)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &FileResult{Axes: dual.axes(how.Slopes), Report: report}, nil
+}
+
+// EnvelopeFile is [Engine.Envelope] in tiles, by a double transform (Symmetric by
+// default) and with no read-outs. The output of a shard is stamped for "fenchel merge".
+func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
+	if options.Gap || options.Contact || options.Gradient || options.Regions || options.Hull || options.Into != nil {
+		return nil, errors.New("an envelope in tiles writes only its values, to a file, so it gives no read-outs")
+	}
+	in, err := job.open()
+	if err != nil {
+		return nil, err
+	}
+	defer in.source.Release()
+	method := cmp.Or(options.Method, Symmetric)
+	how, err := options.Dual.transformOptions(method, in.shape, options.Upper)
+	if err != nil {
+		return nil, err
+	}
+	in.view = orientationOf(in.axes, options.Upper)
+	in.outShape, in.outView, in.longest = in.shape, in.view, how.LongestLine(in.shape)
+	_, work := how.Cost(in.shape)
+	report, err := in.run(ctx, e, work, func(t tileRun) ([]byte, error) {
+		how.Threads, how.Progress = t.threads, passProgress(options.Progress)
+		absent, err := transform.Envelope(ctx, t.device, t.f, t.out, how)
+		if err == nil && absent && len(in.shape) <= 2 {
+			err = tiled.MaskOutside(ctx, t.out, t.f.Values.(tiled.Array), t.f.Axes)
+		}
+		if err != nil || how.Shards == 0 {
+			return nil, err
+		}
+		digest := shard.NewDigest(in.axes)
+		if err := tiled.Scan(ctx, t.given, 1, func(values []float64, _ int) error { digest.Add(values); return nil }); err != nil {
+			return nil, err
+		}
+		return shardStamp(digest, method, options, how).Trailer(in.axes)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &FileResult{Axes: in.axes, Report: report}, nil
+}
+
+// openJob is a FileJob with its input open.
+type openJob struct {
+	FileJob
+	source          *tiled.Source
+	axes            [][]float64
+	shape, outShape []int
+	view, outView   orientation
+	longest         int // nodes on the longest line of any pass
+}
+
+func (j FileJob) open() (*openJob, error) {
+	source, err := tiled.OpenSource(j.Input)
+	if err != nil {
+		return nil, err
+	}
+	source.NaNOutside = j.NaNOutside
+	in := &openJob{FileJob: j, source: source, shape: source.Shape}
+	in.Memory, in.Scratch = cmp.Or(j.Memory, memory.Limit()/2), cmp.Or(j.Scratch, filepath.Dir(j.Output))
+	if len(in.shape) > 0 && 8*float64(slices.Max(in.shape)) > float64(in.Memory) {
+		err = &memory.LimitError{What: "the longest axis", Need: 8 * float64(slices.Max(in.shape)), Limit: in.Memory}
+	} else if in.axes, err = format.DomainAxes(in.shape, j.Domain); err == nil {
+		err = grid.CheckAxes(in.axes)
+	}
+	if err != nil {
+		source.Release()
+		return nil, fmt.Errorf("%s: %w", j.Input, err)
+	}
+	return in, nil
+}
+
+// tileRun is one attempt at a job: the input as given and as the transforms see it, and the output.
+type tileRun struct {
+	device     *tiled.Device
+	threads    int
+	given, out tiled.Array
+	f          transform.Function
+}
+
+// run writes the output file. compute returns what follows the array there.
+func (j *openJob) run(ctx context.Context, e *Engine, work float64, compute func(tileRun) (trailer []byte, err error)) (Report, error) {
+	file, err := atomicfile.Create(j.Output)
+	if err != nil {
+		return Report{}, err
+	}
+	defer file.Discard()
+	header, size := npy.Header{Type: npy.Float64, Shape: j.outShape}.Bytes(), grid.Size(j.outShape)
+	if size > 1<<50 {
+		return Report{}, fmt.Errorf("a %s result is more than the limit of 2^50 nodes", grid.FormatShape(j.outShape))
+	}
+	out := j.outView.onFile(tiled.InFile(file, int64(len(header)), size), j.outShape)
+	var trailer []byte
+	report, err := e.runner().Run(ctx, work, func(b backend.Backend, threads int) error {
+		device, err := tiled.NewDevice(b, threads, j.Memory, j.longest, j.Scratch)
+		if err != nil {
+			return err
+		}
+		defer device.Close()
+		given, err := device.RowMajor(ctx, j.source)
+		if err != nil {
+			return err
+		}
+		f := device.Function(j.view.onFile(given, j.shape), j.view.axes(j.axes))
+		if trailer, err = compute(tileRun{device, threads, given, out, f}); errors.Is(err, backend.ErrBadValue) {
+			return fmt.Errorf("%s: %w", j.Input, cmp.Or(tiled.FirstBadValue(ctx, given, j.axes), err))
+		}
+		return err
+	})
+	if err == nil {
+		_, err = file.WriteAt(header, 0)
+	}
+	if err == nil {
+		_, err = file.WriteAt(trailer, int64(len(header))+8*int64(size))
+	}
+	if err == nil {
+		err = file.Commit()
+	}
+	return Report(report), err
+}
+
+func (o orientation) onFile(array tiled.Array, shape []int) tiled.Array {
+	return &tiled.View{Array: array, Shape: shape, Reversed: o.reversed, Negated: o.negated}
+}

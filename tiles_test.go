@@ -1,0 +1,144 @@
+package fenchel_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.org/fenchel"
+	"example.org/fenchel/cpu"
+	"example.org/fenchel/internal/format/npy"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/surface"
+)
+
+// tightMemory leaves one thread about 150 KB for tiles, a small part of the grids below.
+const tightMemory = 27<<20 + 300<<10
+
+func oneThread() *fenchel.Engine {
+	return fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: 1})})
+}
+
+// tileJob writes g's values to a .npy file, and returns the job and g as the job will read it.
+func tileJob(t *testing.T, g *grid.Grid, fortran bool, domain [][2]float64) (fenchel.FileJob, *fenchel.Grid) {
+	t.Helper()
+	folder, shape := t.TempDir(), grid.Shape(g.Axes)
+	job := fenchel.FileJob{Input: filepath.Join(folder, "in.npy"), Output: filepath.Join(folder, "out.npy"), Domain: domain, Memory: tightMemory}
+	values := slices.Clone(g.Values)
+	for node := 0; fortran && node < len(values); node++ {
+		at := 0
+		for a, i := range slices.Backward(grid.Unravel(shape, node)) {
+			at = at*shape[a] + i
+		}
+		values[at] = g.Values[node]
+	}
+	header := npy.Header{Type: npy.Float64, Fortran: fortran, Shape: shape}
+	if err := os.WriteFile(job.Input, append(header.Bytes(), memory.Bytes(values)...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	read := &fenchel.Grid{Values: g.Values}
+	for a, n := range shape {
+		read.Axes = append(read.Axes, fenchel.Linspace(domain[a][0], domain[a][1], n))
+	}
+	return job, read
+}
+
+func requireFile(t *testing.T, job fenchel.FileJob, what string, want []float64) {
+	t.Helper()
+	got, err := fenchel.ReadFile(t.Context(), job.Output, fenchel.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	requireClose(t, what, got.Values, want, 0)
+	requireFiles(t, job, 2)
+}
+
+func requireFiles(t *testing.T, job fenchel.FileJob, count int) {
+	t.Helper()
+	if files, _ := os.ReadDir(filepath.Dir(job.Output)); len(files) != count {
+		t.Fatalf("the folder holds %v, want %d files", files, count)
+	}
+}
+
+func TestTilesEqualMemory(t *testing.T) {
+	disc := surface.Noisy(0.01, 230, 190)
+	grid.EachNode(disc.Axes, func(node int, p []float64) {
+		if math.Hypot(p[0]-0.2, p[1]) > 1.2 {
+			disc.Values[node] = math.Inf(1)
+		}
+	})
+	up, down := [2]float64{-1, 2}, [2]float64{3, 0}
+	inputs := []struct {
+		g       *grid.Grid
+		fortran bool
+		domain  [][2]float64
+	}{
+		{disc, false, [][2]float64{up, down}},
+		{surface.Noisy(0.1, 201, 223), true, [][2]float64{up, up}},
+		{surface.Noisy(0.1, 31, 42, 37), true, [][2]float64{down, up, down}},
+		{surface.Noisy(0.1, 500), false, [][2]float64{down}},
+	}
+	engine := oneThread()
+	for _, in := range inputs[:min(trials(5), 4)] {
+		job, g := tileJob(t, in.g, in.fortran, in.domain)
+		for _, options := range []fenchel.EnvelopeOptions{
+			{Method: fenchel.Modified},
+			{Method: fenchel.Standard, Upper: true, Dual: fenchel.DualGrid{Shape: []int{50}}},
+			{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}},
+			{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 2}},
+		} {
+			if _, err := engine.EnvelopeFile(t.Context(), job, options); err != nil {
+				t.Fatal(err)
+			}
+			requireFile(t, job, fmt.Sprint(g.Shape(), options), envelopeValues(t, engine, g, options))
+		}
+		options := fenchel.ConjugateOptions{Slopes: make([][]float64, len(g.Axes))}
+		options.Slopes[0] = fenchel.Linspace(5, -5, 77)
+		want, err := engine.Conjugate(t.Context(), g, options)
+		if _, fileErr := engine.ConjugateFile(t.Context(), job, options); errors.Join(err, fileErr) != nil {
+			t.Fatal(err, fileErr)
+		}
+		requireFile(t, job, fmt.Sprint(g.Shape(), " conjugate"), want.Grid.Values)
+	}
+}
+
+func TestTilesOnEachBackend(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
+		job, g := tileJob(t, surface.Noisy(0.1, 60, 50), false, [][2]float64{{0, 1}, {0, 1}})
+		job.Memory = 0
+		options := fenchel.EnvelopeOptions{Method: fenchel.Symmetric}
+		if _, err := engine.EnvelopeFile(t.Context(), job, options); err != nil {
+			t.Fatal(err)
+		}
+		requireFile(t, job, "symmetric", envelopeValues(t, engine, g, options))
+	})
+}
+
+func TestFailedTilesLeaveNothing(t *testing.T) {
+	g := surface.Noisy(0.1, 200, 200)
+	g.Values[200*150+7] = math.NaN()
+	job, _ := tileJob(t, g, true, [][2]float64{{0, 199}, {0, 199}})
+	fails := func(ctx context.Context, job fenchel.FileJob, options fenchel.EnvelopeOptions, want string) {
+		t.Helper()
+		if _, err := oneThread().EnvelopeFile(ctx, job, options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+		requireFiles(t, job, 1)
+	}
+	fails(t.Context(), job, fenchel.EnvelopeOptions{}, "node (150, 7)")
+	job.NaNOutside = true
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	fails(ctx, job, fenchel.EnvelopeOptions{Progress: func(fenchel.Progress) { cancel() }}, "canceled")
+	fails(t.Context(), job, fenchel.EnvelopeOptions{Method: fenchel.Exact}, "not a double transform")
+	fails(t.Context(), job, fenchel.EnvelopeOptions{Gap: true}, "read-outs")
+	job.Memory = 1 << 20
+	fails(t.Context(), job, fenchel.EnvelopeOptions{}, "the limit here is 1 MiB")
+}
