@@ -141,7 +141,7 @@ func dropRowNumbers(s *sheet.Sheet, o Options) {
 	s.Keep(firstColumns(len(s.Columns))[1:])
 }
 
-// declaration is what the comments of PLUMED, Colvars and Grace files say about the columns.
+// declaration is what the comments of PLUMED, Colvars, Grace and our own files say about the columns.
 type declaration struct {
 	program  string
 	dims     int
@@ -174,6 +174,10 @@ func readDeclaration(s *sheet.Sheet) declaration {
 			}
 		case line[0] == '@' && strings.EqualFold(words[0], "TYPE") && words[1] != "xyz":
 			d.program, d.dims = "Grace", 1
+		case words[0] == "fenchel:":
+			if _, err := fmt.Sscanf(line, dimensionsComment, &d.dims); err == nil {
+				d.program = "fenchel"
+			}
 		case i == 0 && len(words) == 4:
 			d = readColvars(s.Comments, words[0])
 		}

@@ -2,7 +2,6 @@ package format
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"example.org/fenchel/internal/grid"
@@ -11,104 +10,28 @@ import (
 // maxSparsity is the most nodes that a grid may have for each one listed, which keeps its size linear in the file's.
 const maxSparsity = 256
 
-// coordinate is a column seen as an axis.
-type coordinate struct {
-	values   []float64 // distinct, ascending
-	index    []int32   // of each row in values
-	monotone bool      // the rows run along the axis, in either direction
-}
-
-func (r *reading) coordinate(column int) (*coordinate, error) {
-	if c, ok := r.indexed[column]; ok {
-		return c, nil
-	}
-	if err := r.Fault(column); err != nil {
-		return nil, err
-	}
-	values := r.Column(column)
-	if row := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); row >= 0 {
-		return nil, fmt.Errorf("%s: the coordinate is empty or not finite; if this column is no coordinate, pass --columns or --layout", r.Place(row, column))
-	}
-	r.indexed[column] = indexColumn(values)
-	return r.indexed[column], nil
-}
-
-// indexColumn takes over rows.
-func indexColumn(rows []float64) *coordinate {
-	c := &coordinate{index: make([]int32, len(rows)), monotone: monotone(rows)}
-	if c.monotone {
-		for row := range c.index {
-			c.index[row] = int32(row)
-		}
-		if c.values = rows; grid.Descending(rows) {
-			slices.Reverse(c.values)
-			slices.Reverse(c.index)
-		}
-		return c
-	}
-	// Number the values as they first appear. In an ordered file a row has the last number or the next.
-	var seen []float64
-	numbers, last := map[float64]int32{}, int32(0)
-	for row, v := range rows {
-		switch {
-		case row > 0 && v == seen[last]:
-		case int(last)+1 < len(seen) && v == seen[last+1]:
-			last++
-		default:
-			var known bool
-			if last, known = numbers[v]; !known {
-				last = int32(len(seen))
-				numbers[v], seen = last, append(seen, v)
-			}
-		}
-		c.index[row] = last
-	}
-	c.values = slices.Sorted(slices.Values(seen))
-	rank := make([]int32, len(seen))
-	for i, v := range c.values {
-		rank[numbers[v]] = int32(i)
-	}
-	for row, number := range c.index {
-		c.index[row] = rank[number]
-	}
-	return c
-}
-
-// merged joins values that differ by noise, as 0.3 and 0.30000000000000004 do. It
-// returns c itself unless the gaps fall plainly into noise and steps.
-func (c *coordinate) merged() *coordinate {
-	widest := 0.0
-	for i := 1; i < len(c.values); i++ {
-		widest = max(widest, c.values[i]-c.values[i-1])
-	}
-	m, rank := &coordinate{values: []float64{c.values[0]}}, make([]int32, len(c.values))
-	for i := 1; i < len(c.values); i++ {
-		v, last := c.values[i], len(m.values)-1
-		if gap := v - c.values[i-1]; gap > 0.05*widest {
-			m.values = append(m.values, v)
-		} else if v-m.values[last] > 2e-3*widest {
-			return c
-		} else if len(fmt.Sprint(v)) < len(fmt.Sprint(m.values[last])) {
-			m.values[last] = v // the tidier spelling
-		}
-		rank[i] = int32(len(m.values) - 1)
-	}
-	if len(m.values) == len(c.values) {
-		return c
-	}
-	m.index = make([]int32, len(c.index))
-	for row, i := range c.index {
-		m.index[row] = rank[i]
-	}
-	return m
-}
-
 // lattice is the product of some coordinates.
 type lattice struct {
 	axes     []*coordinate
 	rows     int
 	size     int // nodes in all
 	distinct int // nodes that some row lists; 0 if the product is too sparse to be a grid
+}
+
+// lattice returns the product of some columns, and remembers it.
+func (r *reading) lattice(columns []int) (*lattice, error) {
+	key := fmt.Sprint(columns)
+	if r.lattices[key] == nil {
+		axes := make([]*coordinate, len(columns))
+		for a, column := range columns {
+			var err error
+			if axes[a], err = r.coordinate(column); err != nil {
+				return nil, err
+			}
+		}
+		r.lattices[key] = newLattice(axes)
+	}
+	return r.lattices[key], nil
 }
 
 func newLattice(axes []*coordinate) *lattice {
@@ -133,9 +56,13 @@ func measureLattice(axes []*coordinate) *lattice {
 	if l.size = grid.Size(l.shape()); l.size/maxSparsity > l.rows {
 		return l
 	}
+	if len(axes) == 1 {
+		l.distinct = l.size
+		return l
+	}
 	listed := make([]uint64, l.size/64+1)
 	for row := range l.rows {
-		node := l.node(row)
+		node := uint(l.node(row))
 		l.distinct += int(^listed[node/64] >> (node % 64) & 1)
 		listed[node/64] |= 1 << (node % 64)
 	}
@@ -187,14 +114,11 @@ func (l *lattice) convincing(width int) bool {
 // nearly once each, and leaves one for the value. It returns nil if the first cannot be a coordinate.
 func (r *reading) bestLattice(columns []int) *lattice {
 	var best *lattice
-	var axes []*coordinate
-	for _, column := range columns[:max(0, min(len(columns)-1, grid.MaxDims))] {
-		c, err := r.coordinate(column)
+	for dims := 1; dims < len(columns) && dims <= grid.MaxDims; dims++ {
+		l, err := r.lattice(columns[:dims])
 		if err != nil {
 			break
 		}
-		axes = append(axes, c)
-		l := newLattice(slices.Clone(axes))
 		// Without repeats a sparse grid still beats fewer axes, on which most rows would be repeats.
 		if best == nil || l.shared() && (l.unique()*l.fill() > best.unique()*best.fill() || best.unique() < 0.4 && l.unique() > 0.95) {
 			best = l

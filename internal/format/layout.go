@@ -15,7 +15,8 @@ import (
 type reading struct {
 	*sheet.Sheet
 	Options
-	indexed map[int]*coordinate
+	indexed  map[int]*coordinate
+	lattices map[string]*lattice
 }
 
 // interpret finds the grid or the points in a sheet.
@@ -28,7 +29,7 @@ func interpret(s *sheet.Sheet, o Options) (*Dataset, error) {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("periodic in %s, but the result is computed over this one cell, not over its repetitions", strings.Join(declared.periodic, " and ")))
 	}
 	dropRowNumbers(s, o)
-	r := &reading{s, o, map[int]*coordinate{}}
+	r := &reading{s, o, map[int]*coordinate{}, map[string]*lattice{}}
 	d, err := r.choose(declared)
 	if err != nil {
 		return nil, err
@@ -91,35 +92,43 @@ func (r *reading) guess() (*Dataset, error) {
 	rows, width := r.Rows, r.width()
 	x, y := r.Column(0), r.Row(0)
 	tall, narrow := rows > 2*width, width <= grid.MaxDims+1
-	framed := monotone(x[1:]) && monotone(y[1:])
-	if r.OpenCorner && framed && rows > 2 {
+	// The first column, and the first row, continue the rest as values would.
+	blends := edgeBlends(r.At, rows, width)
+	bothBlend := blends && edgeBlends(func(i, j int) float64 { return r.At(j, i) }, width, rows)
+	// Both could be axes; and both are evenly spaced too.
+	framed := rows > 2 && monotone(x[1:]) && monotone(y[1:])
+	ruled := framed && isLattice(x[1:]) && isLattice(y[1:])
+	cornerFits := monotone(x) && monotone(y)
+
+	if framed && math.IsNaN(y[0]) && (ruled || !bothBlend || r.OpenCorner && r.NaN == NaNRefuse || r.CornerFault != nil) {
 		return r.bordered()
 	}
-	if l := r.bestLattice(r.numericColumns()); l != nil && len(l.axes) > 1 && l.convincing(width) {
+	if l := r.bestLattice(r.numericColumns()); l != nil && len(l.axes) > 1 && (l.convincing(width) || r.NamedByComment && l.unique()*l.fill() == 1) {
 		return r.inferNodes()
 	}
 	if err := r.Fault(); err != nil && !tall {
 		return nil, err
 	}
-	blends := r.edgeBlends(r.At, rows, width)
-	const flags = "pass --layout matrix, --layout bordered or --layout nodes"
+	ambiguous := func(what string) (*Dataset, error) {
+		return nil, fmt.Errorf("%s: %s could be coordinates or values; pass --layout matrix, --layout bordered or --layout nodes", r.Place(0, 0), what)
+	}
 	switch {
-	case framed && rows > 2 && (math.IsNaN(y[0]) || y[0] == float64(width-1) && !blends && !monotone(x)): // gnuplot counts the columns there
+	case framed && y[0] == float64(width-1) && !monotone(x): // gnuplot counts the columns there
 		return r.bordered()
 	case monotone(x) && r.NamedByComment && rows > width, r.Dims == 1:
 		return r.inferNodes()
-	case tall && isLattice(slices.Sorted(slices.Values(x))) && (narrow || !blends) && r.Dims == 0 && !(framed && isLattice(y[1:]) && width > 3):
+	case tall && (narrow || !blends) && r.Dims == 0 && !(ruled && width > 3) && r.isLatticeColumn(0):
 		r.warn("the first column was taken for the coordinate and the second for the value; --columns picks others, and --layout matrix reads a bare matrix")
 		return r.nodes([]int{0, 1})
 	case tall && narrow && r.Scattered:
 		return r.inferNodes()
+	case framed && (!bothBlend || math.IsNaN(y[0]) || ruled && !cornerFits):
+		return ambiguous("the first row and column")
+	case monotone(x) && (tall && narrow || rows > 2 && isLattice(x) && !blends):
+		return ambiguous("the first column")
 	case tall && narrow:
 		return nil, fmt.Errorf("%s: as points, these %d rows are on no grid, and this command needs one; for a %dx%d matrix of values pass --layout matrix, or pick the coordinates and the value with --columns",
 			r.Place(0, 0), rows, rows, width)
-	case framed && rows > 2 && !(blends && r.edgeBlends(func(i, j int) float64 { return r.At(j, i) }, width, rows)):
-		return nil, fmt.Errorf("%s: the first row and column could be coordinates or values; %s", r.Place(0, 0), flags)
-	case rows > 2 && monotone(x) && isLattice(x) && !blends:
-		return nil, fmt.Errorf("%s: the first column could be a coordinate or values; %s", r.Place(0, 0), flags)
 	case slices.Equal(y, grid.Linspace(0, float64(width-1), width)):
 		r.warn("the first row, 0, 1, 2, …, was read as values; if it is a header, put a # before it (--layout matrix silences this)")
 	case rows > 2 && monotone(x) && isLattice(x), narrow && rows > width:
@@ -128,19 +137,28 @@ func (r *reading) guess() (*Dataset, error) {
 	return r.matrix()
 }
 
+// isLatticeColumn reports a column of evenly spaced values in any order, few of them repeated.
+func (r *reading) isLatticeColumn(column int) bool {
+	c, err := r.coordinate(column)
+	return err == nil && 4*len(c.values) >= 3*r.Rows && isLattice(c.values)
+}
+
 func (r *reading) warn(message string) { r.Warnings = append(r.Warnings, message) }
 
 // edgeBlends reports whether the first column of a matrix continues the others as
 // values would: the step to the second is not much larger than the steps after it.
-func (r *reading) edgeBlends(at func(i, j int) float64, rows, width int) bool {
+func edgeBlends(at func(i, j int) float64, rows, width int) bool {
+	if width < 3 {
+		return true // too few to tell
+	}
 	var edge, inner float64
-	for i := 1; i < rows; i++ {
+	for i := 1; i < rows; i += 1 + rows/1000 {
 		a, b := math.Abs(at(i, 0)-at(i, 1)), math.Abs(at(i, 1)-at(i, 2))
 		if !math.IsNaN(a+b) && !math.IsInf(a+b, 0) {
 			edge, inner = edge+a, inner+b
 		}
 	}
-	return width > 2 && edge <= 3.5*inner
+	return edge <= 3.5*inner
 }
 
 // monotone reports finite values that strictly rise or strictly fall.
@@ -201,62 +219,4 @@ func (r *reading) bordered() (*Dataset, error) {
 		d.Values = append(d.Values, r.Row(row)[1:]...)
 	}
 	return d, r.applyNaNRule(d, func(i int) string { return r.Place(1+i/(r.width()-1), 1+i%(r.width()-1)) })
-}
-
-// numericColumns returns the columns that could be coordinates and the value: all but
-// those that are empty or start with text.
-func (r *reading) numericColumns() []int {
-	var columns []int
-	for i, c := range r.Sheet.Columns {
-		if !c.Empty && !c.Labels && len(columns) <= grid.MaxDims+1 {
-			columns = append(columns, i)
-		}
-	}
-	return columns
-}
-
-// inferNodes finds how many of the leading columns are coordinates.
-func (r *reading) inferNodes() (*Dataset, error) {
-	columns := r.numericColumns()
-	switch {
-	case len(columns) == 0:
-		return nil, errors.Join(r.Fault(), errors.New("no column holds numbers"))
-	case len(columns) == 1 && r.Fault() != nil:
-		return nil, fmt.Errorf("%w; to read the other column alone, pass --columns", r.Fault())
-	case len(columns) <= 2:
-		return r.nodes(columns)
-	case r.Dims > 0 && r.Dims < len(columns):
-		return r.nodes(columns[:r.Dims+1])
-	}
-	for _, column := range columns[:2] {
-		if err := r.Fault(column); err != nil {
-			return nil, err
-		}
-	}
-	best := r.bestLattice(columns)
-	named := func(i int, name string) bool { return slices.Equal(findColumn(r.Sheet, name), columns[i:i+1]) }
-	dims := 0
-	switch {
-	case best != nil && len(best.axes) > 1:
-		dims = len(best.axes)
-	case best != nil && (isLattice(best.axes[0].values) || best.axes[0].monotone && !named(1, "y") || best.distinct < r.Rows/2):
-		dims = 1
-	case best == nil:
-		if _, err := r.coordinate(columns[0]); err != nil {
-			return nil, err
-		}
-		fallthrough
-	case len(columns) == 3, named(1, "y") && !named(2, "z"):
-		dims = 2
-	case named(1, "y") && named(2, "z"):
-		dims = 3
-	default:
-		return nil, fmt.Errorf("%s: the points are on no grid, so it is unclear how many columns are coordinates; pick them and the value with --columns, from %s (or pass --layout matrix)",
-			r.Place(0, 0), listColumns(r.Sheet, firstColumns(r.width())))
-	}
-	d, err := r.nodes(columns[:dims+1])
-	if err == nil && len(columns) > dims+1 && len(d.Values) > 1 && !slices.ContainsFunc(d.Values, func(v float64) bool { return v != d.Values[0] }) {
-		d.warnf("the value, column %s, is the same everywhere; --columns picks another", listColumns(r.Sheet, columns[dims:dims+1]))
-	}
-	return d, err
 }

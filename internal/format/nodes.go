@@ -35,14 +35,10 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 	}
 	d.Description = fmt.Sprintf("one row per node, coordinates in %s, value in column %s of %d",
 		r.nameColumns(columns[:dims]), listColumns(r.Sheet, columns[dims:]), r.Sheet.Columns[r.width()-1].Number)
-	axes := make([]*coordinate, dims)
-	for a := range axes {
-		var err error
-		if axes[a], err = r.coordinate(columns[a]); err != nil {
-			return nil, err
-		}
+	l, err := r.lattice(columns[:dims])
+	if err != nil {
+		return nil, err
 	}
-	l := newLattice(axes)
 	if !l.isGrid() && !r.Scattered {
 		return nil, fmt.Errorf("%s: the %d points are on no grid, and this command needs one: %s take %s different values; if the coordinates are in other columns, pass --columns",
 			r.Place(0, columns[0]), r.Rows, r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()))

@@ -76,10 +76,16 @@ func (t *textTable) write(w io.Writer, extension string) error {
 	return nil
 }
 
+// dimensionsComment spares the reader of a .dat file from telling its layout by the numbers.
+const dimensionsComment = "# fenchel: %d-D, one row per node"
+
 // header is a row of names. For gnuplot it is a comment, below the notes.
 func (t *textTable) header(separator byte) string {
 	var text strings.Builder
 	if separator == ' ' {
+		if t.dims > 0 {
+			fmt.Fprintf(&text, dimensionsComment+"\n", t.dims)
+		}
 		for _, note := range t.notes {
 			fmt.Fprintf(&text, "# %s\n", note)
 		}

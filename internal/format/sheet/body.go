@@ -167,7 +167,13 @@ func (b *block) parseRow(d dialect, line []byte, number int, row []float64) (cel
 	for i := 0; i <= len(line); cells++ {
 		i = d.skipBlanks(line, i)
 		v, length := scanNumber(line[i:], d.decimal)
-		next, ok := d.endCell(line, i+length)
+		if length == 0 {
+			v, length = scanCommonCell(line[i:], d.decimal)
+		}
+		next, ok := i+length+1, true
+		if next <= len(line) && (line[next-1] != d.separator || d.separator == ' ') {
+			next, ok = d.endCell(line, i+length)
+		}
 		if length == 0 || !ok {
 			var cell []byte
 			if cell, next = d.cell(line, i); cell == nil {
@@ -194,6 +200,19 @@ func (b *block) parseRow(d dialect, line []byte, number int, row []float64) (cel
 		row[k] = math.NaN()
 	}
 	return cells, used
+}
+
+// scanCommonCell is a short cut for the commonest cells that are not plain numbers.
+func scanCommonCell(text []byte, decimal byte) (v float64, length int) {
+	if bytes.HasPrefix(text, []byte("inf")) {
+		return math.Inf(1), 3
+	}
+	if len(text) > 2 && text[0] == '"' {
+		if v, n := scanNumber(text[1:], decimal); n > 0 && n+1 < len(text) && text[n+1] == '"' {
+			return v, n + 2
+		}
+	}
+	return 0, 0
 }
 
 // gather closes the gaps between the blocks' rows, and merges their findings.

@@ -123,7 +123,7 @@ func isSpreadsheetError(text []byte) bool {
 	return false
 }
 
-// isComment also knows the directives of .xvg files, and comments that a spreadsheet has quoted.
+// isComment also knows the directives of .xvg files, comments that a spreadsheet has quoted, and the fence around pasted text.
 func isComment(line []byte) bool {
 	line = bytes.TrimLeft(line, " \t")
 	if len(line) > 1 && line[0] == '"' && line[1] == '#' {
@@ -132,7 +132,7 @@ func isComment(line []byte) bool {
 	if len(line) == 0 || isDigit(line[0]) {
 		return false
 	}
-	return bytes.IndexByte([]byte("#%!@&"), line[0]) >= 0 && !isSpreadsheetError(line) || bytes.HasPrefix(line, []byte("//"))
+	return bytes.IndexByte([]byte("#%!@&"), line[0]) >= 0 && !isSpreadsheetError(line) || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
 }
 
 // isEmpty reports a line with nothing in any cell, whatever the separator.

@@ -1,10 +1,10 @@
 package sheet
 
 import (
-	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"strconv"
-	"strings"
 	"unsafe"
 )
 
@@ -28,14 +28,22 @@ func scanNumber(text []byte, decimal byte) (v float64, length int) {
 		i++
 	}
 	var mantissa uint64
-	start := i
+	first := i
 	for ; i < len(text) && isDigit(text[i]); i++ {
 		mantissa = 10*mantissa + uint64(text[i]-'0')
 	}
-	digits, exponent, standard := i-start, 0, true
+	digits, exponent, standard := i-first, 0, true
 	if i < len(text) && text[i] == decimal {
 		i++
-		for start = i; i < len(text) && isDigit(text[i]); i++ {
+		start := i
+		for ; i+8 <= len(text); i += 8 {
+			eight, ok := eightDigits(binary.LittleEndian.Uint64(text[i:]))
+			if !ok {
+				break
+			}
+			mantissa = 1e8*mantissa + eight
+		}
+		for ; i < len(text) && isDigit(text[i]); i++ {
 			mantissa = 10*mantissa + uint64(text[i]-'0')
 		}
 		digits, exponent, standard = digits+i-start, start-i, decimal == '.'
@@ -48,19 +56,66 @@ func scanNumber(text []byte, decimal byte) (v float64, length int) {
 			exponent, standard, i = exponent+power, standard && text[i]|0x20 == 'e', i+1+n
 		}
 	}
-	if digits > 19 || mantissa > 1<<53 || exponent < -22 || exponent > 22 {
-		return roundLongNumber(text[:i], standard)
+	for ; digits > 19 && (text[first] == '0' || text[first] == decimal); first++ {
+		if text[first] == '0' {
+			digits-- // leading zeros cannot overflow the mantissa
+		}
 	}
-	// Both factors are exact, so one operation rounds correctly (Clinger).
-	if v = float64(int64(mantissa)); exponent < 0 {
-		v /= powersOfTen[-exponent]
-	} else {
-		v *= powersOfTen[exponent]
+	// With both factors exact, one operation rounds correctly (Clinger).
+	switch exact := mantissa <= 1<<53 && -22 <= exponent && exponent <= 22; {
+	case digits > 19 || exponent < -maxFives || exponent > maxFives:
+		return roundLongNumber(text[:i], standard)
+	case exact && exponent < 0:
+		v = float64(int64(mantissa)) / powersOfTen[-exponent]
+	case exact:
+		v = float64(int64(mantissa)) * powersOfTen[exponent]
+	case mantissa != 0:
+		v = roundInIntegers(mantissa, exponent)
 	}
 	if text[0] == '-' {
 		v = -v
 	}
 	return v, i
+}
+
+// eightDigits converts 8 characters at once, the first in the low byte.
+func eightDigits(word uint64) (value uint64, ok bool) {
+	const zeros = 0x3030303030303030
+	if ((word+0x4646464646464646)|(word-zeros))&0x8080808080808080 != 0 {
+		return 0, false
+	}
+	word -= zeros
+	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+	word = (word*100 + word>>16) & 0x0000ffff0000ffff
+	return (word*10000 + word>>32) & 0xffffffff, true
+}
+
+// maxFives is the largest k with 5^k < 2^64.
+const maxFives = 27
+
+var powersOfFive = func() (powers [maxFives + 1]uint64) {
+	for k, p := 0, uint64(1); k <= maxFives; k, p = k+1, 5*p {
+		powers[k] = p
+	}
+	return powers
+}()
+
+// roundInIntegers returns mantissa·5^exponent·2^exponent. It finds the leading 60 or
+// more bits exactly, and sets the last if any others follow, so the conversion rounds correctly.
+func roundInIntegers(mantissa uint64, exponent int) float64 {
+	fives := powersOfFive[max(exponent, -exponent)]
+	m, f := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(fives)
+	mantissa, fives = mantissa<<m, fives<<f
+	var top, rest uint64
+	var scale int
+	if exponent < 0 {
+		top, rest = bits.Div64(mantissa>>1, mantissa<<63, fives)
+		scale = exponent - m + f - 63
+	} else {
+		top, rest = bits.Mul64(mantissa, fives)
+		scale = exponent - m - f + 64
+	}
+	return float64(int64(top>>1|top&1|min(rest, 1))) * math.Float64frombits(uint64(1023+scale+1)<<52)
 }
 
 func scanExponent(text []byte) (power, length int) {
@@ -95,96 +150,4 @@ func roundLongNumber(text []byte, standard bool) (float64, int) {
 		return 0, 0
 	}
 	return v, len(text)
-}
-
-var respell = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-", "－", "-", "＋", "+", "*^", "e", "×10^", "e")
-
-// number reads a whole cell, in any usual spelling.
-func (d dialect) number(cell []byte) (float64, bool) {
-	if v, n := scanNumber(cell, d.decimal); n == len(cell) {
-		return v, n > 0
-	}
-	if v, ok := word(cell); ok || len(cell) > 400 {
-		return v, ok
-	}
-	text := d.ungroup([]byte(respell.Replace(string(cell))))
-	v, n := scanNumber(text, d.decimal)
-	// Fortran drops the letter from an exponent of three digits: 1.0-100.
-	if rest := text[n:]; len(rest) == 4 && (rest[0] == '-' || rest[0] == '+') && countDigits(rest[1:]) == 3 && bytes.IndexByte(text, d.decimal) >= 0 {
-		text = append(append(text[:n:n], 'e'), rest...)
-		v, n = scanNumber(text, d.decimal)
-	}
-	if n == len(text) {
-		return v, true
-	}
-	return word(text)
-}
-
-// word reads the names of infinity and of a missing value.
-func word(cell []byte) (float64, bool) {
-	var lower [16]byte
-	if len(cell) == 0 || len(cell) > len(lower) {
-		return 0, false
-	}
-	sign := 1
-	if cell[0] == '-' {
-		sign, cell = -1, cell[1:]
-	} else if cell[0] == '+' {
-		cell = cell[1:]
-	}
-	for i, c := range cell {
-		if lower[i] = c; 'A' <= c && c <= 'Z' {
-			lower[i] += 'a' - 'A'
-		}
-	}
-	name := lower[:len(cell)]
-	if len(name) > 3 && name[0] == '1' && name[2] == '#' { // old Microsoft C: 1.#INF00e+000
-		name, _, _ = bytes.Cut(name[2:], []byte("0"))
-		name, _, _ = bytes.Cut(name, []byte("e"))
-	}
-	switch string(name) {
-	case "inf", "infinity", "infinite", "infty", `\infty`, "∞", ".inf", "#inf":
-		return math.Inf(sign), true
-	case "nan", "nan(ind)", "nanq", "qnan", ".nan", "#ind", "#qnan", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "indeterminate":
-		return math.NaN(), true
-	}
-	return 0, false
-}
-
-// ungroup removes marks between thousands, if they all stand in the right places.
-func (d dialect) ungroup(text []byte) []byte {
-	start := len(text) - len(bytes.TrimLeft(text, "+-"))
-	lead := countDigits(text[start:])
-	if lead < 1 || lead > 3 || text[start] == '0' {
-		return text
-	}
-	marks := []string{"\u00a0", "\u202f", "\u2009", "'", "’"}
-	if d.separator == ';' {
-		marks = append(marks, " ")
-	}
-	if d.grouped {
-		marks = append(marks, string(rune('.'+','-d.decimal)))
-	}
-	for _, mark := range marks {
-		plain, rest := text[:start+lead:start+lead], text[start+lead:]
-		for bytes.HasPrefix(rest, []byte(mark)) && countDigits(rest[len(mark):]) == 3 {
-			plain, rest = append(plain, rest[len(mark):][:3]...), rest[len(mark)+3:]
-		}
-		if len(plain) > start+lead {
-			return append(plain, rest...)
-		}
-	}
-	return text
-}
-
-// looksNumeric reports whether a cell was probably meant as a number, such as 1.2.3 or 4O.
-func looksNumeric(cell []byte) bool {
-	digits := 0
-	for _, c := range cell {
-		if isDigit(c) || c == '.' || c == ',' {
-			digits++
-		}
-	}
-	body := bytes.TrimLeft(cell, "+-.")
-	return len(body) > 0 && isDigit(body[0]) && 2*digits >= len(cell) && bytes.IndexByte(cell, ' ') < 0
 }

@@ -131,8 +131,14 @@ func Parse(ctx context.Context, text []byte, options Options) (*Sheet, error) {
 	for i := range top.labels {
 		s.Columns[i].Labels = true
 	}
+	if top.padded > len(s.Columns) && d.separator != ' ' {
+		s.Notes = append(s.Notes, "empty cells at the end of every row dropped")
+	}
 	if top.titles > 0 {
 		s.Notes = append(s.Notes, fmt.Sprintf("%d %s of text skipped at the top", top.titles, plural(top.titles, "line")))
+	}
+	if top.doubt != "" {
+		s.Warnings = append(s.Warnings, top.doubt)
 	}
 	s.trimMargins()
 	return s, nil

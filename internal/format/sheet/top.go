@@ -11,17 +11,20 @@ import (
 type top struct {
 	offset, line   int          // of that row; lines count from 1
 	width          int          // cells in a usual row
+	padded         int          // and with the empty ones at its end
 	margin         int          // empty cells at the start of every row
 	labels         map[int]bool // columns of text
 	names          []string
 	namedByComment bool
 	comments       []string
-	titles         int // lines of text that gave no names
+	doubt          string // a warning, if the last line of text might be a damaged row
+	titles         int    // lines of text that gave no names
 }
 
 // rowShape is the usual row of a file.
 type rowShape struct {
 	width, margin int
+	padded        int          // the width with the empty cells at the end
 	text          map[int]bool // columns of labels
 }
 
@@ -35,7 +38,7 @@ func usualRow(sample *sample, d dialect) rowShape {
 			continue
 		}
 		if rows[len(cells)] = append(rows[len(cells)], cells); len(rows[len(cells)]) >= len(rows[usual.width]) {
-			usual.width = len(cells)
+			usual.width, usual.padded = len(cells), len(slices.Collect(d.cells(line)))
 		}
 	}
 	usual.text, usual.margin = map[int]bool{}, usual.width
@@ -74,23 +77,27 @@ func (usual rowShape) isData(cells [][]byte, d dialect) bool {
 	if misfits == 0 {
 		return numbers > 0
 	}
-	return len(cells) == usual.width && (numbers > misfits || numbers == misfits && !d.isLabel(cells[usual.margin]))
+	return len(cells) == usual.width && (numbers > misfits || numbers == misfits && (d.separator != ' ' || !d.isLabel(cells[usual.margin])))
 }
 
 func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 	usual := usualRow(sample, d)
-	t := &top{line: 1, width: usual.width, margin: usual.margin, labels: usual.text}
+	t := &top{line: 1, width: usual.width, padded: usual.padded, margin: usual.margin, labels: usual.text}
 	var labelled [][]byte
 	for t.offset < len(text) && usual.width > 0 {
 		line, next := cutHeaderLine(text, t.offset)
 		switch {
 		case isComment(line):
 			t.comments = append(t.comments, string(trim(line)))
-		case isEmpty(line):
+		case isEmpty(line), isRule(line):
 		case !usual.isData(d.split(line), d), usual.isFalseStart(text, next, line, d):
-			labelled = append(labelled, line)
+			labelled, t.doubt = append(labelled, line), ""
+			if cells := d.split(line); len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
+				t.doubt = fmt.Sprintf("line %d, %s, was taken for a title; a # before it silences this", t.line, quote(trim(line)))
+			}
 		default:
 			t.findNames(labelled, d)
+			t.width = max(t.width, len(t.names))
 			return t, nil
 		}
 		t.offset, t.line = next, t.line+1+bytes.Count(line, []byte{'\n'})
@@ -119,6 +126,11 @@ func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d diale
 		}
 	}
 	return false
+}
+
+// isRule reports a line such as |---|---| under a header.
+func isRule(line []byte) bool {
+	return len(bytes.Trim(line, "-=+|: \t\r")) == 0 && (bytes.Contains(line, []byte("--")) || bytes.Contains(line, []byte("==")))
 }
 
 // cutHeaderLine is cutLine, but goes on over line breaks inside a quoted name.
@@ -152,21 +164,25 @@ func (t *top) findNames(labelled [][]byte, d dialect) {
 			break
 		}
 	}
-	for _, comment := range slices.Backward(t.comments) {
-		if t.names != nil {
+	if t.names != nil || t.comments == nil {
+		return
+	}
+	for _, comment := range t.comments {
+		if fields, ok := strings.CutPrefix(comment, "#! FIELDS "); ok { // PLUMED
+			t.names = t.fit([]byte(fields), d)
 			return
 		}
-		body := strings.TrimLeft(comment, "#%!/ \t")
-		body, declared := strings.CutPrefix(body, "FIELDS ")
-		if names := t.fit([]byte(body), d); declared || comment == t.comments[len(t.comments)-1] && couldBeNames(names, d) {
-			t.names, t.namedByComment = names, !declared && names != nil
-		}
+	}
+	last := t.comments[len(t.comments)-1]
+	ours := strings.HasPrefix(t.comments[0], "# fenchel:") && len(t.comments) > 1
+	if names := t.fit([]byte(strings.TrimLeft(last, "#%!/ \t")), d); names != nil && (ours || last[0] != '@' && couldBeNames(names, d)) {
+		t.names, t.namedByComment = names, true
 	}
 }
 
 // fit splits a line into one name for each column, or returns nil.
 func (t *top) fit(line []byte, d dialect) []string {
-	if names := texts(d.split(line)); len(names) == t.width || len(names) > t.width && d.separator != ' ' {
+	if names := texts(d.split(line)); len(names) >= t.width && len(names) <= t.padded {
 		return names
 	}
 	words := texts(dialect{separator: ' '}.split(line))
@@ -212,7 +228,7 @@ func texts(cells [][]byte) []string {
 // couldBeNames rules out comments that are plainly sentences or settings.
 func couldBeNames(names []string, d dialect) bool {
 	prose := []string{"the", "of", "by", "from", "for", "with", "on", "this", "and", "is", "data", "comment", "generated", "exported", "created", "="}
-	return names != nil && !slices.ContainsFunc(names, func(name string) bool {
-		return d.isNumber([]byte(name)) || strings.HasSuffix(name, ":") || slices.Contains(prose, strings.ToLower(name)) || strings.IndexAny(name, "@&") == 0 && len(name) == 1
+	return !slices.ContainsFunc(names, func(name string) bool {
+		return d.isNumber([]byte(name)) || strings.HasSuffix(name, ":") || slices.Contains(prose, strings.ToLower(name))
 	})
 }
