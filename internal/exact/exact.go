@@ -6,8 +6,8 @@
 //  1. Each row is reduced to the vertices of its own lower hull (rows.go).
 //  2. A few slopes ξ₁ < ξ₂ < … cut the row hulls into strips of equal size (cuts.go).
 //     A facet whose slope along the rows lies in [ξₖ, ξₖ₊₁) has all its vertices in strip k.
-//  3. Each strip is hulled on its own, by merging ever larger blocks of rows (merge.go),
-//     and keeps the facets whose slope is in its range (strip.go).
+//  3. Each strip is hulled on its own, by merging ever larger blocks of lines (merge.go),
+//     which are rows or run along a valley (lines.go). It keeps the facets whose slope is in its range (strip.go).
 //  4. Facets that hold other nodes than their vertices are evaluated there (raster.go).
 //
 // Ties are broken as if each node lay infinitesimally lower than all nodes after
@@ -32,7 +32,9 @@ type Options struct {
 	KeepHull bool
 	Progress func(done, total int)
 
-	stripVertices int // replaces the usual size of a strip, for tests
+	// Tests set these in place of the usual choices.
+	stripVertices int
+	lineStep      latticeStep
 }
 
 // Result is what Envelope knows besides the values.
@@ -106,7 +108,7 @@ func Envelope(ctx context.Context, g *grid.Grid, out []float64, o Options) (Resu
 		return result, err
 	}
 
-	facets, large := hullStrips(ctx, cuts, team.Size(), o.KeepHull)
+	facets, large := hullStrips(ctx, cuts, &o)
 	if err := finishStage(); err != nil {
 		return result, err
 	}

@@ -15,6 +15,8 @@ import (
 
 var effort = flag.Int("effort", 10, "scales the number of random grids")
 
+var steps = []latticeStep{{}, {}, alongRows, {1, 0}, {1, 1}, {1, -2}, {3, 2}}
+
 func trials(perEffort int) int {
 	if testing.Short() {
 		return perEffort / 2
@@ -108,7 +110,7 @@ func TestAgainstBruteForce(t *testing.T) {
 		if trial%10 == 0 {
 			g = randomGrid(random, 17+random.IntN(3), 2) // rows and columns change places
 		}
-		got, _ := solve(t, g, Options{stripVertices: 1 + random.IntN(20)})
+		got, _ := solve(t, g, Options{stripVertices: 1 + random.IntN(20), lineStep: steps[random.IntN(len(steps))]})
 		want, size := bruteForce(g)
 		for node, f := range g.Values {
 			tolerance := 1e-14 * size[node]
@@ -128,13 +130,12 @@ func TestFacetsSupportAndCover(t *testing.T) {
 	for trial := range trials(15) {
 		random := rand.New(rand.NewPCG(2, uint64(trial)))
 		g := randomGrid(random, 1+random.IntN(24), 1+random.IntN(24))
-		out, hull := solve(t, g, Options{KeepHull: true, stripVertices: 10 + random.IntN(200)})
-		m := mesh{surface: hull.surface}
+		out, hull := solve(t, g, Options{KeepHull: true, stripVertices: 10 + random.IntN(200), lineStep: steps[random.IntN(len(steps))]})
 		for _, f := range slices.Concat(hull.facets...) {
 			tri := hull.triangle(f)
 			for number := range uint32(len(g.Values)) {
 				v := hull.numbered(number)
-				if !math.IsInf(v.F, 0) && (m.turn(&tri[0], &tri[1], &tri[2]) <= 0 || predicate.Above(&tri[0].Point, &tri[1].Point, &tri[2].Point, &v.Point) < 0) {
+				if !math.IsInf(v.F, 0) && (hull.turn(&tri[0], &tri[1], &tri[2]) <= 0 || predicate.Above(&tri[0].Point, &tri[1].Point, &tri[2].Point, &v.Point) < 0) {
 					t.Fatalf("trial %d: %v is below facet %v", trial, v, tri)
 				}
 			}
@@ -192,10 +193,29 @@ func TestValuesDependOnNoOption(t *testing.T) {
 		random := rand.New(rand.NewPCG(4, uint64(trial)))
 		g := randomGrid(random, 30+random.IntN(100), 30+random.IntN(100))
 		want, _ := solve(t, g, Options{Threads: 1})
-		for _, o := range []Options{{Threads: 3, stripVertices: 200}, {Threads: 2, KeepHull: true, stripVertices: 1000}} {
+		for _, o := range []Options{{Threads: 3, stripVertices: 200}, {Threads: 2, KeepHull: true, stripVertices: 1000, lineStep: steps[trial%len(steps)]}} {
 			if got, _ := solve(t, g, o); !slices.Equal(got, want) {
 				t.Fatalf("trial %d: options %+v change the values", trial, o)
 			}
 		}
 	}
+}
+
+// Nodes along the floor of a straight valley on uneven axes lie in slivers as long as the grid.
+func TestSliversOfAnUnevenTrough(t *testing.T) {
+	const n = 160
+	random := rand.New(rand.NewPCG(5, 5))
+	g := &grid.Grid{Axes: [][]float64{randomAxis(random, n, 2), randomAxis(random, n, 2)}, Values: make([]float64, n*n)}
+	grid.EachNode(g.Axes, func(node int, p []float64) {
+		g.Values[node] = math.Pow(0.8*p[0]+0.6*p[1]-50, 2) + float64(random.IntN(5)/4)
+	})
+	out, hull := solve(t, g, Options{KeepHull: true})
+	grid.EachNode(g.Axes, func(node int, point []float64) {
+		if node%7 != 0 {
+			return
+		}
+		if split, _ := hull.At(point); !(math.Abs(split.Value-out[node]) < 1e-11) {
+			t.Fatalf("%s is %v, but splits into %+v", g.DescribeNode(node), out[node], split)
+		}
+	})
 }

@@ -40,15 +40,6 @@ func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
 	return h
 }
 
-func (h *Hull) numbered(number uint32) vertex {
-	m := uint32(h.y.len())
-	return h.vertex(int(number/m), int(number%m))
-}
-
-func (h *Hull) triangle(f facet) triangle {
-	return triangle{h.numbered(f[0]), h.numbered(f[1]), h.numbered(f[2])}
-}
-
 // Split is the hull at one point: a convex combination of up to three nodes.
 type Split struct {
 	// Nodes are positions in the grid's values; their weights are positive and sum to 1.

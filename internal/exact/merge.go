@@ -6,68 +6,61 @@ import (
 	"example.org/fenchel/internal/predicate"
 )
 
-// block is a run of rows whose hull is in the mesh.
-type block struct{ first, last int32 }
-
-// merge joins the hulls of two neighbouring blocks by gift wrapping (Preparata and
-// Hong). A bridge from u in the earlier block to v in the later one moves along the
-// rows; each step pivots a plane about it until it meets a neighbour of u or v.
-func (m *mesh) merge(earlier, later block) {
-	m.merges++
-	bridge := m.firstBridge(earlier, later)
-	u, v := m.edges[bridge^1].to, m.edges[bridge].to
-	m.visited[u], m.visited[v] = m.merges, m.merges
-	for {
-		left, a := m.candidate(bridge, ccw, u, v)
-		right, b := m.candidate(bridge^1, cw, u, v)
-		moveU := right == none
-		if left != none && !moveU {
-			det, bound := a.compare(b, m.tiny)
-			moveU = det > bound || !(det < -bound) && m.above(u, v, m.edges[left].to, m.edges[right].to)
-		} else if left == right {
-			break
-		}
-		edges := m.edges
-		if moveU {
-			u = edges[left].to
-			m.visited[u] = m.merges
-			edges[bridge].open, edges[left^1].open = m.openAll || a.area != 1, false
-			next := m.newEdge(u, v)
-			m.insert(next, left^1, ccw)
-			m.insert(next^1, bridge^1, cw)
-			bridge = next
-		} else {
-			v = edges[right].to
-			m.visited[v] = m.merges
-			edges[bridge].open, edges[right].open = m.openAll || b.area != 1, false
-			next := m.newEdge(u, v)
-			m.insert(next, bridge, ccw)
-			m.insert(next^1, right^1, cw)
-			bridge = next
-		}
-	}
-	m.removeHidden()
+// block is a run of lines whose hull is in the mesh.
+type block struct {
+	first, last int32 // the first vertices of its first and last lines
+	lo, hi      predicate.Point
 }
 
-// firstBridge adds the edge that joins the blocks' outlines at the rows' low end.
-func (m *mesh) firstBridge(earlier, later block) int32 {
-	u, v := &m.vertices[m.first[earlier.last]], &m.vertices[m.first[later.first]]
-	end := func(e int32) *vertex { return &m.vertices[m.edges[e].to] }
+func (b *block) include(p *predicate.Point) {
+	b.lo = predicate.Point{X: min(b.lo.X, p.X), Y: min(b.lo.Y, p.Y), F: min(b.lo.F, p.F)}
+	b.hi = predicate.Point{X: max(b.hi.X, p.X), Y: max(b.hi.Y, p.Y), F: max(b.hi.F, p.F)}
+}
+
+// build hulls the lines that start at the given vertices; the last entry ends the last line.
+func (m *mesh) build(starts []int32) block {
+	if len(starts) == 2 {
+		return m.addLine(starts[0], starts[1])
+	}
+	middle := len(starts) / 2
+	earlier, later := m.build(starts[:middle+1]), m.build(starts[middle:])
+	both := block{earlier.first, later.last, earlier.lo, earlier.hi}
+	both.include(&later.lo)
+	both.include(&later.hi)
+
+	// A volume sums six products of three differences, each within the bounding box.
+	box := (both.hi.X - both.lo.X) * (both.hi.Y - both.lo.Y)
+	m.areaError, m.volumeError = 0x1p-50*box+m.tiny, 8*box*(both.hi.F-both.lo.F)*0x1p-50+m.tiny
+	if !(m.volumeError < 0x1p900 && both.hi.F-both.lo.F < 0x1p600) { // a product may overflow
+		m.volumeError = math.Inf(1)
+	}
+	m.merges++
+	m.zip(m.firstBridge(&earlier, &later))
+	m.removeHidden()
+	return both
+}
+
+// firstBridge adds the edge that joins the blocks' outlines where the lines start.
+func (m *mesh) firstBridge(earlier, later *block) int32 {
+	u, v := earlier.last, later.first
+	at := func(k int32) *vertex { return &m.vertices[k] }
 	for {
-		if u.i != earlier.first && !m.corner(end(m.earlier[u.i]), u, v, 1) {
-			u = end(m.earlier[u.i])
-		} else if v.i != later.last && !m.corner(u, v, end(m.later[v.i]), 1) {
-			v = end(m.later[v.i])
+		if u != earlier.first && !m.corner(at(m.edges[m.earlier[u]].to), at(u), at(v), 1) {
+			u = m.edges[m.earlier[u]].to
+		} else if v != later.last && !m.corner(at(u), at(v), at(m.edges[m.later[v]].to), 1) {
+			v = m.edges[m.later[v]].to
 		} else {
 			break
 		}
 	}
-	bridge := m.newEdge(m.first[u.i], m.first[v.i])
+	bridge := m.newEdge()
+	m.edges[bridge].to, m.edges[bridge^1].to = v, u
+	m.visited[u], m.visited[v] = m.merges, m.merges
 	attach := func(e int32, sense int, atEnd bool, inward, outward int32) {
 		switch {
 		case !atEnd:
 			m.insert(e, inward, sense^1)
-			if m.turn(u, v, end(inward)) == 0 {
+			if m.turn(at(u), at(v), at(m.edges[inward].to)) == 0 {
 				m.remove(inward) // it lies right above the bridge
 			}
 		case outward != none:
@@ -76,67 +69,118 @@ func (m *mesh) firstBridge(earlier, later block) int32 {
 			m.edges[e].ring = [2]int32{e, e}
 		}
 	}
-	attach(bridge, ccw, u.i == earlier.last, m.later[u.i], m.earlier[u.i])
-	attach(bridge^1, cw, v.i == later.first, m.earlier[v.i], m.later[v.i])
-	m.later[u.i], m.earlier[v.i] = bridge, bridge^1
+	attach(bridge, ccw, u == earlier.last, m.later[u], m.earlier[u])
+	attach(bridge^1, cw, v == later.first, m.earlier[v], m.later[v])
+	m.later[u], m.earlier[v] = bridge, bridge^1
 	return bridge
 }
 
-// pivot describes the plane through the bridge and a third vertex, whose slope along
-// the rows is rise/area. The sizes are those of the terms that were subtracted.
-type pivot struct{ area, rise, areaSize, riseSize float64 }
+// vector is a difference of two vertices, or the normal of a plane.
+type vector struct{ x, y, f float64 }
 
-func newPivot(u, p *vertex, dx, dy, df float64) pivot {
-	px := p.X - u.X
-	a1, a2, r1, r2 := dx*(p.Y-u.Y), dy*px, dx*(p.F-u.F), df*px
-	return pivot{a1 - a2, r1 - r2, math.Abs(a1) + math.Abs(a2), math.Abs(r1) + math.Abs(r2)}
+func (v *vertex) minus(u *vertex) vector { return vector{v.X - u.X, v.Y - u.Y, v.F - u.F} }
+
+// cross has, as its f, twice the area that a and b span.
+func (a vector) cross(b vector) vector {
+	return vector{a.y*b.f - a.f*b.y, a.f*b.x - a.x*b.f, a.x*b.y - a.y*b.x}
 }
 
-// compare returns a determinant that is positive if q's vertex is above p's plane,
-// and a bound on its error.
-func (p pivot) compare(q pivot, tiny float64) (det, bound float64) {
-	return q.rise*p.area - p.rise*q.area, 0x1p-49*(q.riseSize*p.areaSize+p.riseSize*q.areaSize) + tiny
+func (a vector) dot(b vector) float64 { return a.x*b.x + a.y*b.y + a.f*b.f }
+
+// zip joins the hulls of two neighbouring blocks by gift wrapping (Preparata and Hong).
+// A bridge from u in the earlier block to v in the later one moves along the lines;
+// each step pivots a plane about it until it meets a neighbour of u or of v.
+func (m *mesh) zip(bridge int32) {
+	vertices := m.vertices
+	ui, vi := m.edges[bridge^1].to, m.edges[bridge].to
+	for {
+		edges := m.edges
+		u := &vertices[ui]
+		span := vertices[vi].minus(u)
+
+		// On smooth data the first half-edge past the bridge is usually the one.
+		right := edges[bridge^1].ring[cw]
+		toRight := vertices[edges[right].to].minus(u)
+		plane := span.cross(toRight)
+		rightArea := plane.f
+		if !(plane.f > m.areaError && plane.dot(vertices[edges[edges[right].ring[cw]].to].minus(u)) > m.volumeError) {
+			right, toRight = m.candidate(bridge^1, cw, ui, vi)
+			rightArea = span.cross(toRight).f
+		}
+		left := edges[bridge].ring[ccw]
+		plane = span.cross(vertices[edges[left].to].minus(u))
+		if !(plane.f > m.areaError && plane.dot(vertices[edges[edges[left].ring[ccw]].to].minus(u)) > m.volumeError) {
+			var toLeft vector
+			left, toLeft = m.candidate(bridge, ccw, ui, vi)
+			plane = span.cross(toLeft)
+		}
+
+		moveU := right == none
+		if left != none && !moveU {
+			volume := plane.dot(toRight)
+			moveU = volume > m.volumeError || !(volume < -m.volumeError) && m.above(ui, vi, edges[left].to, edges[right].to)
+		} else if left == right {
+			return
+		}
+
+		// The new bridge goes between before and after, about each of its ends.
+		beforeU, beforeV, area := bridge, bridge^1, rightArea
+		if moveU {
+			ui, beforeU, area = edges[left].to, left^1, plane.f
+			m.visited[ui], edges[left^1].open = m.merges, false
+		} else {
+			vi, beforeV = edges[right].to, right^1
+			m.visited[vi], edges[right].open = m.merges, false
+		}
+		if area != m.bareArea || area == 0 {
+			edges[bridge].open, m.opened = true, append(m.opened, bridge)
+		}
+		bridge = m.newEdge()
+		edges = m.edges
+		afterU, afterV := edges[beforeU].ring[ccw], edges[beforeV].ring[cw]
+		edges[bridge].to, edges[bridge].ring = vi, [2]int32{ccw: afterU, cw: beforeU}
+		edges[bridge^1].to, edges[bridge^1].ring = ui, [2]int32{cw: afterV, ccw: beforeV}
+		edges[beforeU].ring[ccw], edges[afterU].ring[cw] = bridge, bridge
+		edges[beforeV].ring[cw], edges[afterV].ring[ccw] = bridge^1, bridge^1
+	}
 }
 
 // candidate returns the half-edge about one end of the bridge that the pivoting plane
-// meets first, or none, and removes the edges that the bridge's other end hides.
-// spoke is the bridge as it leaves that end.
-func (m *mesh) candidate(spoke int32, sense int, ui, vi int32) (int32, pivot) {
+// meets first, or none, and the offset of its far end from u. It removes the edges that the
+// bridge's other end hides. spoke is the bridge as it leaves the end in question.
+func (m *mesh) candidate(spoke int32, sense int, ui, vi int32) (e int32, offset vector) {
 	edges, vertices := m.edges, m.vertices
 	u, v := &vertices[ui], &vertices[vi]
-	dx, dy, df := v.X-u.X, v.Y-u.Y, v.F-u.F
+	span := v.minus(u)
 	sense &= 1
-	var e int32
-	var best pivot
 	for {
 		if e = edges[spoke].ring[sense]; e == spoke {
-			return none, best
+			return none, offset
 		}
 		c := &vertices[edges[e].to]
-		best = newPivot(u, c, dx, dy, df)
-		if best.area > 0x1p-51*best.areaSize+m.tiny || m.turn(u, v, c) > 0 {
+		if offset = c.minus(u); span.cross(offset).f > m.areaError || m.turn(u, v, c) > 0 {
 			break
 		}
 		// An edge that is not ahead of the bridge either lies over the triangle that
 		// was just added, or is more than half a turn away.
 		centre, behind := &vertices[edges[spoke^1].to], &vertices[edges[edges[spoke].ring[sense^1]].to]
 		if m.turn(centre, behind, c) != 1-2*sense {
-			return none, best
+			return none, offset
 		}
 		m.remove(e)
 	}
 	for {
 		next := edges[e].ring[sense]
 		if next == spoke {
-			return e, best
+			return e, offset
 		}
-		rival := newPivot(u, &vertices[edges[next].to], dx, dy, df)
-		det, bound := best.compare(rival, m.tiny)
-		if det > bound || !(det < -bound) && m.above(ui, vi, edges[e].to, edges[next].to) {
-			return e, best
+		rival := vertices[edges[next].to].minus(u)
+		volume := span.cross(offset).dot(rival)
+		if volume > m.volumeError || !(volume < -m.volumeError) && m.above(ui, vi, edges[e].to, edges[next].to) {
+			return e, offset
 		}
 		m.remove(e)
-		e, best = next, rival
+		e, offset = next, rival
 	}
 }
 
@@ -144,7 +188,7 @@ func (m *mesh) candidate(spoke int32, sense int, ui, vi int32) (int32, pivot) {
 // counterclockwise triangle a, b, c.
 func (m *mesh) above(ai, bi, ci, di int32) bool {
 	a, b, c, d := &m.vertices[ai], &m.vertices[bi], &m.vertices[ci], &m.vertices[di]
-	// The determinant is Σ weight·height over the four vertices.
+	// The volume is Σ weight·height over the four vertices.
 	var weights [4]float64
 	var sign int
 	if m.lattice {
@@ -156,11 +200,11 @@ func (m *mesh) above(ai, bi, ci, di int32) bool {
 	if sign != 0 {
 		return sign > 0
 	}
-	// The first vertex whose height matters is the one that lies lower.
-	first, above := di, false
-	for k, index := range [3]int32{ai, bi, ci} {
-		if index < first && weights[k] != 0 {
-			first, above = index, weights[k] < 0
+	// The first node whose height matters is the one that lies lower.
+	first, above := d, false
+	for k, v := range [3]*vertex{a, b, c} {
+		if v.before(first) && weights[k] != 0 {
+			first, above = v, weights[k] < 0
 		}
 	}
 	return above

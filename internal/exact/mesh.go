@@ -1,5 +1,11 @@
 package exact
 
+import (
+	"unsafe"
+
+	"example.org/fenchel/internal/memory"
+)
+
 // The two senses of rotation about a vertex.
 const (
 	ccw = 0
@@ -22,16 +28,14 @@ type halfEdge struct {
 // mesh is the lower hull of one strip. Its arrays are reused from strip to strip.
 type mesh struct {
 	*surface
-	// vertices are in the order of the nodes, which is also the order that breaks ties.
+	// vertices are sorted into parallel lines, and along each line.
 	vertices []vertex
 	edges    []halfEdge
 	free     int32 // a list of unused edges, linked by ring[0]
 
-	// The outline of each block at the rows' low end is a chain of first vertices.
-	// For the row of such a vertex, these are the half-edges that lead along the chain
-	// to a later and an earlier row. At an end of the chain, one is unused.
+	// Where the lines start, the outline of a block is a chain of first vertices. By vertex,
+	// these are the half-edges that lead along the chain to a later and an earlier line.
 	later, earlier []int32
-	first          []int32 // the first vertex of each row
 
 	// A vertex that loses an edge in a merge is hidden unless the seam visits it.
 	merges  int32
@@ -39,55 +43,63 @@ type mesh struct {
 	handle  []int32 // by vertex: a half-edge that it had left after its last loss
 	losers  []int32
 
-	openAll bool // every triangle is wanted, not just those that can hold a node
+	opened []int32 // half-edges that have been open
+	// bareArea is the area of a triangle that needs no visit, or 0 if all do.
+	bareArea float64
+	// For the current merge, these bound the errors of an area and of a volume.
+	areaError, volumeError float64
 }
 
-func newMesh(s *surface, openAll bool) *mesh {
-	n := s.x.len()
-	return &mesh{surface: s, later: make([]int32, n), earlier: make([]int32, n), first: make([]int32, n), openAll: openAll}
+// large returns n zero values of a type without pointers, on huge pages where that pays.
+func large[T any](n int) []T {
+	words := (n*int(unsafe.Sizeof(*new(T))) + 7) / 8
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(memory.Floats(words)))), n)
 }
 
-// reset empties the mesh and makes room for a strip.
+// reset empties the mesh and gives it a strip's number of vertices, which the caller fills.
 func (m *mesh) reset(vertices int) {
 	if cap(m.vertices) < vertices {
 		room := vertices + vertices/4
-		m.vertices, m.edges = make([]vertex, room), make([]halfEdge, 6*room)
+		m.vertices, m.edges = large[vertex](room), large[halfEdge](6*room)
 		m.visited, m.handle = make([]int32, room), make([]int32, room)
+		m.later, m.earlier = make([]int32, room), make([]int32, room)
 	}
 	clear(m.visited[:vertices])
-	m.vertices, m.edges, m.free, m.merges = m.vertices[:0], m.edges[:0], none, 0
+	m.vertices, m.edges, m.opened, m.free, m.merges = m.vertices[:vertices], m.edges[:0], m.opened[:0], none, 0
 }
 
-// addRow adds the hull of one row as a block of its own.
-func (m *mesh) addRow(i int, columns []int32) {
-	v, e := int32(len(m.vertices)), int32(len(m.edges))
-	m.first[i], m.later[i], m.earlier[i] = v, none, none
-	for _, j := range columns {
-		m.vertices = append(m.vertices, m.vertex(i, int(j)))
+// addLine makes a block of vertices lo ≤ v < hi, which are the lower hull of their line.
+func (m *mesh) addLine(lo, hi int32) block {
+	first, last := &m.vertices[lo], &m.vertices[hi-1]
+	b := block{first: lo, last: lo, lo: first.Point, hi: first.Point}
+	b.include(&last.Point)
+	m.later[lo], m.earlier[lo] = none, none
+	e := int32(len(m.edges))
+	least := b.lo.F
+	edges := m.edges
+	for v := lo + 1; v < hi; v++ {
+		at := int32(len(edges))
+		edges = append(edges, halfEdge{to: v, ring: [2]int32{at - 1, at - 1}}, halfEdge{to: v - 1, ring: [2]int32{at + 2, at + 2}})
+		if f := m.vertices[v].F; f < least {
+			least = f
+		}
 	}
-	count := int32(len(columns) - 1)
-	if count == 0 {
-		return
+	if end := int32(len(edges)) - 1; end > e {
+		edges[e].ring, edges[end].ring = [2]int32{e, e}, [2]int32{end, end}
+		m.later[lo], m.earlier[lo] = e, e
 	}
-	for k := range count {
-		at := e + 2*k
-		m.edges = append(m.edges, halfEdge{to: v + k + 1, ring: [2]int32{at - 1, at - 1}}, halfEdge{to: v + k, ring: [2]int32{at + 2, at + 2}})
-	}
-	end := e + 2*count - 1
-	m.edges[e].ring, m.edges[end].ring = [2]int32{e, e}, [2]int32{end, end}
-	m.later[i], m.earlier[i] = e, e
+	m.edges, b.lo.F = edges, least
+	return b
 }
 
-// newEdge returns the half-edge from u to v, in no ring yet.
-func (m *mesh) newEdge(u, v int32) int32 {
+// newEdge returns a half-edge whose pair is in no ring, and not open.
+func (m *mesh) newEdge() int32 {
 	e := m.free
 	if e == none {
-		e = int32(len(m.edges))
-		m.edges = append(m.edges, halfEdge{to: v}, halfEdge{to: u})
-		return e
+		m.edges = append(m.edges, halfEdge{}, halfEdge{})
+		return int32(len(m.edges) - 2)
 	}
 	m.free = m.edges[e].ring[0]
-	m.edges[e].to, m.edges[e^1].to = v, u
 	return e
 }
 

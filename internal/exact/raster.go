@@ -10,20 +10,6 @@ import (
 // bandRows is the number of rows of large triangles that a worker draws at a time.
 const bandRows = 16
 
-// drawSmall evaluates t at the nodes that it owns, unless it is better left to drawLarge.
-func (s *surface) drawSmall(t *triangle) bool {
-	if s.isThin(t) {
-		plane := newPlane(t[0].F, t[1].F, t[2].F)
-		t.scanThin(func(i, j int, w0, w1, w2 int64) { s.lower(i, j, plane.at(float64(w0), float64(w1), float64(w2))) })
-		return true
-	}
-	if area := latticeArea(&t[0], &t[1], &t[2]); area > 64 && 2*area >= int64(t.lastRow())-int64(t[0].i) {
-		return false
-	}
-	s.drawRows(t, int(t[0].i), t.lastRow())
-	return true
-}
-
 // drawLarge draws triangles band by band, so that neighbours share cache lines.
 func (s *surface) drawLarge(ctx context.Context, team *parallel.Team, large []triangle) {
 	bands := make([][]int32, (s.x.len()+bandRows-1)/bandRows)

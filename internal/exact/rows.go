@@ -4,11 +4,9 @@ import (
 	"context"
 	"math"
 	"sync/atomic"
-	"unsafe"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
 	"example.org/fenchel/internal/parallel"
 	"example.org/fenchel/internal/predicate"
 )
@@ -16,12 +14,12 @@ import (
 // rowGrain is the number of nodes that a worker takes at a time.
 const rowGrain = 1 << 15
 
-// rowHulls holds the vertices of each row's lower hull. No other node can be a
-// vertex of the whole hull.
+// rowHulls holds the vertices of the lower hull of each row's candidates. No other
+// node can be a vertex of the whole hull.
 type rowHulls struct {
 	*surface
 	columns [][]int32 // of each row's vertices, ascending
-	filled  []int     // the rows that have a finite node
+	filled  []int     // the rows that have a vertex
 	total   int       // the number of vertices
 }
 
@@ -29,27 +27,20 @@ type rowHulls struct {
 func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, error) {
 	n, m := s.x.len(), s.y.len()
 	r := &rowHulls{surface: s, columns: make([][]int32, n)}
-	store := unsafe.Slice((*int32)(unsafe.Pointer(&memory.Floats((n*m + 1) / 2)[0])), n*m)
+	store := large[int32](n * m)
 	var bad atomic.Bool
 	team.Run(n, rowGrain/m, parallel.Func(func(_, lo, hi int) {
 		if ctx.Err() != nil {
 			return
 		}
 		copy(s.out[lo*m:hi*m], s.f[lo*m:])
-		var gathered []float64
 		for i := lo; i < hi; i++ {
-			row := s.f[i*m:][:m]
-			if s.y.stride != 1 {
-				gathered = gathered[:0]
-				for j := range m {
-					gathered = append(gathered, s.f[s.node(i, j)])
-				}
-				row = gathered
-			}
-			var ok bool
-			if r.columns[i], ok = lowerHull(s.y.at, row, store[i*m:][:m]); !ok {
+			columns, ok := s.candidates(i, store[i*m:][:m])
+			if !ok {
 				bad.Store(true)
+				return
 			}
+			r.columns[i] = s.lowerHull(i, columns)
 		}
 	}))
 	if err := ctx.Err(); err != nil {
@@ -74,23 +65,53 @@ func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, 
 	return r, nil
 }
 
-// lowerHull returns the strict vertices of the lower hull of (y[j], f[j]), stored
-// in stack. It is not ok if a value is NaN or −Inf.
-func lowerHull(y, f []float64, stack []int32) (vertices []int32, ok bool) {
-	y, stack = y[:len(f)], stack[:len(f)]
-	count := 0
-	var ay, af, by, bf float64 // the top two vertices
-	for j, cf := range f {
-		if !(math.Abs(cf) <= math.MaxFloat64) {
-			if cf > 0 {
-				continue
-			}
+// candidates lists the finite nodes of row i, less those that are clearly above the chord between
+// their neighbours in the rows on either side. It is not ok if a value is NaN or −Inf.
+func (s *surface) candidates(i int, columns []int32) (_ []int32, ok bool) {
+	row, stride := s.f[s.node(i, 0):], s.y.stride
+	before, after := row, row
+	beforeShare, afterShare := math.NaN(), math.NaN() // which rules nothing out
+	if x := s.x.at; i > 0 && i < len(x)-1 && !s.x.wide {
+		before, after = s.f[s.node(i-1, 0):], s.f[s.node(i+1, 0):]
+		beforeShare, afterShare = (x[i+1]-x[i])/(x[i+1]-x[i-1]), (x[i]-x[i-1])/(x[i+1]-x[i-1])
+	}
+	count, at := 0, 0
+	for j := range columns {
+		f := row[at]
+		if !(f >= -math.MaxFloat64) {
 			return nil, false
 		}
-		cy := y[j]
+		p, q := beforeShare*(f-before[at]), afterShare*(f-after[at])
+		// p + q > 2^-48·(|p| + |q|), without branches or absolute values.
+		var hidden int
+		if p+(1+0x1p-47)*q > 0x1p-1000 {
+			hidden = 1
+		}
+		if q+(1+0x1p-47)*p > 0x1p-1000 {
+			hidden++
+		}
+		if p+q > math.MaxFloat64 {
+			hidden = 0
+		}
+		if f > math.MaxFloat64 {
+			hidden = 2
+		}
+		columns[count] = int32(j)
+		count, at = count+1-hidden>>1, at+stride
+	}
+	return columns[:count], true
+}
+
+// lowerHull reduces some columns of row i, in place, to the strict vertices of their lower hull.
+func (s *surface) lowerHull(i int, columns []int32) []int32 {
+	y, f, stride := s.y.at, s.f[s.node(i, 0):], s.y.stride
+	count := 0
+	var ay, af, by, bf float64 // the top two vertices
+	for _, j := range columns {
+		cy, cf := y[j], f[int(j)*stride]
 		for count >= 2 {
 			left, right := (by-ay)*(cf-bf), (bf-af)*(cy-by)
-			det, bound := left-right, 0x1p-51*(math.Abs(left)+math.Abs(right))+0x1p-1020
+			det, bound := left-right, 0x1p-51*math.Abs(left+right)+0x1p-1020 // only like signs cancel
 			if det > bound {
 				break
 			}
@@ -100,15 +121,15 @@ func lowerHull(y, f []float64, stack []int32) (vertices []int32, ok bool) {
 			count--
 			by, bf = ay, af
 			if count >= 2 {
-				k := stack[count-2]
-				ay, af = y[k], f[k]
+				k := int(columns[count-2])
+				ay, af = y[k], f[k*stride]
 			}
 		}
-		stack[count] = int32(j)
+		columns[count] = j
 		count++
 		ay, af, by, bf = by, bf, cy, cf
 	}
-	return stack[:count], true
+	return columns[:count]
 }
 
 // drawRim evaluates the nodes that no facet owns: those in the last row, and those on

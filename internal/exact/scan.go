@@ -1,6 +1,10 @@
 package exact
 
-import "example.org/fenchel/internal/predicate"
+import (
+	"math"
+
+	"example.org/fenchel/internal/predicate"
+)
 
 // triangle is a facet, counterclockwise from its first vertex.
 //
@@ -26,39 +30,80 @@ func (s *surface) holdsNoNode(a, b, c *vertex) bool {
 	return oneCellWide && latticeArea(a, b, c) == 1
 }
 
+// sides returns the edges that bound t in row i towards earlier and later columns.
+// Both lead to a later row.
+func (t *triangle) sides(i int) (low, high [2]*vertex) {
+	a, b, c := &t[0], &t[1], &t[2]
+	if low = [2]*vertex{a, b}; i >= int(b.i) {
+		low = [2]*vertex{b, c}
+	}
+	if high = [2]*vertex{a, c}; i >= int(c.i) {
+		high = [2]*vertex{c, b}
+	}
+	return low, high
+}
+
 // scanRows visits the runs of columns start ≤ j < end that t owns in rows lo ≤ i < hi.
 func (s *surface) scanRows(t *triangle, lo, hi int, visit func(i, start, end int)) {
-	a, b, c := &t[0], &t[1], &t[2]
-	start, end := int(a.j), int(a.j)
-	for i := lo; i < hi; i++ {
-		if i < int(b.i) {
-			start = s.crossing(a, b, i, start)
-		} else {
-			start = s.crossing(b, c, i, start)
-		}
-		if i < int(c.i) {
-			end = s.crossing(a, c, i, end)
-		} else {
-			end = s.crossing(c, b, i, end)
-		}
-		if start < end {
-			visit(i, start, end)
+	for i := lo; i < hi; {
+		low, high := t.sides(i)
+		stop := min(hi, int(low[1].i), int(high[1].i))
+		start, end := int(low[0].j), int(high[0].j)
+		lowTilt, highTilt := tilt(low[0], low[1]), tilt(high[0], high[1])
+		for ; i < stop; i++ {
+			if s.lattice {
+				start, end = latticeCrossing(low[0], low[1], i), latticeCrossing(high[0], high[1], i)
+			} else {
+				start = s.crossing(low[0], low[1], lowTilt, i, start)
+				if y, slack := s.estimate(high[0], highTilt, i); s.y.at[start] > y+slack {
+					continue
+				}
+				end = s.crossing(high[0], high[1], highTilt, i, max(start, end))
+			}
+			if start < end {
+				visit(i, start, end)
+			}
 		}
 	}
 }
 
+func tilt(a, b *vertex) float64 { return (b.Y - a.Y) / (b.X - a.X) }
+
+// estimate returns where an edge from a crosses row i, and a bound on the error.
+func (s *surface) estimate(a *vertex, tilt float64, i int) (y, slack float64) {
+	shift := tilt * (s.x.at[i] - a.X)
+	return a.Y + shift, 0x1p-50*(math.Abs(a.Y)+math.Abs(shift)) + s.tiny
+}
+
 // crossing returns the first column of row i that is on or beyond the edge from a to b,
 // which leads to a later row.
-func (s *surface) crossing(a, b *vertex, i, guess int) int {
-	if s.lattice {
-		return int(a.j) + int(ceilDiv(int64(b.j-a.j)*(int64(i)-int64(a.i)), int64(b.i-a.i)))
-	}
+func (s *surface) crossing(a, b *vertex, tilt float64, i, guess int) int {
 	if a.j == b.j || i == int(a.i) {
 		return int(a.j)
 	}
-	lo, x := int(min(a.j, b.j)), s.x.at[i]
-	y := s.y.at[lo:max(a.j, b.j)]
-	return lo + gallop(len(y), guess-lo, func(j int) bool { return predicate.Orient(a.X, a.Y, b.X, b.Y, x, y[j]) >= 0 })
+	lo, hi, at := int(min(a.j, b.j)), int(max(a.j, b.j)), s.y.at
+	y, slack := s.estimate(a, tilt, i)
+	j := min(max(guess, lo+1), hi)
+	for range 4 {
+		if j < hi && at[j] < y {
+			j++
+		} else if j > lo+1 && at[j-1] >= y {
+			j--
+		} else {
+			break
+		}
+	}
+	if at[j-1] < y-slack && at[j] > y+slack {
+		return j
+	}
+	return lo + gallop(hi-lo, j-lo, func(k int) bool {
+		return at[lo+k] > y+slack || !(at[lo+k] < y-slack) && predicate.Orient(a.X, a.Y, b.X, b.Y, s.x.at[i], at[lo+k]) >= 0
+	})
+}
+
+// latticeCrossing is crossing on even axes.
+func latticeCrossing(a, b *vertex, i int) int {
+	return int(a.j) + int(ceilDiv(int64(b.j-a.j)*(int64(i)-int64(a.i)), int64(b.i-a.i)))
 }
 
 // scanEdge visits the nodes strictly inside the edge from a to b, which leads to a later row.
@@ -70,7 +115,7 @@ func (s *surface) scanEdge(a, b *vertex, visit func(*vertex)) {
 	}
 	j := int(a.j)
 	for i := int(a.i) + step; i < int(b.i); i += step {
-		j = s.crossing(a, b, i, j)
+		j = s.crossing(a, b, tilt(a, b), i, j)
 		if v := s.vertex(i, j); s.turn(a, b, &v) == 0 {
 			visit(&v)
 		}

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	// meshBytes is what a mesh holds for each vertex that it has room for.
-	meshBytes = 32 + 6*16 + 8
-	// meshBudget, in bytes a node, limits how many meshes exist at once on large grids.
+	// workerBytes is about what a worker holds for each vertex of a strip.
+	workerBytes = 256
+	// meshBudget, in bytes a node, limits how many workers there are on large grids.
 	meshBudget = 12
 )
 
@@ -20,87 +20,138 @@ type facet [3]uint32
 
 // stripWorker hulls one strip at a time.
 type stripWorker struct {
-	mesh *mesh
-	cuts *cuts
+	mesh
+	cuts    *cuts
+	options *Options
+	starts  []int32 // of the lines in the mesh's vertices, and their end
+
+	unsorted []vertex // scratch for regroup
+	counts   []int32
+	slivers  sliverIndex
+
 	// large holds the triangles that are left for drawLarge.
 	large []triangle
 }
 
 // hullStrips hulls all strips and draws their smaller facets. It returns the larger ones
-// and, if asked to keep them, all facets of each strip.
-func hullStrips(ctx context.Context, c *cuts, threads int, keep bool) (facets [][]facet, large []triangle) {
+// and, if the hull is to be kept, all facets of each strip.
+func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, large []triangle) {
 	if len(c.filled) < 2 {
 		return nil, nil
 	}
 	facets = make([][]facet, len(c.slopes)+1)
 	budget := max(meshBudget*len(c.f), 1<<28)
-	workers := make([]stripWorker, max(min(threads, budget/(2*meshBytes*(c.total/len(facets)+len(c.filled)))), 1))
+	workers := make([]*stripWorker, max(min(o.Threads, budget/(workerBytes*(c.total/len(facets)+len(c.filled)))), 1))
 	parallel.For(len(workers), len(facets), 1, func(worker, k, _ int) {
 		if ctx.Err() != nil {
 			return
 		}
-		w := &workers[worker]
-		if w.mesh == nil {
-			w.mesh, w.cuts = newMesh(c.surface, keep || !c.lattice), c
+		if workers[worker] == nil {
+			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o}
 		}
-		vertices := 0
-		for _, i := range c.filled {
-			vertices += len(c.share(k, i))
-		}
-		w.mesh.reset(vertices)
-		w.build(k, c.filled)
-		facets[k] = w.harvest(k, keep)
+		facets[k] = workers[worker].hull(k)
 	})
 	for _, w := range workers {
-		large = slices.Concat(large, w.large)
+		if w != nil {
+			large = slices.Concat(large, w.large)
+		}
 	}
 	return facets, large
 }
 
-// build hulls strip k's share of the given rows.
-func (w *stripWorker) build(k int, rows []int) block {
-	if len(rows) == 1 {
-		w.mesh.addRow(rows[0], w.cuts.share(k, rows[0]))
-		return block{int32(rows[0]), int32(rows[0])}
+func (w *stripWorker) hull(k int) []facet {
+	w.gather(k)
+	if w.lattice {
+		step := w.options.lineStep
+		if step == (latticeStep{}) {
+			step = w.chooseStep()
+		}
+		w.regroup(step)
+		// Areas are exact, and a triangle of one cell holds no node (Pick's theorem).
+		if !w.options.KeepHull {
+			w.bareArea = 1
+		}
 	}
-	earlier := w.build(k, rows[:len(rows)/2])
-	later := w.build(k, rows[len(rows)/2:])
-	w.mesh.merge(earlier, later)
-	return block{earlier.first, later.last}
+	w.build(w.starts)
+	return w.harvest(k)
+}
+
+// gather loads strip k, with the rows as its lines.
+func (w *stripWorker) gather(k int) {
+	w.starts = append(w.starts[:0], 0)
+	for line, i := range w.cuts.filled {
+		w.starts = append(w.starts, w.starts[line]+int32(len(w.cuts.share(k, i))))
+	}
+	w.reset(int(w.starts[len(w.starts)-1]))
+	y, stride := w.y.at, w.y.stride
+	for line, i := range w.cuts.filled {
+		columns, x, f := w.cuts.share(k, i), w.x.at[i], w.f[w.node(i, 0):]
+		vertices := w.vertices[w.starts[line]:][:len(columns)]
+		for at, j := range columns {
+			v := &vertices[at]
+			v.X, v.Y, v.F, v.i, v.j = x, y[j], f[int(j)*stride], int32(i), j
+		}
+	}
 }
 
 // harvest draws the mesh's triangles whose slope is in strip k's range. The others
 // only close the strip's own hull.
-func (w *stripWorker) harvest(k int, keep bool) (facets []facet) {
-	m, slopes := w.mesh, w.cuts.slopes
+func (w *stripWorker) harvest(k int) (facets []facet) {
+	slopes, keep := w.cuts.slopes, w.options.KeepHull
 	if keep {
-		facets = make([]facet, 0, 2*len(m.vertices))
+		facets = make([]facet, 0, 2*len(w.vertices))
 	}
-	for e := range m.edges {
-		edge := &m.edges[e]
+	for _, e := range w.opened {
+		edge := &w.edges[e]
 		if !edge.open {
 			continue
 		}
-		ai, bi, ci := m.edges[e^1].to, edge.to, m.edges[edge.ring[ccw]].to
-		if ci < ai { // a bridge leads to a later vertex, so b is not the first
-			ai, bi, ci = ci, ai, bi
+		edge.open = false
+		a, b, c := &w.vertices[w.edges[e^1].to], &w.vertices[edge.to], &w.vertices[w.edges[edge.ring[ccw]].to]
+		for b.before(a) || c.before(a) {
+			a, b, c = c, a, b
 		}
-		a, b, c := &m.vertices[ai], &m.vertices[bi], &m.vertices[ci]
-		bare := m.holdsNoNode(a, b, c)
-		if bare && !keep || m.turn(a, b, c) <= 0 ||
+		bare := w.holdsNoNode(a, b, c)
+		if bare && !keep || w.turn(a, b, c) <= 0 ||
 			k > 0 && predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k-1]) < 0 ||
 			k < len(slopes) && predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k]) >= 0 {
 			continue
 		}
 		if keep {
-			facets = append(facets, facet{m.number(a), m.number(b), m.number(c)})
+			facets = append(facets, facet{w.number(a), w.number(b), w.number(c)})
 		}
-		if t := (triangle{*a, *b, *c}); !bare && !m.drawSmall(&t) {
-			w.large = append(w.large, t)
+		if !bare {
+			w.draw(&triangle{*a, *b, *c})
 		}
 	}
+	w.slivers.draw(w.surface)
 	return facets
+}
+
+// draw evaluates t at the nodes that it owns, now or later, in the way that suits its shape.
+func (w *stripWorker) draw(t *triangle) {
+	rows, area := int64(t.lastRow())-int64(t[0].i), latticeArea(&t[0], &t[1], &t[2])
+	switch {
+	case w.isThin(t):
+		plane := newPlane(t[0].F, t[1].F, t[2].F)
+		t.scanThin(func(i, j int, w0, w1, w2 int64) { w.lower(i, j, plane.at(float64(w0), float64(w1), float64(w2))) })
+	case w.isSliver(t):
+		w.slivers.add(w.surface, t)
+	case area > 64 && 2*area >= rows:
+		w.large = append(w.large, *t)
+	default:
+		w.drawRows(t, int(t[0].i), t.lastRow())
+	}
 }
 
 // number is a vertex's position among the nodes, counted row by row.
 func (s *surface) number(v *vertex) uint32 { return uint32(int(v.i)*s.y.len() + int(v.j)) }
+
+func (s *surface) numbered(number uint32) vertex {
+	m := uint32(s.y.len())
+	return s.vertex(int(number/m), int(number%m))
+}
+
+func (s *surface) triangle(f facet) triangle {
+	return triangle{s.numbered(f[0]), s.numbered(f[1]), s.numbered(f[2])}
+}

@@ -99,6 +99,11 @@ type vertex struct {
 	i, j int32
 }
 
+// before is the order of the nodes, row by row.
+func (v *vertex) before(w *vertex) bool {
+	return int64(v.i)<<32|int64(v.j) < int64(w.i)<<32|int64(w.j)
+}
+
 func (s *surface) node(i, j int) int { return i*s.x.stride + j*s.y.stride }
 
 func (s *surface) vertex(i, j int) vertex {
@@ -119,11 +124,17 @@ func latticeArea(a, b, c *vertex) int64 {
 	return int64(b.i-a.i)*int64(c.j-a.j) - int64(b.j-a.j)*int64(c.i-a.i)
 }
 
-// corner reports whether b, in a row between those of a and c, stays on the hull's
-// outline at the low end of the rows (side 1) or at their high end (side −1).
+// corner reports whether b, on a line between those of a and c, stays on the hull's
+// outline where the lines start (side 1) or where they end (side −1).
 func (s *surface) corner(a, b, c *vertex, side int) bool {
 	if turn := s.turn(a, b, c); turn != 0 {
 		return turn == side
+	}
+	if c.before(a) {
+		a, c = c, a
+	}
+	if a.i == c.i {
+		return predicate.Orient(a.Y, a.F, b.Y, b.F, c.Y, c.F) > 0
 	}
 	return predicate.Orient(a.X, a.F, b.X, b.F, c.X, c.F) > 0
 }

@@ -12,9 +12,18 @@ type Point struct{ X, Y, F float64 }
 func Turn(a, b, c *Point) int { return Orient(a.X, a.Y, b.X, b.Y, c.X, c.Y) }
 
 // Above returns 1 if d is above the plane through a, b and c, which turn
-// counterclockwise, −1 if it is below, and 0 if it is on it. It is meant for the
-// cases that a caller's floating-point filter leaves open.
+// counterclockwise, −1 if it is below, and 0 if it is on it.
 func Above(a, b, c, d *Point) int {
+	bx, by, cx, cy, dx, dy := b.X-a.X, b.Y-a.Y, c.X-a.X, c.Y-a.Y, d.X-a.X, d.Y-a.Y
+	var det, size, reach float64
+	for _, t := range [3][3]float64{{b.F - a.F, cx * dy, cy * dx}, {c.F - a.F, dx * by, dy * bx}, {d.F - a.F, bx * cy, by * cx}} {
+		det += t[0] * (t[1] - t[2])
+		size, reach = size+math.Abs(t[0])*(math.Abs(t[1])+math.Abs(t[2])), reach+math.Abs(t[0])
+	}
+	if math.Abs(det) > 0x1p-49*size+tiny*(1+reach) {
+		return sign(det)
+	}
+
 	var offsets [3]Point
 	var lost float64
 	for k, p := range [3]*Point{b, c, d} {
