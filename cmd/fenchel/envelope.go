@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"io"
+	"math"
+
+	"example.org/fenchel"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+func init() { register(newEnvelopeCommand) }
+
+// envelopeCommand holds the flags of fenchel envelope.
+type envelopeCommand struct {
+	*app
+	input *input
+	dual  *dualFlags
+	flags *pflag.FlagSet
+
+	method                 string
+	upper, regions         bool
+	gap, contact, gradient bool
+	at                     pointsFlag
+	threshold              float64
+	closing                int
+}
+
+func newEnvelopeCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "envelope [INPUT]",
+		Short: "Compute the greatest convex function below the data",
+		Long: `Compute the greatest convex function below the data, at every node.
+
+In 1-D and 2-D the default is the exact lower convex hull. The other methods are double
+Legendre–Fenchel transforms, which give a lower bound and also take 3-D and 4-D grids.`,
+		Example: `  fenchel envelope --expr '(x^2+y^2-1)^2' --grid 1000x1000 --domain=-1.5:1.5 --regions --plot hull.png
+  fenchel envelope energy.csv --at 0.3,0.2 -o hull.npz
+  fenchel envelope volume.npy --domain=0:1 --method symmetric --dual adaptive -o hull.npy`,
+	}
+	c := &envelopeCommand{app: a, flags: cmd.Flags()}
+	c.input = a.addInput(cmd, inputOptions{lowest: true, upper: &c.upper})
+	choiceVar(cmd, &c.method, "method", "default exact, but symmetric in 3-D and 4-D or with a dual grid", "", "exact", "standard", "modified", "symmetric")
+	c.dual = addDualFlags(cmd)
+	c.flags.BoolVar(&c.upper, "upper", false, "compute the least concave function above the data")
+	c.flags.BoolVar(&c.regions, "regions", false, "list the non-convex regions, and in 1-D the common tangents")
+	c.flags.Var(&c.at, "at", "give the value, the supporting plane and the tie line at a point; may be repeated")
+	c.flags.BoolVar(&c.gap, "gap", false, "also write the distance from the data to the envelope (default for .npz)")
+	c.flags.BoolVar(&c.contact, "contact", false, "also write where the envelope touches the data (default for .npz)")
+	c.flags.BoolVar(&c.gradient, "gradient", false, "also write a subgradient at each node (default for .npz)")
+	c.flags.Float64Var(&c.threshold, "threshold", 0, "the largest `GAP` that counts as contact (default 0 if exact, else 1/1000 of the largest gap)")
+	c.flags.IntVar(&c.closing, "closing", 0, "fill breaks in the contact set up to 2`N` nodes wide (default 0 if exact, else 1)")
+	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, c.run)
+	return cmd
+}
+
+func (c *envelopeCommand) run(ctx context.Context, args []string) error {
+	if err := c.checkFlags(); err != nil {
+		return err
+	}
+	in, err := c.input.read(ctx, args)
+	if err != nil {
+		return err
+	}
+	options, err := c.options(len(in.Grid.Axes))
+	if err != nil {
+		return err
+	}
+	result, err := c.engine.Envelope(ctx, in.Grid, options)
+	if err != nil {
+		return err
+	}
+	c.report.computed(result.Report)
+	c.reportMethod(result)
+	if c.regions {
+		c.reportRegions(result)
+	}
+	splits, err := c.reportSplits(result.Hull)
+	if err != nil {
+		return err
+	}
+	if err := c.writeDataset(ctx, &fenchel.Dataset{Grid: result.Grid, Names: in.Names, Fields: c.fields(result)}); err != nil {
+		return err
+	}
+	return c.writePlot(ctx, func(w io.Writer, kind string) error { return drawEnvelope(w, kind, in, result, splits) })
+}
+
+// checkFlags also settles which read-outs go into the output file.
+func (c *envelopeCommand) checkFlags() error {
+	extension := c.outputExtension()
+	for _, field := range []struct {
+		name   string
+		wanted *bool
+	}{{"gap", &c.gap}, {"contact", &c.contact}, {"gradient", &c.gradient}} {
+		if *field.wanted && (extension == "" || extension == ".npy") {
+			return usagef("--%s adds an array to the output, so give -o a file that holds several, such as .npz or .csv", field.name)
+		}
+		if extension == ".npz" && !c.flags.Changed(field.name) {
+			*field.wanted = true
+		}
+	}
+	switch {
+	case !(c.threshold >= 0) || math.IsInf(c.threshold, 0):
+		return usagef("--threshold is %g; it must be finite and at least 0", c.threshold)
+	case c.closing < 0:
+		return usagef("--closing is %d; it must be at least 0", c.closing)
+	case c.method == string(fenchel.Exact) && c.dual.given() != "":
+		return usagef("--%s is for the standard, modified and symmetric methods; the exact method has no dual grid", c.dual.given())
+	}
+	return nil
+}
+
+func (c *envelopeCommand) options(dims int) (options fenchel.EnvelopeOptions, err error) {
+	for _, point := range c.at {
+		if len(point) != dims {
+			return options, usagef("--at %s has %d coordinates, and the grid is %d-D", &point, len(point), dims)
+		}
+	}
+	options = fenchel.EnvelopeOptions{
+		Method: fenchel.Method(c.method), Upper: c.upper,
+		Gap: c.gap, Contact: c.contact || c.plot != "", Gradient: c.gradient, Hull: len(c.at) > 0,
+		Regions:   c.regions || c.plot != "" && dims == 1,
+		Threshold: c.threshold, Closing: c.closing, Progress: c.progress("envelope"),
+	}
+	// To the library, 0 is the default and a negative number is 0.
+	if c.flags.Changed("threshold") && c.threshold == 0 {
+		options.Threshold = -1
+	}
+	if c.flags.Changed("closing") && c.closing == 0 {
+		options.Closing = -1
+	}
+	options.Dual, err = c.dual.grid(dims)
+	return options, err
+}
+
+func (c *envelopeCommand) fields(result *fenchel.EnvelopeResult) (fields []fenchel.Field) {
+	if c.gap {
+		fields = append(fields, fenchel.Field{Name: "gap", Data: result.Gap})
+	}
+	if c.contact {
+		fields = append(fields, fenchel.Field{Name: "contact", Data: result.Contact})
+	}
+	if c.gradient {
+		fields = append(fields, fenchel.Field{Name: "gradient", Data: result.Gradient, Components: len(result.Grid.Axes)})
+	}
+	return fields
+}
+
+// pointsFlag is X,Y, given once for each point.
+type pointsFlag []numbersFlag
+
+func (f *pointsFlag) String() string { return "" }
+func (f *pointsFlag) Type() string   { return "X,Y" }
+
+func (f *pointsFlag) Set(text string) error {
+	*f = append(*f, nil)
+	return (*f)[len(*f)-1].Set(text)
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/readout"
+)
+
+// envelopePicture is a line or a plane of nodes: all of a 1-D or 2-D grid, or the middle slice of a larger one.
+type envelopePicture struct {
+	pair    readout.Pair
+	names   []string
+	result  *fenchel.EnvelopeResult
+	splits  []*fenchel.Split
+	shown   []int // the axes that are drawn
+	strides []int // of those
+	origin  int   // the slice's first node
+}
+
+func drawEnvelope(w io.Writer, kind string, in *fenchel.Dataset, result *fenchel.EnvelopeResult, splits []*fenchel.Split) error {
+	p := envelopePicture{pair: readout.Pair{Axes: in.Grid.Axes, F: in.Grid.Values, Envelope: result.Grid.Values}, names: in.Names, result: result, splits: splits}
+	var figure plot.Figure
+	shape := in.Grid.Shape()
+	for a, n := range shape {
+		stride := grid.Size(shape[a+1:])
+		if n > 1 && len(p.shown) < 2 || a == len(shape)-1 && p.shown == nil {
+			p.shown, p.strides = append(p.shown, a), append(p.strides, stride)
+			continue
+		}
+		if p.origin += n / 2 * stride; figure.Title != "" {
+			figure.Title += ", "
+		}
+		figure.Title += fmt.Sprintf("%s = %.6g", p.names[a], p.pair.Axes[a][n/2])
+	}
+	if len(p.shown) == 1 {
+		figure.Panels = p.curves()
+	} else {
+		figure.Panels = p.maps()
+	}
+	return figure.Write(w, plot.Format(kind))
+}
+
+func (p *envelopePicture) valueName() string { return p.names[len(p.pair.Axes)] }
+
+func (p *envelopePicture) curves() []plot.Panel {
+	axis := p.shown[0]
+	x := p.pair.Axes[axis]
+	layers := []plot.Layer{
+		plot.Line{X: x, Y: p.pair.F, Label: p.valueName(), Color: plot.Blue, Width: 2.2},
+		plot.Line{X: x, Y: p.pair.Envelope, Label: "envelope", Color: plot.Orange},
+	}
+	tangents := plot.Segments{Label: "common tangent", Color: plot.Black, Dashed: true}
+	touching := plot.Points{Color: plot.Black}
+	for _, t := range p.result.Tangents {
+		// Each runs on a little past its contact points, within the grid.
+		over := (t.X[1] - t.X[0]) / 8
+		lo, hi := max(t.X[0]-over, min(x[0], x[len(x)-1])), min(t.X[1]+over, max(x[0], x[len(x)-1]))
+		tangents.Ends = append(tangents.Ends, [4]float64{lo, t.F[0] + t.Slope*(lo-t.X[0]), hi, t.F[1] + t.Slope*(hi-t.X[1])})
+		touching.X, touching.Y = append(touching.X, t.X[:]...), append(touching.Y, t.F[:]...)
+	}
+	if tangents.Ends != nil {
+		layers = append(layers, tangents, touching)
+	}
+	for _, s := range p.splits {
+		layers = append(layers, plot.Points{X: []float64{s.Point[axis]}, Y: []float64{s.Value}, Color: plot.Red})
+	}
+	return []plot.Panel{{X: plot.Axis{Label: p.names[axis]}, Y: plot.Axis{Label: p.valueName()}, Layers: layers}}
+}
+
+func (p *envelopePicture) maps() []plot.Panel {
+	x, y := p.pair.Axes[p.shown[0]], p.pair.Axes[p.shown[1]]
+	node := func(i, j int) int { return p.origin + i*p.strides[0] + j*p.strides[1] }
+	panel := func(title string, scale plot.Scale, value func(node int) float64) plot.Panel {
+		return plot.Panel{
+			Title: title, X: plot.Axis{Label: p.names[p.shown[0]]}, Y: plot.Axis{Label: p.names[p.shown[1]]}, EqualAspect: true,
+			Layers: []plot.Layer{plot.Heat{X: x, Y: y, At: func(i, j int) float64 { return value(node(i, j)) }, Scale: scale}},
+		}
+	}
+	// The data and the envelope share their colours.
+	shared := plot.Scale{Label: p.valueName(), Min: math.Inf(1), Max: math.Inf(-1)}
+	for i := range x {
+		for j := range y {
+			for _, v := range [2]float64{p.pair.F[node(i, j)], p.pair.Envelope[node(i, j)]} {
+				if (v < shared.Min || v > shared.Max) && v <= math.MaxFloat64 {
+					shared.Min, shared.Max = min(shared.Min, v), max(shared.Max, v)
+				}
+			}
+		}
+	}
+	gap := panel("gap, with the regions' outline", plot.Scale{Label: "gap"}, p.pair.GapAt)
+	gap.Layers = append(gap.Layers, plot.Outline{X: x, Y: y, Inside: func(i, j int) bool {
+		return !p.result.Contact[node(i, j)] && p.pair.F[node(i, j)] <= math.MaxFloat64
+	}})
+	for _, s := range p.splits {
+		ties, ends := plot.Segments{Color: plot.White}, plot.Points{Color: plot.White, Radius: 1.5}
+		for _, part := range s.Parts {
+			ties.Ends = append(ties.Ends, [4]float64{s.Point[0], s.Point[1], part.Point[0], part.Point[1]})
+			ends.X, ends.Y = append(ends.X, part.Point[0]), append(ends.Y, part.Point[1])
+		}
+		gap.Layers = append(gap.Layers, ties, ends, plot.Points{X: s.Point[:1], Y: s.Point[1:], Color: plot.Red, Radius: 2.5})
+	}
+	return []plot.Panel{
+		panel(p.valueName(), shared, func(node int) float64 { return p.pair.F[node] }),
+		panel("envelope", shared, func(node int) float64 { return p.pair.Envelope[node] }),
+		gap,
+	}
+}

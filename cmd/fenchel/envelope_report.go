@@ -1,0 +1,129 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/grid"
+)
+
+// listedRegions is how many regions the summary for people names; --json has them all.
+const listedRegions = 10
+
+func (c *envelopeCommand) reportMethod(result *fenchel.EnvelopeResult) {
+	envelope, bound := "convex envelope", "a lower bound"
+	if c.upper {
+		envelope, bound = "concave envelope", "an upper bound"
+	}
+	if result.Method == fenchel.Exact {
+		c.report.linef("exact %s", envelope)
+	} else {
+		c.report.linef("%s double transform: %s on the %s", result.Method, bound, envelope)
+	}
+	c.report.set("method", result.Method)
+	c.report.set("exact", result.Method == fenchel.Exact)
+	c.report.set("upper", c.upper)
+	c.report.set("shape", result.Grid.Shape())
+
+	var stages []jsonObject
+	var places []string
+	for _, stage := range result.Stages {
+		stages = append(stages, jsonObject{{"name", stage.Name}, {"backend", stage.Backend}})
+		places = append(places, stage.Name+" on the "+strings.ToUpper(stage.Backend))
+	}
+	c.report.set("stages", stages)
+	if result.Backend == backend.GPU {
+		c.report.linef("%s", strings.Join(places, "; "))
+	} else if c.flags.Lookup("backend").Value.String() == backend.GPU {
+		c.report.linef("this grid's exact hull has no part for the GPU")
+	}
+
+	if result.Contact != nil {
+		c.report.set("threshold", result.Threshold)
+		c.report.set("closing", result.Closing)
+		if result.Threshold > 0 || result.Closing > 0 {
+			c.report.linef("contact means a gap of at most %.3g, with a closing of %d", result.Threshold, result.Closing)
+		}
+	}
+	if c.gradient && len(result.Grid.Axes) > 2 {
+		c.report.linef("the gradient is by central differences")
+	}
+}
+
+func (c *envelopeCommand) reportRegions(result *fenchel.EnvelopeResult) {
+	dims, kind := len(result.Grid.Axes), "non-convex region"
+	if c.upper {
+		kind = "non-concave region"
+	}
+	if len(result.Regions) != 1 {
+		kind += "s"
+	}
+	c.report.linef("%d %s", len(result.Regions), kind)
+	measure := [...]string{"length", "area", "volume", "volume"}[dims-1]
+	var regions []jsonObject
+	for k, r := range result.Regions {
+		regions = append(regions, jsonObject{{"nodes", r.Nodes}, {"area", r.Area}, {"max_gap", r.MaxGap}, {"max_gap_at", r.Deepest}, {"lo", r.Lo}, {"hi", r.Hi}})
+		if k < listedRegions {
+			c.report.linef("  %s %.6g, largest gap %.6g at %s; from %s to %s", measure, r.Area, r.MaxGap, formatPlace(r.Deepest), formatPlace(r.Lo), formatPlace(r.Hi))
+		}
+	}
+	if more := len(regions) - listedRegions; more > 0 {
+		c.report.linef("  and %d smaller ones, which --json lists", more)
+	}
+	c.report.set("regions", regions)
+	if dims > 1 {
+		return
+	}
+	var tangents []jsonObject
+	for _, t := range result.Tangents {
+		tangents = append(tangents, jsonObject{{"x", t.X}, {"f", t.F}, {"slope", t.Slope}, {"intercept", t.Intercept}, {"nodes", t.Nodes}})
+		c.report.linef("common tangent from x = %.8g (f = %.8g) to x = %.8g (f = %.8g), slope %.8g", t.X[0], t.F[0], t.X[1], t.F[1], t.Slope)
+	}
+	c.report.set("tangents", tangents)
+}
+
+// reportSplits returns the splits of the --at points.
+func (c *envelopeCommand) reportSplits(hull *fenchel.Hull) (splits []*fenchel.Split, err error) {
+	var objects []jsonObject
+	for _, point := range c.at {
+		s, err := hull.At(point...)
+		if errors.Is(err, fenchel.ErrOutsideHull) {
+			return nil, fmt.Errorf("--at %s is %w, so the envelope is +Inf there", &point, fenchel.ErrOutsideHull)
+		} else if err != nil {
+			return nil, err
+		}
+		plane := fmt.Sprintf("%.8g", s.Intercept)
+		for a, slope := range s.Gradient {
+			sign := "+"
+			if slope < 0 {
+				sign = "-"
+			}
+			plane += fmt.Sprintf(" %s %.8g %s", sign, math.Abs(slope), grid.AxisName(a))
+		}
+		c.report.linef("at %s the exact envelope is %.10g, supported by %s; the point splits into", formatPlace(point), s.Value, plane)
+		var nodes []jsonObject
+		for _, part := range s.Parts {
+			nodes = append(nodes, jsonObject{{"point", part.Point}, {"value", part.Value}, {"weight", part.Weight}})
+			c.report.linef("  %.8f of %s, where f = %.10g", part.Weight, formatPlace(part.Point), part.Value)
+		}
+		objects = append(objects, jsonObject{{"point", s.Point}, {"value", s.Value}, {"gradient", s.Gradient}, {"intercept", s.Intercept}, {"nodes", nodes}})
+		splits = append(splits, s)
+	}
+	if len(objects) > 0 {
+		c.report.set("at", objects)
+	}
+	return splits, nil
+}
+
+// formatPlace writes a point as 1.5 or (1.5, 2).
+func formatPlace(point []float64) string {
+	text := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.8g", point), "[]"), " ", ", ")
+	if len(point) > 1 {
+		return "(" + text + ")"
+	}
+	return text
+}
