@@ -81,17 +81,7 @@ func (p *envelopePicture) maps() []plot.Panel {
 			Layers: []plot.Layer{plot.Heat{X: x, Y: y, At: func(i, j int) float64 { return value(node(i, j)) }, Scale: scale}},
 		}
 	}
-	// The data and the envelope share their colours.
-	shared := plot.Scale{Label: p.valueName(), Min: math.Inf(1), Max: math.Inf(-1)}
-	for i := range x {
-		for j := range y {
-			for _, v := range [2]float64{p.pair.F[node(i, j)], p.pair.Envelope[node(i, j)]} {
-				if (v < shared.Min || v > shared.Max) && v <= math.MaxFloat64 {
-					shared.Min, shared.Max = min(shared.Min, v), max(shared.Max, v)
-				}
-			}
-		}
-	}
+	shared := p.valueScale(len(x), len(y), node)
 	gap := panel("gap, with the regions' outline", plot.Scale{Label: "gap"}, p.pair.GapAt)
 	gap.Layers = append(gap.Layers, plot.Outline{X: x, Y: y, Inside: func(i, j int) bool {
 		return !p.result.Contact[node(i, j)] && p.pair.F[node(i, j)] <= math.MaxFloat64
@@ -109,4 +99,29 @@ func (p *envelopePicture) maps() []plot.Panel {
 		panel("envelope", shared, func(node int) float64 { return p.pair.Envelope[node] }),
 		gap,
 	}
+}
+
+// valueScale serves the data and the envelope. Functions often soar towards the edge,
+// so its colours go to the values in and near the regions.
+func (p *envelopePicture) valueScale(rows, columns int, node func(i, j int) int) plot.Scale {
+	const samples = 1000 // on each axis, which is more than the pixels
+	all, regions := [2]float64{math.Inf(1), math.Inf(-1)}, [2]float64{math.Inf(1), math.Inf(-1)}
+	for i := 0; i < rows; i += max(rows/samples, 1) {
+		for j := 0; j < columns; j += max(columns/samples, 1) {
+			at := node(i, j)
+			for _, v := range [2]float64{p.pair.F[at], p.pair.Envelope[at]} {
+				if v > math.MaxFloat64 {
+					continue
+				}
+				if all = [2]float64{min(all[0], v), max(all[1], v)}; !p.result.Contact[at] {
+					regions = [2]float64{min(regions[0], v), max(regions[1], v)}
+				}
+			}
+		}
+	}
+	whole, margin := all[1]-all[0], (regions[1]-regions[0])/2
+	if margin > 1e-6*whole && margin < whole/8 {
+		return plot.Scale{Label: p.valueName() + ", clipped", Min: max(all[0], regions[0]-margin), Max: min(all[1], regions[1]+margin)}
+	}
+	return plot.Scale{Label: p.valueName(), Min: all[0], Max: all[1]}
 }
