@@ -4,10 +4,15 @@ import "context"
 
 // Splitter holds the kernels of the SDMM solver.
 type Splitter interface {
-	// Split puts a problem that has passed Check on the device, with x = start.
-	Split(p *SplitProblem, start []float64) (Splitting, error)
+	SplitStarter
 	// Projector prepares to project lines onto the convex sequences, with no knots yet.
 	Projector(lines Convex) (Projector, error)
+}
+
+// SplitStarter is the part of a Splitter that a solve needs.
+type SplitStarter interface {
+	// Split puts a problem that has passed Check on the device, with x = start.
+	Split(p *SplitProblem, start []float64) (Splitting, error)
 }
 
 // Projector projects one batch of lines again and again, each from its previous knots.

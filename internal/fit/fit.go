@@ -42,7 +42,7 @@ const DefaultTolerance = 2e-5
 
 // Solve fits the model to data that have passed Check. It sets the options' Start, Penalty
 // and Force itself. Like sdmm.Solve, it returns a result with ctx's error.
-func Solve(ctx context.Context, b backend.Backend, data *Data, model *Model, options sdmm.Options) (*Result, error) {
+func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options sdmm.Options) (*Result, error) {
 	frame, err := newFrame(data, model)
 	if err != nil {
 		return nil, err

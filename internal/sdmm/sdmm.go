@@ -12,7 +12,7 @@ import (
 
 // Solve minimises the problem until both residuals meet the tolerance or the
 // iterations run out. If ctx ends first, it returns the best iterate so far together with ctx's error.
-func Solve(ctx context.Context, b backend.Splitter, p *backend.SplitProblem, options Options) (*Result, error) {
+func Solve(ctx context.Context, b backend.SplitStarter, p *backend.SplitProblem, options Options) (*Result, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}

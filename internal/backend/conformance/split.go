@@ -116,11 +116,11 @@ func checkSplitting(t *testing.T, b backend.Backend, p *backend.SplitProblem, to
 	}
 	start := randomValues(p.N, -1, 1, r)
 	got, err := b.Split(p, start)
-	if err != nil {
+	want, referenceErr := reference.Splitter{}.Split(p, start)
+	if err := errors.Join(err, referenceErr); err != nil {
 		t.Fatal(err)
 	}
 	defer got.Release()
-	want := reference.Split(p, start)
 	for k, batch := range []backend.Batch{
 		{Pull: []float64{0, 0.5, 0.3}, Restart: randomValues(len(p.Blocks), 0.3, 3, r)},
 		{Pull: []float64{0.25}},

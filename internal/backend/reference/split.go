@@ -11,8 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Splitting is backend.Splitting as its documentation reads, with a dense Q.
-type Splitting struct {
+// Splitter runs the steps of backend.Splitting as its documentation reads, with a dense Q.
+type Splitter struct{}
+
+type splitting struct {
 	problem         *backend.SplitProblem
 	blocks          []*splitBlock
 	x, origin, kept []float64
@@ -28,17 +30,16 @@ type splitBlock struct {
 }
 
 // Split starts a solve at x = start.
-func Split(p *backend.SplitProblem, start []float64) *Splitting {
-	s := &Splitting{problem: p, x: slices.Clone(start), kept: slices.Clone(start)}
+func (Splitter) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
+	s := &splitting{problem: p, x: slices.Clone(start), kept: slices.Clone(start)}
 	for _, block := range p.Blocks {
 		rows := block.Sparse(p.N).Matrix
 		s.blocks = append(s.blocks, &splitBlock{rows: rows, prox: block.Prox, v: rows.Apply(start), y: rows.Apply(start), anchor: rows.Apply(start)})
 	}
-	return s
+	return s, nil
 }
 
-// Iterate runs a batch.
-func (s *Splitting) Iterate(_ context.Context, batch backend.Batch) (backend.Residuals, error) {
+func (s *splitting) Iterate(_ context.Context, batch backend.Batch) (backend.Residuals, error) {
 	relax, restart := 1.0, batch.Restart
 	for _, pull := range batch.Pull {
 		for b, block := range s.blocks {
@@ -61,7 +62,7 @@ func (s *Splitting) Iterate(_ context.Context, batch backend.Batch) (backend.Res
 	return s.measure(), nil
 }
 
-func (s *Splitting) restart(penalty []float64) {
+func (s *splitting) restart(penalty []float64) {
 	p := s.problem
 	s.origin, s.q = slices.Clone(s.x), mat.NewDense(p.N, p.N, nil)
 	add := func(factor float64, m *sparse.Matrix) {
@@ -91,7 +92,7 @@ func (s *Splitting) restart(penalty []float64) {
 	s.factor.Factorize(s.q)
 }
 
-func (s *Splitting) updateX() error {
+func (s *splitting) updateX() error {
 	right := make([]float64, len(s.x))
 	for i, x := range s.x {
 		right[i] = backend.Damping * s.q.At(i, i) * x
@@ -109,7 +110,7 @@ func (s *Splitting) updateX() error {
 	return s.factor.SolveVecTo(mat.NewVecDense(len(s.x), s.x), false, mat.NewVecDense(len(right), right))
 }
 
-func (s *Splitting) measure() (residuals backend.Residuals) {
+func (s *splitting) measure() (residuals backend.Residuals) {
 	force := make([]float64, len(s.x))
 	for _, block := range s.blocks {
 		var r backend.BlockResiduals
@@ -130,17 +131,14 @@ func (s *Splitting) measure() (residuals backend.Residuals) {
 	return residuals
 }
 
-// Keep remembers x.
-func (s *Splitting) Keep() error {
+func (s *splitting) Keep() error {
 	copy(s.kept, s.x)
 	return nil
 }
 
-// Kept reads the x of the last Keep.
-func (s *Splitting) Kept(x []float64) error {
+func (s *splitting) Kept(x []float64) error {
 	copy(x, s.kept)
 	return nil
 }
 
-// Release does nothing.
-func (s *Splitting) Release() {}
+func (s *splitting) Release() {}
