@@ -15,8 +15,8 @@ var (
 const (
 	// cursorDoubles is the size of a Cursor in hinge.comp.
 	cursorDoubles = 12
-	// hingeBudget is the number of steps along a line in one dispatch.
-	hingeBudget = 30000
+	// A dispatch takes about dispatchSteps steps in all, and within these bounds along each line.
+	dispatchSteps, leastLineSteps, mostLineSteps = 1 << 25, 256, 30000
 	// negativeWord, twice over, is a negative float64.
 	negativeWord = 0xBFF00000
 )
@@ -55,7 +55,8 @@ func (a *arena) newConvexLines(pieces []*piece, position []float64) *convexLines
 
 // project dispatches until no line is left unfinished.
 func (c *convexLines) project(ctx context.Context, y, v, work *buffer) {
-	values := uniforms{"count": c.count, "budget": hingeBudget, "resume": false, "uneven": c.positions.Len() > 0, "slack": hinge.Slack}
+	budget := min(max(dispatchSteps/c.count, leastLineSteps), mostLineSteps)
+	values := uniforms{"count": c.count, "budget": budget, "resume": false, "uneven": c.positions.Len() > 0, "slack": hinge.Slack}
 	for pending := []int32{0}; c.err == nil && ctx.Err() == nil; values["resume"] = true {
 		c.dispatch(hingeKernel, groupsFor(c.count, splitGroup), values, c.lines, c.cursors, v, y, work, c.bends, c.positions, c.pending)
 		if c.readInts(pending, c.pending); pending[0] == 0 {
