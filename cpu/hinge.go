@@ -3,6 +3,7 @@ package cpu
 import (
 	"context"
 	"slices"
+	"unsafe"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/hinge"
@@ -34,6 +35,8 @@ type bundledHinge struct {
 	vector      *splitKernels
 	knots, free []uint8
 	scratch     []hingeScratch
+	// stored is the block's, if there is one. A round leaves memory idle, so it fetches the next unit.
+	stored []float64
 }
 
 type hingeScratch struct {
@@ -75,8 +78,12 @@ func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
 		clear(y)
 	} else {
 		work := grow(&scratch.work, 2*len(v))
+		ahead := uintptr(unsafe.Pointer(&work[0]))
+		if next := 2 * (bundle.Slot + len(v)); next < len(p.stored) {
+			ahead = uintptr(unsafe.Pointer(&p.stored[next]))
+		}
 		for rounds := hinge.BoldRounds(bundle.Steps); rounds > 0 && unsettled != 0; rounds-- {
-			unsettled = round(y, v, work, knots, free, unsettled)
+			unsettled = round(y, v, work, knots, free, unsettled, ahead)
 		}
 	}
 	for lane, line := range bundle.Lines {
@@ -119,7 +126,7 @@ func (d *device) Projector(lines backend.Convex) (backend.Projector, error) {
 	p := &projector{device: d, scratch: make([]sweepScratch, d.team.Size())}
 	layout, err := d.chooseProximal(&p.block, lines, lines.Total())
 	if layout != nil {
-		p.block.rows = newLatticeRows(backend.Lattice{First: lines.Offsets, Stride: 1}, layout)
+		p.block.rows = newLatticeRows(backend.Lattice{First: lines.Offsets, Stride: 1}, layout, splitKernelsFor(d.set))
 	}
 	return p, err
 }
@@ -146,7 +153,7 @@ func (p *projector) Do(worker, first, last int) {
 		rows, v, y := block.rows.(*latticeRows), grow(&scratch.v, hi-lo), grow(&scratch.y, hi-lo)
 		rows.gather(v, p.src, unit)
 		block.prox.apply(worker, unit, y, v, 1)
-		rows.store(p.dst, y, unit)
+		rows.move(y, p.dst, unit, rows.vector.store, storeLane)
 	}
 }
 

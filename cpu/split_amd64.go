@@ -12,7 +12,7 @@ func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b flo
 // hingeRoundAVX512 is splitKernels.hingeRound on all eight lanes.
 //
 //go:noescape
-func hingeRoundAVX512(y *float64, v *float64, work *float64, knots *uint8, free *uint8, steps int) uint8
+func hingeRoundAVX512(y *float64, v *float64, work *float64, knots *uint8, free *uint8, ahead uintptr, steps int) uint8
 
 // combineAVX2 sets dst = a·x + b·y, for n a positive multiple of 8.
 //
@@ -22,4 +22,19 @@ func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float
 // hingeRoundAVX2 is splitKernels.hingeRound on four lanes from the given one, at which y and v point.
 //
 //go:noescape
-func hingeRoundAVX2(y *float64, v *float64, work *float64, knots *uint8, free *uint8, steps int, lane int) uint8
+func hingeRoundAVX2(y *float64, v *float64, work *float64, knots *uint8, free *uint8, ahead uintptr, steps int, lane int) uint8
+
+// gatherLatticeAVX2 sets slots to the lines.
+//
+//go:noescape
+func gatherLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+
+// scatterLatticeAVX2 adds slots to the lines.
+//
+//go:noescape
+func scatterLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+
+// storeLatticeAVX2 sets the lines to slots.
+//
+//go:noescape
+func storeLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)

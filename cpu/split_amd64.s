@@ -27,15 +27,16 @@ loop:
 	VZEROUPPER
 	RET
 
-// func hingeRoundAVX512(y *float64, v *float64, work *float64, knots *uint8, free *uint8, steps int) uint8
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·hingeRoundAVX512(SB), NOSPLIT, $0-49
+// func hingeRoundAVX512(y *float64, v *float64, work *float64, knots *uint8, free *uint8, ahead uintptr, steps int) uint8
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·hingeRoundAVX512(SB), NOSPLIT, $0-57
 	MOVQ    y+0(FP), DX
 	MOVQ    v+8(FP), BX
 	MOVQ    work+16(FP), SI
 	MOVQ    knots+24(FP), DI
 	MOVQ    free+32(FP), R8
-	MOVQ    steps+40(FP), R9
+	MOVQ    steps+48(FP), R9
+	MOVQ    ahead+40(FP), R10
 	VMOVUPD hingeOneAVX512<>+0(SB), Z0
 	VMOVUPD hingeHalfAVX512<>+0(SB), Z1
 	VMOVUPD hingeSixthAVX512<>+0(SB), Z2
@@ -51,6 +52,8 @@ TEXT ·hingeRoundAVX512(SB), NOSPLIT, $0-49
 	MOVQ    $0x00000040, CX
 
 forward:
+	PREFETCHT1   (R10)(CX*2)
+	PREFETCHT1   64(R10)(CX*2)
 	VMOVUPD      (BX)(CX*1), Z10
 	VADDPD       Z0, Z7, Z7
 	VADDPD       Z8, Z9, Z9
@@ -137,7 +140,7 @@ backward:
 	DECQ        AX
 	JNZ         backward
 	VMOVUPD     Z0, (DX)
-	MOVB        R9, ret+48(FP)
+	MOVB        R9, ret+56(FP)
 	VZEROUPPER
 	RET
 
@@ -283,17 +286,18 @@ DATA hingeLaneMasks<>+496(SB)/8, $-1
 DATA hingeLaneMasks<>+504(SB)/8, $-1
 GLOBL hingeLaneMasks<>(SB), RODATA|NOPTR, $512
 
-// func hingeRoundAVX2(y *float64, v *float64, work *float64, knots *uint8, free *uint8, steps int, lane int) uint8
-// Requires: AVX, AVX2, BMI2, FMA3
-TEXT ·hingeRoundAVX2(SB), NOSPLIT, $0-57
-	MOVQ    lane+48(FP), DX
+// func hingeRoundAVX2(y *float64, v *float64, work *float64, knots *uint8, free *uint8, ahead uintptr, steps int, lane int) uint8
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
+TEXT ·hingeRoundAVX2(SB), NOSPLIT, $0-65
+	MOVQ    lane+56(FP), DX
 	LEAQ    hingeLaneMasks<>+0(SB), BX
 	MOVQ    y+0(FP), SI
 	MOVQ    v+8(FP), DI
 	MOVQ    work+16(FP), R8
 	MOVQ    knots+24(FP), R9
 	MOVQ    free+32(FP), R10
-	MOVQ    steps+40(FP), R11
+	MOVQ    steps+48(FP), R11
+	MOVQ    ahead+40(FP), R12
 	VMOVUPD hingeOneAVX2<>+0(SB), Y0
 	VMOVUPD (DI), Y1
 	VMOVUPD hingeSignAVX2<>+0(SB), Y2
@@ -305,6 +309,8 @@ TEXT ·hingeRoundAVX2(SB), NOSPLIT, $0-57
 	MOVQ    $0x00000040, CX
 
 forward:
+	PREFETCHT1   (R12)(CX*2)
+	PREFETCHT1   64(R12)(CX*2)
 	VMOVUPD      (DI)(CX*1), Y6
 	VADDPD       hingeOneAVX2<>+0(SB), Y3, Y3
 	VADDPD       Y4, Y5, Y5
@@ -322,11 +328,11 @@ forward:
 	VMOVUPD      hingeOneAVX2<>+0(SB), Y9
 	VADDPD       Y8, Y0, Y10
 	VDIVPD       Y10, Y9, Y9
-	MOVBQZX      (R9)(AX*1), R12
-	SHRXQ        DX, R12, R12
-	ANDQ         $0x0f, R12
-	SHLQ         $0x05, R12
-	VMOVUPD      (BX)(R12*1), Y10
+	MOVBQZX      (R9)(AX*1), R13
+	SHRXQ        DX, R13, R13
+	ANDQ         $0x0f, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (BX)(R13*1), Y10
 	VADDPD       hingeOneAVX2<>+0(SB), Y8, Y8
 	VMULPD       Y7, Y7, Y11
 	VFNMADD231PD Y9, Y11, Y8
@@ -402,7 +408,7 @@ backward:
 	DECQ        AX
 	JNZ         backward
 	VMOVUPD     Y0, (SI)
-	MOVB        R11, ret+56(FP)
+	MOVB        R11, ret+64(FP)
 	VZEROUPPER
 	RET
 
@@ -435,3 +441,125 @@ DATA hingeSlackAVX2<>+8(SB)/8, $0x3d00000000000000
 DATA hingeSlackAVX2<>+16(SB)/8, $0x3d00000000000000
 DATA hingeSlackAVX2<>+24(SB)/8, $0x3d00000000000000
 GLOBL hingeSlackAVX2<>(SB), RODATA|NOPTR, $32
+
+// func gatherLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+// Requires: AVX
+TEXT ·gatherLatticeAVX2(SB), NOSPLIT, $0-40
+	MOVQ    x+8(FP), AX
+	MOVQ    first+16(FP), CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    slots+0(FP), R11
+	MOVQ    stride+24(FP), R12
+	MOVQ    steps+32(FP), R13
+	SHLQ    $0x03, R12
+
+step:
+	VMOVSD      (AX)(DX*8), X0
+	VMOVHPD     (AX)(BX*8), X0, X0
+	VMOVSD      (AX)(SI*8), X1
+	VMOVHPD     (AX)(DI*8), X1, X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	VMOVUPD     Y0, (R11)
+	VMOVSD      (AX)(R8*8), X1
+	VMOVHPD     (AX)(R9*8), X1, X1
+	VMOVSD      (AX)(R10*8), X0
+	VMOVHPD     (AX)(CX*8), X0, X0
+	VINSERTF128 $0x01, X0, Y1, Y1
+	VMOVUPD     Y1, 32(R11)
+	ADDQ        R12, AX
+	ADDQ        $0x40, R11
+	DECQ        R13
+	JNZ         step
+	VZEROUPPER
+	RET
+
+// func scatterLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+// Requires: AVX
+TEXT ·scatterLatticeAVX2(SB), NOSPLIT, $0-40
+	MOVQ    x+8(FP), AX
+	MOVQ    first+16(FP), CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    slots+0(FP), R11
+	MOVQ    stride+24(FP), R12
+	MOVQ    steps+32(FP), R13
+	SHLQ    $0x03, R12
+
+step:
+	VMOVSD  (AX)(DX*8), X0
+	VMOVHPD (AX)(BX*8), X0, X0
+	VADDPD  (R11), X0, X0
+	VMOVLPD X0, (AX)(DX*8)
+	VMOVHPD X0, (AX)(BX*8)
+	VMOVSD  (AX)(SI*8), X0
+	VMOVHPD (AX)(DI*8), X0, X0
+	VADDPD  16(R11), X0, X0
+	VMOVLPD X0, (AX)(SI*8)
+	VMOVHPD X0, (AX)(DI*8)
+	VMOVSD  (AX)(R8*8), X0
+	VMOVHPD (AX)(R9*8), X0, X0
+	VADDPD  32(R11), X0, X0
+	VMOVLPD X0, (AX)(R8*8)
+	VMOVHPD X0, (AX)(R9*8)
+	VMOVSD  (AX)(R10*8), X0
+	VMOVHPD (AX)(CX*8), X0, X0
+	VADDPD  48(R11), X0, X0
+	VMOVLPD X0, (AX)(R10*8)
+	VMOVHPD X0, (AX)(CX*8)
+	ADDQ    R12, AX
+	ADDQ    $0x40, R11
+	DECQ    R13
+	JNZ     step
+	VZEROUPPER
+	RET
+
+// func storeLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+// Requires: AVX
+TEXT ·storeLatticeAVX2(SB), NOSPLIT, $0-40
+	MOVQ    x+8(FP), AX
+	MOVQ    first+16(FP), CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    slots+0(FP), R11
+	MOVQ    stride+24(FP), R12
+	MOVQ    steps+32(FP), R13
+	SHLQ    $0x03, R12
+
+step:
+	VMOVUPD (R11), X0
+	VMOVLPD X0, (AX)(DX*8)
+	VMOVHPD X0, (AX)(BX*8)
+	VMOVUPD 16(R11), X0
+	VMOVLPD X0, (AX)(SI*8)
+	VMOVHPD X0, (AX)(DI*8)
+	VMOVUPD 32(R11), X0
+	VMOVLPD X0, (AX)(R8*8)
+	VMOVHPD X0, (AX)(R9*8)
+	VMOVUPD 48(R11), X0
+	VMOVLPD X0, (AX)(R10*8)
+	VMOVHPD X0, (AX)(CX*8)
+	ADDQ    R12, AX
+	ADDQ    $0x40, R11
+	DECQ    R13
+	JNZ     step
+	VZEROUPPER
+	RET

@@ -9,14 +9,20 @@ import (
 // splitBlock holds a block's rows in slots, in the order that its proximal operator
 // likes. Padding slots stay zero. Unit u is slots cuts[u] to cuts[u+1]−1.
 type splitBlock struct {
-	rows          rowMap
-	prox          proximal
-	cuts          []int
-	state, anchor []float64
-	penalty       float64 // 0 before the first step
+	rows    rowMap
+	prox    proximal
+	cuts    []int
+	stored  []float64 // see unit
+	penalty float64   // 0 before the first step
 }
 
 func (b *splitBlock) units() int { return len(b.cuts) - 1 }
+
+// unit returns what a unit keeps between sweeps. Each unit's memory follows the last one's.
+func (b *splitBlock) unit(u int) (state, anchor []float64) {
+	lo, hi := b.cuts[u], b.cuts[u+1]
+	return b.stored[2*lo : lo+hi], b.stored[lo+hi : 2*hi]
+}
 
 // rowMap applies a block's L, and its transpose, to one unit.
 type rowMap interface {
@@ -43,7 +49,7 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 	_, isIdentity := block.Map.(backend.Identity)
 	switch {
 	case layout != nil && isLattice:
-		b.rows = newLatticeRows(lattice, layout)
+		b.rows = newLatticeRows(lattice, layout, splitKernelsFor(d.set))
 	case layout != nil:
 		b.rows = newSparseRows(block.Sparse(n).Matrix, layout.Rows(), b.cuts)
 	case isIdentity:
@@ -51,9 +57,10 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 	default:
 		b.rows = newSparseRows(block.Sparse(n).Matrix, nil, b.cuts)
 	}
-	slots := b.cuts[b.units()]
-	both := memory.Floats(2 * slots)
-	b.state, b.anchor = both[:slots], both[slots:]
+	b.stored = memory.Floats(2 * b.cuts[b.units()])
+	if bundled, ok := b.prox.(*bundledHinge); ok {
+		bundled.stored = b.stored
+	}
 	return b, nil
 }
 

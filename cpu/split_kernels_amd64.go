@@ -14,21 +14,29 @@ func splitKernelsFor(set InstructionSet) *splitKernels {
 
 var avx512SplitKernels = splitKernels{
 	combine: combineWith(combineAVX512),
-	hingeRound: func(y, v, work []float64, knots, free []uint8, _ uint8) uint8 {
-		return hingeRoundAVX512(&y[0], &v[0], &work[0], &knots[0], &free[0], len(knots))
+	gather:  moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
+	hingeRound: func(y, v, work []float64, knots, free []uint8, _ uint8, ahead uintptr) uint8 {
+		return hingeRoundAVX512(&y[0], &v[0], &work[0], &knots[0], &free[0], ahead, len(knots))
 	},
 }
 
 var avx2SplitKernels = splitKernels{
 	combine: combineWith(combineAVX2),
-	hingeRound: func(y, v, work []float64, knots, free []uint8, lanes uint8) (changed uint8) {
+	gather:  moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
+	hingeRound: func(y, v, work []float64, knots, free []uint8, lanes uint8, ahead uintptr) (changed uint8) {
 		for lane := 0; lane < laneCount; lane += 4 {
 			if lanes>>lane&15 != 0 {
-				changed |= hingeRoundAVX2(&y[lane], &v[lane], &work[0], &knots[0], &free[0], len(knots), lane)
+				changed |= hingeRoundAVX2(&y[lane], &v[lane], &work[0], &knots[0], &free[0], ahead, len(knots), lane)
 			}
 		}
 		return changed
 	},
+}
+
+func moveWith(kernel func(slots, x *float64, first *[laneCount]int32, stride, steps int)) latticeMove {
+	return func(slots, x []float64, first *[laneCount]int32, stride, steps int) {
+		kernel(&slots[0], &x[0], first, stride, steps)
+	}
 }
 
 func combineWith(kernel func(dst, x, y *float64, n int, a, b float64)) func([]float64, float64, []float64, float64, []float64) {

@@ -20,6 +20,7 @@ func (m identityRows) scatter(sum, slots []float64, unit int) {
 
 // latticeRows reads bundles of lines in place. A unit is a bundle.
 type latticeRows struct {
+	vector  *splitKernels
 	stride  int
 	bundles []latticeBundle
 }
@@ -28,8 +29,8 @@ type latticeBundle struct {
 	first, length [laneCount]int32 // by falling length
 }
 
-func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout) *latticeRows {
-	m := &latticeRows{stride: lattice.Stride, bundles: make([]latticeBundle, len(layout.Bundles))}
+func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout, vector *splitKernels) *latticeRows {
+	m := &latticeRows{vector: vector, stride: lattice.Stride, bundles: make([]latticeBundle, len(layout.Bundles))}
 	for b, bundle := range layout.Bundles {
 		for lane, line := range bundle.Lines {
 			m.bundles[b].first[lane] = lattice.First[line]
@@ -40,35 +41,23 @@ func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout) *latticeRows 
 }
 
 func (m *latticeRows) gather(slots, x []float64, unit int) {
-	b := &m.bundles[unit]
-	common := int(b.length[laneCount-1])
-	for k := range common {
-		row, at := (*[laneCount]float64)(slots[k*laneCount:]), k*m.stride
-		for lane, first := range &b.first {
-			row[lane] = x[int(first)+at]
-		}
-	}
-	clear(slots[common*laneCount:])
-	for lane, first := range &b.first {
-		for k := common; k < int(b.length[lane]); k++ {
-			slots[k*laneCount+lane] = x[int(first)+k*m.stride]
-		}
-	}
+	clear(slots[int(m.bundles[unit].length[laneCount-1])*laneCount:])
+	m.move(slots, x, unit, m.vector.gather, gatherLane)
 }
 
 func (m *latticeRows) scatter(sum, slots []float64, unit int) {
+	m.move(slots, sum, unit, m.vector.scatter, scatterLane)
+}
+
+// move takes the steps that all lanes have together, and then the rest of each lane.
+func (m *latticeRows) move(slots, x []float64, unit int, together latticeMove, alone laneMove) {
 	b := &m.bundles[unit]
 	common := int(b.length[laneCount-1])
-	for k := range common {
-		row, at := (*[laneCount]float64)(slots[k*laneCount:]), k*m.stride
-		for lane, first := range &b.first {
-			sum[int(first)+at] += row[lane]
-		}
+	if common > 0 {
+		together(slots, x, &b.first, m.stride, common)
 	}
-	for lane, first := range &b.first {
-		for k := common; k < int(b.length[lane]); k++ {
-			sum[int(first)+k*m.stride] += slots[k*laneCount+lane]
-		}
+	for lane := 0; int(b.length[lane]) > common; lane++ {
+		alone(slots[common*laneCount+lane:], x, int(b.first[lane])+common*m.stride, m.stride, int(b.length[lane])-common)
 	}
 }
 
@@ -162,17 +151,6 @@ func (m *sparseRows) scatter(sum, slots []float64, unit int) {
 		index, value := m.entries(first + i)
 		for k, at := range index {
 			sum[at] += value[k] * force
-		}
-	}
-}
-
-// store writes a bundle of lines of stride 1.
-func (m *latticeRows) store(dst, slots []float64, unit int) {
-	b := &m.bundles[unit]
-	for lane, first := range &b.first {
-		line := dst[first:][:b.length[lane]]
-		for k := range line {
-			line[k] = slots[k*laneCount+lane]
 		}
 	}
 }

@@ -138,9 +138,8 @@ func (s *splitting) await(tasks int64) {
 // stepUnit advances a unit's rows, and returns ρ(2y − v).
 func (s *splitting) stepUnit(worker, b, unit int) []float64 {
 	block, scratch, step, combine := s.blocks[b], &s.scratch[worker], &s.sweep, s.vector.combine
-	lo, hi := block.cuts[unit], block.cuts[unit+1]
-	state, anchor := block.state[lo:hi], block.anchor[lo:hi]
-	v, y := grow(&scratch.v, hi-lo), grow(&scratch.y, hi-lo)
+	state, anchor := block.unit(unit)
+	v, y := grow(&scratch.v, len(state)), grow(&scratch.y, len(state))
 
 	block.rows.gather(v, s.x, unit)
 	combine(v, (1-step.pull)*step.relax, v, 1-step.pull, state)
@@ -166,9 +165,7 @@ func (s *splitting) stepUnit(worker, b, unit int) []float64 {
 // measureUnit adds a unit's rows to the task's residuals, and returns ρ(L x − y).
 func (s *splitting) measureUnit(worker int, task *sweepTask, unit int) []float64 {
 	block, scratch := s.blocks[task.block], &s.scratch[worker]
-	lo, hi := block.cuts[unit], block.cuts[unit+1]
-	v := block.state[lo:hi]
-	anchor := block.anchor[lo:][:len(v)]
+	v, anchor := block.unit(unit)
 	mapped, origin, y := grow(&scratch.mapped, len(v)), grow(&scratch.origin, len(v)), grow(&scratch.y, len(v))
 	block.rows.gather(mapped, s.x, unit)
 	block.rows.gather(origin, s.origin, unit)

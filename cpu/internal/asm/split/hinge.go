@@ -13,6 +13,7 @@ import (
 type hingeCode struct {
 	*laneCode
 	y, v, work, knots, free, steps reg.Register
+	ahead                          reg.Register
 	step, offset                   reg.GPVirtual // offset is step·bundleStep
 	shift, table                   reg.Register  // AVX2: the first of the four lanes, and their masks
 }
@@ -21,14 +22,14 @@ func (g *laneCode) hingeRound() {
 	name := "hingeRound" + g.suffix
 	h := &hingeCode{laneCode: g, step: build.GP64(), offset: build.GP64()}
 	if g.wide {
-		build.TEXT(name, build.NOSPLIT, "func(y, v, work *float64, knots, free *uint8, steps int) uint8")
+		build.TEXT(name, build.NOSPLIT, "func(y, v, work *float64, knots, free *uint8, ahead uintptr, steps int) uint8")
 		build.Doc(name + " is splitKernels.hingeRound on all eight lanes.")
 	} else {
 		masks := build.GLOBL("hingeLaneMasks", build.RODATA|build.NOPTR)
 		for i := range 16 * 4 {
 			build.DATA(8*i, operand.I64(-(i / 4 >> (i % 4) & 1)))
 		}
-		build.TEXT(name, build.NOSPLIT, "func(y, v, work *float64, knots, free *uint8, steps, lane int) uint8")
+		build.TEXT(name, build.NOSPLIT, "func(y, v, work *float64, knots, free *uint8, ahead uintptr, steps, lane int) uint8")
 		build.Doc(name + " is splitKernels.hingeRound on four lanes from the given one, at which y and v point.")
 		h.shift, h.table = build.Load(build.Param("lane"), build.GP64()), build.GP64()
 		build.LEAQ(masks, h.table)
@@ -37,13 +38,16 @@ func (g *laneCode) hingeRound() {
 	pointer := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 	h.y, h.v, h.work = pointer("y"), pointer("v"), pointer("work")
 	h.knots, h.free, h.steps = pointer("knots"), pointer("free"), pointer("steps")
+	h.ahead = pointer("ahead")
 	changed := h.substitute(h.eliminate())
 	build.Store(changed.As8(), build.ReturnIndex(0))
 	build.VZEROUPPER()
 	build.RET()
 }
 
-func (h *hingeCode) sample(base reg.Register) operand.Mem { return operand.Mem{Base: base, Index: h.offset, Scale: 1} }
+func (h *hingeCode) sample(base reg.Register) operand.Mem {
+	return operand.Mem{Base: base, Index: h.offset, Scale: 1}
+}
 
 // stored is one of the two numbers a step that pass from eliminate to substitute.
 func (h *hingeCode) stored(which int) operand.Mem {
@@ -81,6 +85,9 @@ func (h *hingeCode) eliminate() (last, largest reg.VecVirtual) {
 	build.MOVQ(operand.U32(bundleStep), h.offset)
 
 	build.Label("forward")
+	for line := range 2 {
+		build.PREFETCHT1(operand.Mem{Base: h.ahead, Index: h.offset, Scale: 2, Disp: line * bundleStep})
+	}
 	value := h.load(h.sample(h.v))
 	build.VADDPD(one, length, length)
 	build.VADDPD(sum, ramp, ramp)

@@ -11,5 +11,6 @@ func main() {
 		g.combine()
 		g.hingeRound()
 	}
+	latticeKernels()
 	build.Generate()
 }
