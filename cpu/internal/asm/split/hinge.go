@@ -70,12 +70,14 @@ func (h *hingeCode) lanes(base reg.Register) operand.Op {
 	return h.load(operand.Mem{Base: h.table, Index: bits, Scale: 1})
 }
 
-// eliminate runs forwards. A segment of length h has the sums of hat functions
-// lr = (h − 1/h)/6, ll = 2·lr + (1/h − 1)/2 and rr = ll + 1. It stores a and b such
-// that the segment's slope is a·(the value at its right knot) − b.
+// eliminate runs forwards. On a segment of length h, the sums of products of hat functions,
+// times h, are lr = (h² − 1)/6, ll = 2·lr + (1 − h)/2 and rr = ll + h. With
+// pivot = h·diagonal + ll, the one division is scale = 1/(h·pivot). It stores a and b
+// such that the segment's slope is a·(the value at its right knot) − b.
 // It returns the value at the last step, and the largest magnitude of a sample.
 func (h *hingeCode) eliminate() (last, largest reg.VecVirtual) {
 	one, half, sixth := h.constant("One", 1), h.constant("Half", 0.5), h.constant("Sixth", 1.0/6)
+	two := h.constant("Two", 2)
 	diagonal, right := h.load(one), h.load(operand.Mem{Base: h.v})
 	sign := h.constant("Sign", math.Copysign(0, -1))
 	magnitude := func(v operand.Op) reg.VecVirtual { return h.op(build.VANDNPD, h.load(sign), v) }
@@ -93,26 +95,29 @@ func (h *hingeCode) eliminate() (last, largest reg.VecVirtual) {
 	build.VADDPD(sum, ramp, ramp)
 	build.VADDPD(value, sum, sum)
 	build.VMAXPD(magnitude(value), largest, largest)
-	inverse := h.op(build.VDIVPD, h.load(one), length)
-	lr := h.op(build.VMULPD, h.op(build.VSUBPD, length, inverse), sixth)
-	ll := h.op(build.VSUBPD, inverse, one)
-	build.VFMADD132PD(half, h.op(build.VADDPD, lr, lr), ll)
-	pivot := h.op(build.VDIVPD, h.load(one), h.op(build.VADDPD, diagonal, ll))
 	isKnot := h.lanes(h.knots)
 
-	build.VADDPD(one, ll, ll)
-	build.VFNMADD231PD(pivot, h.op(build.VMULPD, lr, lr), ll)
-	h.blend(isKnot, diagonal, ll)
-	lv := h.op(build.VMULPD, ramp, inverse)
-	left := h.op(build.VMULPD, h.op(build.VADDPD, right, lv), pivot)
-	rv := h.op(build.VSUBPD, sum, lv)
-	build.VFNMADD231PD(left, lr, rv)
-	h.blend(isKnot, right, rv)
+	square := h.op(build.VMULPD, length, length)
+	lr, ll := h.load(sixth), h.load(half)
+	build.VFMSUB231PD(sixth, square, lr)
+	build.VFNMADD231PD(half, length, ll)
+	build.VFMADD231PD(two, lr, ll)
+	scale := h.op(build.VMULPD, length, ll)
+	build.VFMADD231PD(square, diagonal, scale)
+	build.VDIVPD(scale, h.load(one), scale)
+	rr, pivot := h.op(build.VADDPD, ll, length), ll
+	build.VFMADD231PD(length, diagonal, pivot)
+	build.VFMSUB213PD(h.op(build.VMULPD, lr, lr), pivot, rr)
+	h.blend(isKnot, diagonal, h.op(build.VMULPD, rr, scale))
 
-	build.VMULPD(lr, pivot, pivot)
-	build.VFMADD213PD(inverse, inverse, pivot)
-	build.VMOVUPD(pivot, h.stored(0))
-	build.VMOVUPD(h.op(build.VMULPD, left, inverse), h.stored(1))
+	left := h.load(ramp)
+	build.VFMADD231PD(length, right, left)
+	next := h.op(build.VMULPD, ramp, pivot)
+	build.VFMADD231PD(left, lr, next)
+	build.VFNMADD213PD(sum, scale, next)
+	h.blend(isKnot, right, next)
+	build.VMOVUPD(h.op(build.VMULPD, h.op(build.VADDPD, pivot, lr), scale), h.stored(0))
+	build.VMOVUPD(h.op(build.VMULPD, left, scale), h.stored(1))
 	h.clear(isKnot, length, sum, ramp)
 	build.ADDQ(operand.U8(bundleStep), h.offset)
 	build.INCQ(h.step)
