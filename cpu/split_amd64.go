@@ -38,3 +38,8 @@ func scatterLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int,
 //
 //go:noescape
 func storeLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
+
+// prefetchListed asks the cache for each x[index[i]].
+//
+//go:noescape
+func prefetchListed(x []float64, index []int32)

@@ -584,3 +584,21 @@ step:
 	JNZ     step
 	VZEROUPPER
 	RET
+
+// func prefetchListed(x []float64, index []int32)
+// Requires: MMX+
+TEXT ·prefetchListed(SB), NOSPLIT, $0-48
+	MOVQ x_base+0(FP), AX
+	MOVQ index_base+24(FP), CX
+	MOVQ index_len+32(FP), DX
+
+next:
+	DECQ       DX
+	JS         done
+	MOVLQSX    (CX), BX
+	PREFETCHT1 (AX)(BX*8)
+	ADDQ       $0x04, CX
+	JMP        next
+
+done:
+	RET

@@ -49,7 +49,9 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 	_, isIdentity := block.Map.(backend.Identity)
 	switch {
 	case layout != nil && isLattice:
-		b.rows = newLatticeRows(lattice, layout, splitKernelsFor(d.set))
+		rows := newLatticeRows(lattice, layout, splitKernelsFor(d.set))
+		rows.planPrefetch(n)
+		b.rows = rows
 	case layout != nil:
 		b.rows = newSparseRows(block.Sparse(n).Matrix, layout.Rows(), b.cuts)
 	case isIdentity:

@@ -3,3 +3,5 @@
 package cpu
 
 func splitKernelsFor(InstructionSet) *splitKernels { return &portableSplitKernels }
+
+func prefetchListed([]float64, []int32) {}

@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"slices"
+
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/lanes"
 	"example.org/fenchel/internal/sparse"
@@ -27,6 +29,8 @@ type latticeRows struct {
 
 type latticeBundle struct {
 	first, length [laneCount]int32 // by falling length
+	// ahead has an unknown in each cache line that later bundles will be the first to touch.
+	ahead []int32
 }
 
 func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout, vector *splitKernels) *latticeRows {
@@ -40,13 +44,45 @@ func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout, vector *split
 	return m
 }
 
+// planPrefetch spreads the first touches of n unknowns evenly over the bundles before
+// them. The processor foresees no stride longer than a page.
+func (m *latticeRows) planPrefetch(n int) {
+	const lineValues, cachedValues = 8, 1 << 16
+	if n <= cachedValues {
+		return
+	}
+	var fresh []int32
+	touched, needed := make([]bool, n/lineValues+1), make([]int, len(m.bundles))
+	steps := 0
+	for u, b := range m.bundles {
+		for lane, first := range b.first {
+			for k := range int(b.length[lane]) {
+				if at := int(first) + k*m.stride; !touched[at/lineValues] {
+					touched[at/lineValues], fresh = true, append(fresh, int32(at))
+				}
+			}
+		}
+		needed[u], steps = len(fresh), steps+int(b.length[0])
+	}
+	fresh = slices.Clone(fresh)
+	const lead = 2048
+	done := 0
+	for u := range len(m.bundles) - 1 {
+		pace := 3 * int(m.bundles[u].length[0]) * len(fresh) / (2 * steps)
+		end := min(max(done+pace, needed[u+1]), needed[u+1]+lead, len(fresh))
+		m.bundles[u].ahead, done = fresh[done:end], end
+	}
+}
+
 func (m *latticeRows) gather(slots, x []float64, unit int) {
 	clear(slots[int(m.bundles[unit].length[laneCount-1])*laneCount:])
 	m.move(slots, x, unit, m.vector.gather, gatherLane)
+	prefetchListed(x, m.bundles[unit].ahead)
 }
 
 func (m *latticeRows) scatter(sum, slots []float64, unit int) {
 	m.move(slots, sum, unit, m.vector.scatter, scatterLane)
+	prefetchListed(sum, m.bundles[unit].ahead)
 }
 
 // move takes the steps that all lanes have together, and then the rest of each lane.

@@ -67,3 +67,20 @@ func latticeKernels() {
 		}
 	})
 }
+
+func prefetchKernel() {
+	build.TEXT("prefetchListed", build.NOSPLIT, "func(x []float64, index []int32)")
+	build.Pragma("noescape")
+	build.Doc("prefetchListed asks the cache for each x[index[i]].")
+	x, index := build.Load(build.Param("x").Base(), build.GP64()), build.Load(build.Param("index").Base(), build.GP64())
+	n, at := build.Load(build.Param("index").Len(), build.GP64()), build.GP64()
+	build.Label("next")
+	build.DECQ(n)
+	build.JS(operand.LabelRef("done"))
+	build.MOVLQSX(operand.Mem{Base: index}, at)
+	build.PREFETCHT1(operand.Mem{Base: x, Index: at, Scale: 8})
+	build.ADDQ(operand.U8(4), index)
+	build.JMP(operand.LabelRef("next"))
+	build.Label("done")
+	build.RET()
+}

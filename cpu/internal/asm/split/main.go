@@ -12,5 +12,6 @@ func main() {
 		g.hingeRound()
 	}
 	latticeKernels()
+	prefetchKernel()
 	build.Generate()
 }
