@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
 )
 
 // coordinate is a column seen as an axis.
@@ -31,7 +32,7 @@ func (r *reading) coordinate(column int) (*coordinate, error) {
 			return nil, fmt.Errorf("%s: the coordinate is empty or not finite; if this column is no coordinate, pass --columns or --layout", r.Place(row, column))
 		}
 	}
-	c := &coordinate{index: make([]int32, len(rows)), monotone: monotone(rows)}
+	c := &coordinate{index: memory.Of[int32](len(rows)), monotone: monotone(rows)}
 	if c.monotone {
 		c.indexMonotone(rows)
 	} else if !c.indexByHashing(rows) {
@@ -57,6 +58,13 @@ func sortKey(v float64) uint64 {
 		return ^math.Float64bits(v)
 	}
 	return math.Float64bits(v) | 1<<63
+}
+
+func fromSortKey(key uint64) float64 {
+	if key>>63 == 0 {
+		return math.Float64frombits(^key)
+	}
+	return math.Float64frombits(key &^ (1 << 63))
 }
 
 // indexByHashing gives up on a column with too many distinct values for a table that stays in cache.
@@ -100,16 +108,17 @@ type keyedRow struct {
 	row int32
 }
 
+// indexBySorting takes over rows.
 func (c *coordinate) indexBySorting(rows []float64) {
-	sorted := make([]keyedRow, len(rows))
+	sorted := memory.Of[keyedRow](len(rows))
 	for row, v := range rows {
 		sorted[row] = keyedRow{sortKey(v), int32(row)}
 	}
-	radixSort(sorted, make([]keyedRow, len(rows)))
-	c.values = make([]float64, 0, len(rows))
+	radixSort(sorted, memory.Of[keyedRow](len(rows)))
+	c.values = rows[:0]
 	for i, item := range sorted {
 		if i == 0 || item.key != sorted[i-1].key {
-			c.values = append(c.values, rows[item.row])
+			c.values = append(c.values, fromSortKey(item.key))
 		}
 		c.index[item.row] = int32(len(c.values) - 1)
 	}

@@ -113,7 +113,7 @@ func (r *reading) place(d *Dataset, l *lattice, columns []int) error {
 
 // chooseRows returns for each node the row that gives its value, counted from 1, or 0 for none.
 func (r *reading) chooseRows(d *Dataset, l *lattice, columns []int) ([]int32, error) {
-	source := make([]int32, l.size)
+	source := memory.Of[int32](l.size)
 	example := ""
 	for row, v := range d.Values {
 		node := l.node(row)

@@ -224,7 +224,7 @@ func (in *source) all() ([]byte, error) {
 		if err := checkWholeFile(size, ""); err != nil {
 			return nil, err
 		}
-		data := memory.Bytes(memory.Floats(int(size+7) / 8))[:size]
+		data := memory.Of[byte](int(size))
 		_, err := io.ReadFull(in.stream, data)
 		return data, err
 	}

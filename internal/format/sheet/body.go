@@ -124,7 +124,7 @@ func (s *Sheet) allocate(blocks []*block, width, textSize int) error {
 	if err := memory.Check(fmt.Sprintf("a table of %d rows and %d columns", total, width), float64(textSize)+float64(total)*float64(8*width+4)); err != nil {
 		return err
 	}
-	s.Cells, s.Lines = memory.Floats(total*width), make([]int32, total)
+	s.Cells, s.Lines = memory.Floats(total*width), memory.Of[int32](total)
 	row := 0
 	for i, b := range blocks {
 		b.cells, b.lines = s.Cells[row*width:][:room[i]*width], s.Lines[row:][:room[i]]

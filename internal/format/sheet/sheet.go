@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.org/fenchel/internal/memory"
 )
 
 // Options overrides what Parse would work out.
@@ -52,7 +54,7 @@ func (s *Sheet) At(row, column int) float64 { return s.Cells[row*len(s.Columns)+
 
 // Column returns a copy of one column.
 func (s *Sheet) Column(column int) []float64 {
-	values := make([]float64, s.Rows)
+	values := memory.Floats(s.Rows)
 	for row := range values {
 		values[row] = s.At(row, column)
 	}
