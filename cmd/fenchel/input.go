@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/format"
@@ -111,6 +112,12 @@ func (in *input) read(ctx context.Context, args []string) (d *fenchel.Dataset, e
 	if err != nil {
 		return nil, err
 	}
+	if d.Grid != nil && len(d.Grid.Axes) > format.MaxVTKDims && in.app.outputExtension() == ".vtk" {
+		return nil, usagef("VTK holds at most %d dimensions, and the grid has %d; use .npz", format.MaxVTKDims, len(d.Grid.Axes))
+	}
+	if len(d.Values) > 1<<20 {
+		debug.FreeOSMemory() // what reading left behind would add to the computation's peak
+	}
 	in.app.report.linef("%s", d.Description)
 	in.app.report.set("input", d.Description)
 	if d.Grid != nil {
@@ -128,7 +135,7 @@ func (in *input) sample(ctx context.Context) (*fenchel.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := format.CheckGridMemory(in.grid, 1); err != nil {
+	if err := format.CheckGridMemory(in.grid, 2); err != nil { // with room for the result
 		return nil, err
 	}
 	axes, err := format.DomainAxes(in.grid, domain)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"sort"
+	"strings"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/format"
@@ -30,13 +31,27 @@ func parseSecondary(flag, spec string, dims int) (*formula.Formula, error) {
 	return nil, fmt.Errorf("--%s: there is no file %.80q, and it is no formula either: %w", flag, spec, err)
 }
 
-func (a *app) readSecondary(ctx context.Context, flag, path string, options fenchel.ReadOptions) (*fenchel.Dataset, error) {
+// readSecondary reads a file that should be a grid of the given shape, if that is not nil.
+func (a *app) readSecondary(ctx context.Context, flag, path string, shape []int, options fenchel.ReadOptions) (*fenchel.Dataset, error) {
 	options.NaN, options.Threads = fenchel.NaNUnchecked, a.threads
-	d, err := a.readDataset(ctx, path, options)
+	d, err := readPath(ctx, a, path, options, fenchel.ReadFile, fenchel.Read)
+	// The shape settles a table that could be read in several ways.
+	fits := func(d *fenchel.Dataset) bool { return d != nil && slices.Equal(d.Grid.Shape(), shape) }
+	for _, options.Layout = range []fenchel.Layout{fenchel.LayoutMatrix, fenchel.LayoutBordered} {
+		if shape != nil && path != "-" && !fits(d) {
+			if other, _ := fenchel.ReadFile(ctx, path, options); fits(other) {
+				d, err = other, nil
+			}
+		}
+	}
+	if err != nil && strings.Contains(err.Error(), " --") {
+		err = fmt.Errorf("%w (such flags apply to INPUT alone, so pass this file through fenchel convert first)", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("--%s: %w", flag, err)
 	}
-	a.report.linef("--%s: %s", flag, d.Description)
+	a.warnAbout(path, d.Warnings)
+	a.report.linef("read --%s from %s: %s", flag, displayName(path), d.Description)
 	return d, nil
 }
 
@@ -51,9 +66,9 @@ func (a *app) valuesOn(ctx context.Context, flag, spec string, on *fenchel.Datas
 			return values, nil
 		}
 	}
-	dims := len(on.Points)
+	dims, shape := len(on.Points), []int(nil)
 	if on.Grid != nil {
-		dims = len(on.Grid.Axes)
+		dims, shape = len(on.Grid.Axes), on.Grid.Shape()
 	}
 	f, err := parseSecondary(flag, spec, dims)
 	switch {
@@ -67,7 +82,7 @@ func (a *app) valuesOn(ctx context.Context, flag, spec string, on *fenchel.Datas
 		f.AtPoints(values, on.Points)
 		return values, nil
 	}
-	d, err := a.readSecondary(ctx, flag, spec, fenchel.ReadOptions{Scattered: on.Grid == nil, Dims: dims})
+	d, err := a.readSecondary(ctx, flag, spec, shape, fenchel.ReadOptions{Scattered: on.Grid == nil, Dims: dims})
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +148,7 @@ func (a *app) function(ctx context.Context, flag, spec string, dims int, domain 
 	if f != nil {
 		return f.At, nil
 	}
-	d, err := a.readSecondary(ctx, flag, spec, fenchel.ReadOptions{Dims: dims})
+	d, err := a.readSecondary(ctx, flag, spec, nil, fenchel.ReadOptions{Dims: dims})
 	if err != nil {
 		return nil, err
 	}

@@ -85,6 +85,15 @@ func (f *File) temporaryName() string {
 	return filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".fenchel-%016x.tmp", rand.Uint64()))
 }
 
+// Reserve sets disk space aside for a large file. A full disk then shows at once,
+// and writing and renaming are faster.
+func (f *File) Reserve(size int64) error {
+	if size < 16<<20 || f.target == "" {
+		return nil
+	}
+	return allocate(f.File, size)
+}
+
 // Commit closes the file and moves it into place.
 func (f *File) Commit() error {
 	if f.target != "" && f.temporary == "" {
@@ -154,6 +163,14 @@ func Cancellable(ctx context.Context, w io.Writer) io.Writer { return cancellabl
 type cancellable struct {
 	ctx context.Context
 	w   io.Writer
+}
+
+// Reserve passes on to a File the size that it will have.
+func (c cancellable) Reserve(size int64) error {
+	if f, ok := c.w.(*File); ok {
+		return f.Reserve(size)
+	}
+	return nil
 }
 
 func (c cancellable) Write(p []byte) (written int, err error) {

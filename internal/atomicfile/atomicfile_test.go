@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -47,6 +48,28 @@ func TestFailureLeavesTheEarlierFile(t *testing.T) {
 		t.Error(err)
 	}
 	requireOnly(t, path, "old")
+}
+
+func TestKillLeavesTheEarlierFile(t *testing.T) {
+	if path := os.Getenv("FENCHEL_TEST_KILL"); path != "" {
+		_ = Write(context.Background(), path, func(w io.Writer) error {
+			self, _ := os.FindProcess(os.Getpid())
+			_ = errors.Join(writeNew(w), self.Kill())
+			select {}
+		})
+	}
+	path := earlierFile(t)
+	child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+	child.Env = append(os.Environ(), "FENCHEL_TEST_KILL="+path)
+	if err := child.Run(); err == nil {
+		t.Fatal("the child was not killed")
+	}
+	if probe := openUnnamed(filepath.Dir(path)); probe != nil {
+		_ = probe.Close()
+		requireOnly(t, path, "old")
+	} else if got, _ := os.ReadFile(path); string(got) != "old" {
+		t.Errorf("got %q", got)
+	}
 }
 
 func TestLinksAndPermissionsSurvive(t *testing.T) {

@@ -47,7 +47,7 @@ func openNPY(in *source, o Options) (*contents, error) {
 }
 
 // hasIrregular reports a NaN or -Inf. Either leaves a sum at NaN or -Inf; so may an
-// overflow, or nothing at all, so a true answer only asks for a closer look.
+// overflow, so a true answer only asks for a closer look.
 func hasIrregular(values []float64) bool {
 	var a, b, c, d float64
 	for ; len(values) >= 8; values = values[8:] {

@@ -100,7 +100,7 @@ func (r *reading) guess() (*Dataset, error) {
 	ruled := framed && isLattice(x[1:]) && isLattice(y[1:])
 	cornerFits := monotone(x) && monotone(y)
 
-	if framed && math.IsNaN(y[0]) && (ruled || !bothBlend || r.OpenCorner && r.NaN == NaNRefuse || r.CornerFault != nil) {
+	if framed && math.IsNaN(y[0]) && (ruled || !bothBlend || r.OpenCorner && r.NaN != NaNMissing && r.NaN != NaNOutside || r.CornerFault != nil) {
 		return r.bordered()
 	}
 	if l := r.bestLattice(r.numericColumns()); l != nil && len(l.axes) > 1 && (l.convincing(width) || r.NamedByComment && l.unique()*l.fill() == 1) {

@@ -15,8 +15,6 @@ import (
 // chunk is the number of elements read at once: few enough to be still in cache when they are converted.
 const chunk = 32 << 10
 
-var errTruncated = errors.New("the file is truncated: it ends before the array does")
-
 var scratch = sync.Pool{New: func() any { return new([2 * chunk]float64) }}
 
 // Read fills dst with the next elements of r. Elements of 8 bytes go straight into dst.
@@ -32,7 +30,7 @@ func (t Type) Read(r io.Reader, dst []float64) error {
 			raw = memory.Bytes(spare[:])[:len(part)*t.Size]
 		}
 		if _, err := io.ReadFull(r, raw); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return errTruncated
+			return fmt.Errorf("the file is truncated: it ends before the %s of data that its header claims", memory.Format(float64(len(dst))*float64(t.Size)))
 		} else if err != nil {
 			return err
 		}
@@ -72,7 +70,13 @@ func Write(w io.Writer, data any, shape []int) error {
 	if !ok || len(raw) != h.Len()*t.Size {
 		return fmt.Errorf("a %T of %d bytes is no array of shape %v", data, len(raw), shape)
 	}
-	if _, err := w.Write(h.Bytes()); err != nil {
+	header := h.Bytes()
+	if file, ok := w.(interface{ Reserve(size int64) error }); ok {
+		if err := file.Reserve(int64(len(header) + len(raw))); err != nil {
+			return err
+		}
+	}
+	if _, err := w.Write(header); err != nil {
 		return err
 	}
 	_, err := w.Write(raw)

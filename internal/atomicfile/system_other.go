@@ -10,3 +10,5 @@ import (
 func openUnnamed(string) *os.File { return nil }
 
 func giveName(*os.File, string) error { return errors.ErrUnsupported }
+
+func allocate(*os.File, int64) error { return nil }
