@@ -79,7 +79,9 @@ func (c *conjugateCommand) run(ctx context.Context, args []string) error {
 	if err := c.writeDataset(ctx, out); err != nil {
 		return err
 	}
-	return c.writePlot(ctx, func(w io.Writer, kind string) error { return conjugateFigure(in, result.Grid).Write(w, plot.Format(kind)) })
+	return c.writePlot(ctx, func(w io.Writer, kind string) error {
+		return conjugateFigure(in, result.Grid).Write(w, plot.Format(kind))
+	})
 }
 
 func (c *conjugateCommand) runInTiles(ctx context.Context, args []string, shape []int) error {
