@@ -17,6 +17,7 @@ type envelopeCommand struct {
 	*app
 	input *input
 	dual  *dualFlags
+	tiles *tileFlags
 	flags *pflag.FlagSet
 
 	method                 string
@@ -42,7 +43,7 @@ Legendre–Fenchel transforms, which give a lower bound and also take 3-D and 4-
 	c := &envelopeCommand{app: a, flags: cmd.Flags()}
 	c.input = a.addInput(cmd, inputOptions{lowest: true, upper: &c.upper})
 	choiceVar(cmd, &c.method, "method", "default exact, but symmetric in 3-D and 4-D or with a dual grid", "", "exact", "standard", "modified", "symmetric")
-	c.dual = addDualFlags(cmd)
+	c.dual, c.tiles = addDualFlags(cmd), addTileFlags(cmd, c.input)
 	c.flags.BoolVar(&c.upper, "upper", false, "compute the least concave function above the data")
 	c.flags.BoolVar(&c.regions, "regions", false, "list the non-convex regions, and in 1-D the common tangents")
 	c.flags.Var(&c.at, "at", "give the value, the supporting plane and the tie line at a point; may be repeated")
@@ -59,6 +60,9 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if err := c.checkFlags(); err != nil {
 		return err
 	}
+	if done, err := c.tryTiles(ctx, args); done || err != nil {
+		return err
+	}
 	in, err := c.input.read(ctx, args)
 	if err != nil {
 		return err
@@ -73,6 +77,11 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	}
 	c.report.computed(result.Report)
 	c.reportMethod(result)
+	if c.dual.shard.Count > 0 {
+		return c.writeOutput(ctx, func(w io.Writer, extension string) error {
+			return fenchel.WriteShard(w, extension, in.Grid, options, result)
+		})
+	}
 	if c.regions {
 		c.reportRegions(result)
 	}
@@ -96,19 +105,27 @@ func (c *envelopeCommand) checkFlags() error {
 		if *field.wanted && (extension == "" || extension == ".npy") {
 			return usagef("--%s adds an array to the output, so give -o a file that holds several, such as .npz or .csv", field.name)
 		}
-		if extension == ".npz" && !c.flags.Changed(field.name) {
+		if extension == ".npz" && !c.flags.Changed(field.name) && c.dual.shard.Count == 0 {
 			*field.wanted = true
 		}
 	}
 	switch {
 	case !(c.threshold >= 0) || math.IsInf(c.threshold, 0):
 		return usagef("--threshold is %g; it must be finite and at least 0", c.threshold)
+	case c.dual.shard.Count > 0 && extension != ".npy" && extension != ".npz":
+		return usagef("--shard writes a part for 'fenchel merge', so give -o a .npy or .npz file")
+	case c.dual.shard.Count > 0 && (c.readsOut() || c.plot != ""):
+		return usagef("a shard is only a part of the envelope, so it has no read-outs and no plot")
 	case c.closing < 0:
 		return usagef("--closing is %d; it must be at least 0", c.closing)
 	case c.method == string(fenchel.Exact) && c.dual.given() != "":
 		return usagef("--%s is for the standard, modified and symmetric methods; the exact method has no dual grid", c.dual.given())
 	}
 	return nil
+}
+
+func (c *envelopeCommand) readsOut() bool {
+	return c.regions || c.gap || c.contact || c.gradient || len(c.at) > 0
 }
 
 func (c *envelopeCommand) options(dims int) (options fenchel.EnvelopeOptions, err error) {

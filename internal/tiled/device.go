@@ -13,10 +13,12 @@ import (
 	"example.org/fenchel/internal/parallel"
 )
 
-// What a process holds besides its tiles: the program, and for each thread a block of
+// ProgramBytes is what the process holds with no data in it.
+const ProgramBytes = 24 << 20
+
+// What a process holds besides that and its tiles: for each thread a block of
 // lines in the CPU backend, which is at least linesPerThread long lines.
 const (
-	programBytes   = 24 << 20
 	threadBytes    = 3 << 20
 	linesPerThread = 12
 	sharedLines    = 16
@@ -43,7 +45,7 @@ func NewDevice(inner backend.Backend, threads int, budget int64, longest int, fo
 		return nil, errors.New("tiles are computed in 64 bits; drop the 32-bit precision")
 	}
 	line := 8 * float64(longest)
-	overhead := programBytes + float64(threads)*max(threadBytes, linesPerThread*line) + sharedLines*line
+	overhead := ProgramBytes + float64(threads)*max(threadBytes, linesPerThread*line) + sharedLines*line
 	// A quarter stays free for the collector and for buffers that come and go.
 	room := 0.75 * (float64(budget) - overhead)
 	if room < arraysPerPass*line {
