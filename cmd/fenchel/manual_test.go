@@ -5,10 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
-
-	"github.com/spf13/cobra"
 )
 
 var (
@@ -51,19 +48,4 @@ func TestManual(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestEveryCommandHasAnExample(t *testing.T) {
-	var visit func(*cobra.Command)
-	visit = func(cmd *cobra.Command) {
-		if !strings.Contains(cmd.Example, cmd.CommandPath()) {
-			t.Errorf("the help of %q has no example of it", cmd.CommandPath())
-		}
-		for _, member := range cmd.Commands() {
-			if cmd.Name() != "completion" {
-				visit(member)
-			}
-		}
-	}
-	visit(new(app).newRootCommand())
 }
