@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"testing"
+	"time"
 
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/memory"
@@ -69,14 +70,17 @@ func BenchmarkEnvelope(b *testing.B) {
 		}},
 	} {
 		b.Run(class.name, func(b *testing.B) {
-			g := &grid.Grid{Axes: [][]float64{class.axis, class.axis}, Values: make([]float64, *side**side)}
+			g := &grid.Grid{Axes: [][]float64{class.axis, class.axis}, Values: memory.Floats(*side * *side)}
 			grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] = class.f(p[0], p[1]) })
+			best := time.Duration(math.MaxInt64)
 			for b.Loop() {
+				start := time.Now()
 				if _, err := Envelope(context.Background(), g, memory.Floats(len(g.Values)), Options{Threads: runtime.GOMAXPROCS(0)}); err != nil {
 					b.Fatal(err)
 				}
+				best = min(best, time.Since(start))
 			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(g.Values)), "ns/node")
+			b.ReportMetric(float64(best)/float64(len(g.Values)), "best-ns/node")
 		})
 	}
 }

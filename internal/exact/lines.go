@@ -17,8 +17,12 @@ type latticeStep struct{ i, j int }
 
 var alongRows = latticeStep{0, 1}
 
-// curvatureSamples vertices of a strip decide its lines.
-const curvatureSamples = 16
+const (
+	// curvatureSamples vertices of a block decide its lines.
+	curvatureSamples = 16
+	// regroupLevels is the cost of sorting into other lines than rows, in levels of merges.
+	regroupLevels = 0.6
+)
 
 // curvature is the positive quadratic form ii·i² + 2·ij·i·j + jj·j².
 type curvature struct{ ii, ij, jj float64 }
@@ -71,67 +75,114 @@ func (c curvature) appendReduction(steps []latticeStep, longest int) []latticeSt
 	return steps
 }
 
-// chooseStep picks the lattice direction along which the strip bends least.
-func (w *stripWorker) chooseStep() latticeStep {
-	var forms []curvature
-	var steps []latticeStep
+// lineChoice is a direction for the lines, with the number of levels of merges that
+// later ones are expected to undo, plus one.
+type lineChoice struct {
+	step   latticeStep
+	levels float64
+}
+
+// chooseLines picks the lattice direction along which some rows of the strip bend least.
+func (w *stripWorker) chooseLines(rows []int32) lineChoice {
+	if w.options.lineStep != (latticeStep{}) {
+		return lineChoice{step: w.options.lineStep}
+	}
+	vertices := w.vertices[rows[0]:rows[len(rows)-1]]
+	forms, steps := make([]curvature, 0, curvatureSamples), make([]latticeStep, 0, 128)
 	for k := range curvatureSamples {
 		_, share := math.Modf(float64(k+1) * math.Phi)
-		if c, ok := w.curvatureAt(&w.vertices[int(share*float64(len(w.vertices)))]); ok {
+		if c, ok := w.curvatureAt(&vertices[int(share*float64(len(vertices)))]); ok {
 			forms, steps = append(forms, c), c.appendReduction(steps, min(w.x.len(), w.y.len())/2)
 		}
 	}
-	// levels estimates how many levels of merges are undone by later ones.
-	levels := func(p latticeStep) (sum float64) {
-		for _, c := range forms {
-			sum += math.Log2(1+c.product(p, p)/math.Sqrt(c.ii*c.jj-c.ij*c.ij)) / float64(len(forms))
-		}
-		return sum
+	if len(forms) < curvatureSamples/4 {
+		return lineChoice{step: alongRows}
 	}
-	best, least := alongRows, levels(alongRows)-0.75 // regrouping has its own cost
+	levels := func(p latticeStep) float64 {
+		product := 1.0
+		for _, c := range forms {
+			product *= 1 + c.product(p, p)/math.Sqrt(c.ii*c.jj-c.ij*c.ij)
+		}
+		return math.Log2(product) / float64(len(forms))
+	}
+	best := lineChoice{alongRows, levels(alongRows)}
 	for _, p := range steps {
-		if cost := levels(p); cost < least {
-			best, least = p, cost
+		if cost := levels(p) + regroupLevels; cost < best.levels {
+			best = lineChoice{p, cost}
 		}
 	}
 	return best
 }
 
-// regroup sorts the vertices into lines along step, and keeps each line's lower hull.
-func (w *stripWorker) regroup(step latticeStep) {
-	if step == alongRows {
-		return
+// buildRows hulls some rows of the strip. If the valley turns, each half gets its own lines.
+func (w *stripWorker) buildRows(rows []int32, choice lineChoice) block {
+	forced := w.options.lineStep != latticeStep{}
+	if len(rows) > 4 && (forced || choice.levels > 1.5+regroupLevels && rows[len(rows)-1]-rows[0] > minStrip) {
+		halves := [2][]int32{rows[:len(rows)/2+1], rows[len(rows)/2:]}
+		a, b := w.chooseLines(halves[0]), w.chooseLines(halves[1])
+		if forced || (a.levels+b.levels)/2 < choice.levels-0.2 {
+			earlier, later := w.buildRows(halves[0], a), w.buildRows(halves[1], b)
+			return w.merge(&earlier, &later)
+		}
 	}
+	if choice.step == alongRows || !w.regroup(rows[0], rows[len(rows)-1], choice.step) {
+		return w.build(rows)
+	}
+	return w.asRows(w.build(w.lines))
+}
+
+// asRows retraces the outline of a block with other lines, so that it can be merged as rows.
+func (w *stripWorker) asRows(b block) block {
+	// The outside is to the right of the outline's half-edges.
+	next := func(e int32) int32 { return w.edges[e^1].ring[ccw] }
+	from := func(e int32) int32 { return w.edges[e^1].to }
+	e := w.later[b.first]
+	for start, at := e, next(e); at != start; at = next(at) {
+		if w.vertices[from(at)].before(&w.vertices[from(e)]) {
+			e = at
+		}
+	}
+	for b.first = from(e); w.vertices[w.edges[e].to].i > w.vertices[from(e)].i; e = next(e) {
+		b.last = w.edges[e].to
+		w.later[from(e)], w.earlier[b.last] = e, e^1
+	}
+	return b
+}
+
+// regroup sorts vertices from ≤ v < to into lines along step, keeps each line's lower hull,
+// and lists their starts in w.lines. It declines if most lines would be empty.
+func (w *stripWorker) regroup(from, to int32, step latticeStep) bool {
 	line := func(v *vertex) int { return int(v.i)*step.j - int(v.j)*step.i }
+	vertices := w.vertices[from:to]
 	lo, hi := math.MaxInt, math.MinInt
-	for k := range w.vertices {
-		lo, hi = min(lo, line(&w.vertices[k])), max(hi, line(&w.vertices[k]))
+	for k := range vertices {
+		lo, hi = min(lo, line(&vertices[k])), max(hi, line(&vertices[k]))
 	}
-	if hi-lo > 8*len(w.vertices) {
-		return
+	if hi-lo > 8*len(vertices) {
+		return false
 	}
-	w.counts = slices.Grow(w.counts[:0], hi-lo+2)[:hi-lo+2]
-	clear(w.counts)
-	for k := range w.vertices {
-		w.counts[line(&w.vertices[k])-lo+1]++
-	}
-	for k := 1; k < len(w.counts); k++ {
-		w.counts[k] += w.counts[k-1]
-	}
-	if cap(w.unsorted) < cap(w.vertices) {
+	if len(w.unsorted) < len(vertices) {
 		w.unsorted = large[vertex](cap(w.vertices))
 	}
-	w.unsorted, w.vertices = w.vertices, w.unsorted[:len(w.vertices):cap(w.vertices)]
-	for k := range w.unsorted {
-		next := &w.counts[line(&w.unsorted[k])-lo]
-		w.vertices[*next] = w.unsorted[k]
+	unsorted := w.unsorted[:copy(w.unsorted, vertices)]
+	counts := slices.Grow(w.counts[:0], hi-lo+2)[:hi-lo+2]
+	w.counts = counts
+	clear(counts)
+	for k := range unsorted {
+		counts[line(&unsorted[k])-lo+1]++
+	}
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
+	for k := range unsorted {
+		next := &counts[line(&unsorted[k])-lo]
+		vertices[*next] = unsorted[k]
 		*next++
 	}
 
-	w.starts = append(w.starts[:0], 0)
-	vertices := w.vertices
+	w.lines = append(w.lines[:0], from)
 	var read, kept int32
-	for _, end := range w.counts {
+	for _, end := range counts {
 		if end == read {
 			continue
 		}
@@ -144,6 +195,7 @@ func (w *stripWorker) regroup(step latticeStep) {
 			vertices[kept] = vertices[read]
 			kept++
 		}
-		w.starts = append(w.starts, kept)
+		w.lines = append(w.lines, from+kept)
 	}
+	return true
 }

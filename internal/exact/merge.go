@@ -13,17 +13,33 @@ type block struct {
 }
 
 func (b *block) include(p *predicate.Point) {
-	b.lo = predicate.Point{X: min(b.lo.X, p.X), Y: min(b.lo.Y, p.Y), F: min(b.lo.F, p.F)}
-	b.hi = predicate.Point{X: max(b.hi.X, p.X), Y: max(b.hi.Y, p.Y), F: max(b.hi.F, p.F)}
+	widen(&b.lo.X, &b.hi.X, p.X)
+	widen(&b.lo.Y, &b.hi.Y, p.Y)
+	widen(&b.lo.F, &b.hi.F, p.F)
+}
+
+func widen(lo, hi *float64, v float64) {
+	if v < *lo {
+		*lo = v
+	} else if v > *hi {
+		*hi = v
+	}
 }
 
 // build hulls the lines that start at the given vertices; the last entry ends the last line.
 func (m *mesh) build(starts []int32) block {
-	if len(starts) == 2 {
+	switch len(starts) {
+	case 2:
 		return m.addLine(starts[0], starts[1])
+	case 3:
+		return m.addLadder(starts[0], starts[1], starts[2])
 	}
-	middle := len(starts) / 2
+	middle := len(starts) / 4 * 2 // even, so that lines pair up
 	earlier, later := m.build(starts[:middle+1]), m.build(starts[middle:])
+	return m.merge(&earlier, &later)
+}
+
+func (m *mesh) merge(earlier, later *block) block {
 	both := block{earlier.first, later.last, earlier.lo, earlier.hi}
 	both.include(&later.lo)
 	both.include(&later.hi)
@@ -35,7 +51,7 @@ func (m *mesh) build(starts []int32) block {
 		m.volumeError = math.Inf(1)
 	}
 	m.merges++
-	m.zip(m.firstBridge(&earlier, &later))
+	m.zip(m.firstBridge(earlier, later))
 	m.removeHidden()
 	return both
 }
@@ -91,58 +107,44 @@ func (a vector) dot(b vector) float64 { return a.x*b.x + a.y*b.y + a.f*b.f }
 // A bridge from u in the earlier block to v in the later one moves along the lines;
 // each step pivots a plane about it until it meets a neighbour of u or of v.
 func (m *mesh) zip(bridge int32) {
-	vertices := m.vertices
-	ui, vi := m.edges[bridge^1].to, m.edges[bridge].to
 	for {
-		edges := m.edges
-		u := &vertices[ui]
-		span := vertices[vi].minus(u)
-
-		// On smooth data the first half-edge past the bridge is usually the one.
-		right := edges[bridge^1].ring[cw]
-		toRight := vertices[edges[right].to].minus(u)
-		plane := span.cross(toRight)
-		rightArea := plane.f
-		if !(plane.f > m.areaError && plane.dot(vertices[edges[edges[right].ring[cw]].to].minus(u)) > m.volumeError) {
-			right, toRight = m.candidate(bridge^1, cw, ui, vi)
-			rightArea = span.cross(toRight).f
+		bridge = m.glide(bridge)
+		ui, vi := m.edges[bridge^1].to, m.edges[bridge].to
+		left, toLeft := m.candidate(bridge, ccw, ui, vi)
+		right, toRight := m.candidate(bridge^1, cw, ui, vi)
+		if left == none && right == none {
+			return
 		}
-		left := edges[bridge].ring[ccw]
-		plane = span.cross(vertices[edges[left].to].minus(u))
-		if !(plane.f > m.areaError && plane.dot(vertices[edges[edges[left].ring[ccw]].to].minus(u)) > m.volumeError) {
-			var toLeft vector
-			left, toLeft = m.candidate(bridge, ccw, ui, vi)
-			plane = span.cross(toLeft)
-		}
-
+		span := m.vertices[vi].minus(&m.vertices[ui])
+		plane := span.cross(toLeft)
 		moveU := right == none
 		if left != none && !moveU {
 			volume := plane.dot(toRight)
-			moveU = volume > m.volumeError || !(volume < -m.volumeError) && m.above(ui, vi, edges[left].to, edges[right].to)
-		} else if left == right {
-			return
+			moveU = volume > m.volumeError || !(volume < -m.volumeError) && m.above(ui, vi, m.edges[left].to, m.edges[right].to)
 		}
-
-		// The new bridge goes between before and after, about each of its ends.
-		beforeU, beforeV, area := bridge, bridge^1, rightArea
 		if moveU {
-			ui, beforeU, area = edges[left].to, left^1, plane.f
-			m.visited[ui], edges[left^1].open = m.merges, false
+			bridge = m.advance(bridge, left^1, bridge^1, plane.f)
 		} else {
-			vi, beforeV = edges[right].to, right^1
-			m.visited[vi], edges[right].open = m.merges, false
+			bridge = m.advance(bridge, bridge, right^1, span.cross(toRight).f)
 		}
-		if area != m.bareArea || area == 0 {
-			edges[bridge].open, m.opened = true, append(m.opened, bridge)
-		}
-		bridge = m.newEdge()
-		edges = m.edges
-		afterU, afterV := edges[beforeU].ring[ccw], edges[beforeV].ring[cw]
-		edges[bridge].to, edges[bridge].ring = vi, [2]int32{ccw: afterU, cw: beforeU}
-		edges[bridge^1].to, edges[bridge^1].ring = ui, [2]int32{cw: afterV, ccw: beforeV}
-		edges[beforeU].ring[ccw], edges[afterU].ring[cw] = bridge, bridge
-		edges[beforeV].ring[cw], edges[afterV].ring[ccw] = bridge^1, bridge^1
 	}
+}
+
+// advance closes a triangle of the given area on the bridge, and returns the new bridge. About
+// its ends, that follows the half-edges beforeU and beforeV, one of which is the old bridge.
+func (m *mesh) advance(bridge, beforeU, beforeV int32, area float64) int32 {
+	next := m.newEdge()
+	edges := m.edges
+	u, v := edges[beforeU^1].to, edges[beforeV^1].to
+	m.visited[u], m.visited[v] = m.merges, m.merges
+	edges[beforeU].open, edges[beforeV^1].open = false, false
+	if area != m.bareArea {
+		edges[bridge].open, m.opened = true, append(m.opened, bridge)
+	}
+	edges[next].to, edges[next^1].to = v, u
+	m.insert(next, beforeU, ccw)
+	m.insert(next^1, beforeV, cw)
+	return next
 }
 
 // candidate returns the half-edge about one end of the bridge that the pivoting plane

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"slices"
 	"unsafe"
 
 	"example.org/fenchel/internal/memory"
@@ -25,6 +26,10 @@ type halfEdge struct {
 	open bool
 }
 
+func (e *halfEdge) set(to, nextCCW, nextCW int32) {
+	e.to, e.ring[ccw], e.ring[cw], e.open = to, nextCCW, nextCW, false
+}
+
 // mesh is the lower hull of one strip. Its arrays are reused from strip to strip.
 type mesh struct {
 	*surface
@@ -44,7 +49,7 @@ type mesh struct {
 	losers  []int32
 
 	opened []int32 // half-edges that have been open
-	// bareArea is the area of a triangle that needs no visit, or 0 if all do.
+	// bareArea is the area of a triangle that needs no visit, or NaN if all do.
 	bareArea float64
 	// For the current merge, these bound the errors of an area and of a volume.
 	areaError, volumeError float64
@@ -70,25 +75,26 @@ func (m *mesh) reset(vertices int) {
 
 // addLine makes a block of vertices lo ≤ v < hi, which are the lower hull of their line.
 func (m *mesh) addLine(lo, hi int32) block {
-	first, last := &m.vertices[lo], &m.vertices[hi-1]
-	b := block{first: lo, last: lo, lo: first.Point, hi: first.Point}
-	b.include(&last.Point)
+	line := m.vertices[lo:hi]
+	b := block{first: lo, last: lo, lo: line[0].Point, hi: line[0].Point}
+	b.include(&line[len(line)-1].Point)
 	m.later[lo], m.earlier[lo] = none, none
-	e := int32(len(m.edges))
-	least := b.lo.F
-	edges := m.edges
-	for v := lo + 1; v < hi; v++ {
-		at := int32(len(edges))
-		edges = append(edges, halfEdge{to: v, ring: [2]int32{at - 1, at - 1}}, halfEdge{to: v - 1, ring: [2]int32{at + 2, at + 2}})
-		if f := m.vertices[v].F; f < least {
+	if len(line) == 1 {
+		return b
+	}
+	e, count := int32(len(m.edges)), 2*(len(line)-1)
+	m.edges = slices.Grow(m.edges, count)[:int(e)+count]
+	edges, least := m.edges[e:], b.lo.F
+	for k := range int32(len(line) - 1) {
+		edges[2*k].set(lo+k+1, e+2*k-1, e+2*k-1)
+		edges[2*k+1].set(lo+k, e+2*k+2, e+2*k+2)
+		if f := line[k].F; f < least {
 			least = f
 		}
 	}
-	if end := int32(len(edges)) - 1; end > e {
-		edges[e].ring, edges[end].ring = [2]int32{e, e}, [2]int32{end, end}
-		m.later[lo], m.earlier[lo] = e, e
-	}
-	m.edges, b.lo.F = edges, least
+	end := e + int32(count) - 1
+	edges[0].ring, edges[count-1].ring = [2]int32{e, e}, [2]int32{end, end}
+	m.later[lo], m.earlier[lo], b.lo.F = e, e, least
 	return b
 }
 

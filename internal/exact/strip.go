@@ -2,6 +2,7 @@ package exact
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"example.org/fenchel/internal/parallel"
@@ -23,11 +24,12 @@ type stripWorker struct {
 	mesh
 	cuts    *cuts
 	options *Options
-	starts  []int32 // of the lines in the mesh's vertices, and their end
+	starts  []int32 // of the rows in the mesh's vertices, and their end
 
-	unsorted []vertex // scratch for regroup
-	counts   []int32
-	slivers  sliverIndex
+	unsorted      []vertex // scratch for regroup
+	counts, lines []int32
+	slivers       sliverIndex
+	fetched       int32 // keeps the reads of fetch from being optimised away
 
 	// large holds the triangles that are left for drawLarge.
 	large []triangle
@@ -61,18 +63,14 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 
 func (w *stripWorker) hull(k int) []facet {
 	w.gather(k)
-	if w.lattice {
-		step := w.options.lineStep
-		if step == (latticeStep{}) {
-			step = w.chooseStep()
-		}
-		w.regroup(step)
-		// Areas are exact, and a triangle of one cell holds no node (Pick's theorem).
-		if !w.options.KeepHull {
-			w.bareArea = 1
-		}
+	if w.bareArea = math.NaN(); !w.lattice {
+		w.build(w.starts)
+		return w.harvest(k)
 	}
-	w.build(w.starts)
+	if !w.options.KeepHull {
+		w.bareArea = 1 // a lattice triangle of half a cell holds no node (Pick's theorem)
+	}
+	w.buildRows(w.starts, w.chooseLines(w.starts))
 	return w.harvest(k)
 }
 
@@ -85,6 +83,9 @@ func (w *stripWorker) gather(k int) {
 	w.reset(int(w.starts[len(w.starts)-1]))
 	y, stride := w.y.at, w.y.stride
 	for line, i := range w.cuts.filled {
+		if line%fetchRows == 0 {
+			w.fetch(k, w.cuts.filled[line:min(line+fetchRows, len(w.cuts.filled))])
+		}
 		columns, x, f := w.cuts.share(k, i), w.x.at[i], w.f[w.node(i, 0):]
 		vertices := w.vertices[w.starts[line]:][:len(columns)]
 		for at, j := range columns {
@@ -92,6 +93,31 @@ func (w *stripWorker) gather(k int) {
 			v.X, v.Y, v.F, v.i, v.j = x, y[j], f[int(j)*stride], int32(i), j
 		}
 	}
+}
+
+// fetchRows rows are brought into the cache at a time.
+const fetchRows = 32
+
+// fetch reads one entry of each cache line that gather needs from some rows. A short
+// loop has many of these misses under way at once, where gather would wait for each.
+func (w *stripWorker) fetch(k int, rows []int) {
+	var shares [fetchRows][]int32
+	for at, i := range rows {
+		shares[at] = w.cuts.share(k, i)
+	}
+	var sum int32
+	for _, columns := range shares[:len(rows)] {
+		for at := len(columns) - 1; at > -16; at -= 16 {
+			sum += columns[max(at, 0)]
+		}
+	}
+	for line, i := range rows {
+		columns, f := shares[line], w.f[w.node(i, 0):]
+		for at := len(columns) - 1; at > -8; at -= 8 {
+			sum += int32(math.Float64bits(f[int(columns[max(at, 0)])*w.y.stride]))
+		}
+	}
+	w.fetched = sum
 }
 
 // harvest draws the mesh's triangles whose slope is in strip k's range. The others

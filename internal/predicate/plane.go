@@ -15,12 +15,12 @@ func Turn(a, b, c *Point) int { return Orient(a.X, a.Y, b.X, b.Y, c.X, c.Y) }
 // counterclockwise, −1 if it is below, and 0 if it is on it.
 func Above(a, b, c, d *Point) int {
 	bx, by, cx, cy, dx, dy := b.X-a.X, b.Y-a.Y, c.X-a.X, c.Y-a.Y, d.X-a.X, d.Y-a.Y
-	var det, size, reach float64
-	for _, t := range [3][3]float64{{b.F - a.F, cx * dy, cy * dx}, {c.F - a.F, dx * by, dy * bx}, {d.F - a.F, bx * cy, by * cx}} {
-		det += t[0] * (t[1] - t[2])
-		size, reach = size+math.Abs(t[0])*(math.Abs(t[1])+math.Abs(t[2])), reach+math.Abs(t[0])
-	}
-	if math.Abs(det) > 0x1p-49*size+tiny*(1+reach) {
+	bf, cf, df := b.F-a.F, c.F-a.F, d.F-a.F
+	b1, b2, c1, c2, d1, d2 := cx*dy, cy*dx, dx*by, dy*bx, bx*cy, by*cx
+	det := bf*(b1-b2) + cf*(c1-c2) + df*(d1-d2)
+	bf, cf, df = math.Abs(bf), math.Abs(cf), math.Abs(df)
+	size := bf*(math.Abs(b1)+math.Abs(b2)) + cf*(math.Abs(c1)+math.Abs(c2)) + df*(math.Abs(d1)+math.Abs(d2))
+	if math.Abs(det) > 0x1p-49*size+tiny*(1+bf+cf+df) {
 		return sign(det)
 	}
 
