@@ -54,6 +54,7 @@ func BenchmarkEnvelope(b *testing.B) {
 		{"valley-44", even, valley(44, 1e4, square)},
 		{"valley-89", even, valley(89, 1e4, square)},
 		{"valley-wells", even, valley(30, 1e3, shapes.F1)},
+		{"curved-valley", even, func(x, y float64) float64 { return math.Hypot(x-0.5, y) + 0.01*(x*x+y*y) }},
 		{"trough-30", even, valley(30, 1, level)},
 		{"trough-89.9", even, valley(89.9, 1, level)},
 		{"half-masked", even, func(x, y float64) float64 { return []float64{f1(x, y), math.Inf(1)}[random.IntN(2)] }},

@@ -20,8 +20,8 @@ func (a unchecked[T]) at(k int32) *T {
 	return (*T)(unsafe.Add(a.first, uintptr(uint32(k))*unsafe.Sizeof(*new(T))))
 }
 
-// glide takes the steps of zip for as long as they remove no edge and need no exact
-// predicate, and returns the bridge it got to. It calls nothing, so its state stays in registers.
+// glide takes the steps of zip for as long as both ends have a neighbour ahead and no
+// sign is in doubt, and returns the bridge it got to. It calls nothing, so its state stays in registers.
 func (m *mesh) glide(bridge int32) int32 {
 	edges, vertices := uncheck(m.edges), uncheck(m.vertices)
 	for {
@@ -31,13 +31,20 @@ func (m *mesh) glide(bridge int32) int32 {
 		span := vertices.at(forth.to).minus(u)
 		toRight := vertices.at(edges.at(right).to).minus(u)
 		plane := span.cross(toRight)
-		if !(plane.f > m.areaError && plane.dot(vertices.at(edges.at(edges.at(right).ring[cw]).to).minus(u)) > m.volumeError) {
-			return bridge
+		area, doubtful := plane.f, right
+		volume := plane.dot(vertices.at(edges.at(edges.at(right).ring[cw]).to).minus(u))
+		if area > m.areaError && volume > m.volumeError {
+			plane, doubtful = span.cross(vertices.at(edges.at(left).to).minus(u)), left
+			volume = plane.dot(vertices.at(edges.at(edges.at(left).ring[ccw]).to).minus(u))
 		}
-		area := plane.f
-		plane = span.cross(vertices.at(edges.at(left).to).minus(u))
-		if !(plane.f > m.areaError && plane.dot(vertices.at(edges.at(edges.at(left).ring[ccw]).to).minus(u)) > m.volumeError) {
-			return bridge
+		if !(plane.f > m.areaError && volume > m.volumeError) {
+			if !(plane.f > m.areaError && volume < -m.volumeError) || len(m.losers) == cap(m.losers) {
+				return bridge
+			}
+			unlink(edges, doubtful)
+			unlink(edges, doubtful^1)
+			m.release(doubtful, edges.at(doubtful), edges.at(doubtful^1))
+			continue
 		}
 		if len(m.edges)+2 > cap(m.edges) || len(m.opened) == cap(m.opened) {
 			return bridge

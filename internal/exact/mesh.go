@@ -44,7 +44,7 @@ type mesh struct {
 
 	// A vertex that loses an edge in a merge is hidden unless the seam visits it.
 	merges  int32
-	visited []int32 // by vertex: the last merge whose seam did
+	visited []int32 // by vertex: the last merge whose seam did, or that removed it
 	handle  []int32 // by vertex: a half-edge that it had left after its last loss
 	losers  []int32
 
@@ -119,28 +119,43 @@ func (m *mesh) insert(e, anchor int32, sense int) {
 
 // remove deletes the edge of e, and notes that its far end may now be hidden.
 func (m *mesh) remove(e int32) {
-	edges := m.edges
-	near, far := &edges[e], &edges[e^1]
-	edges[near.ring[ccw]].ring[cw], edges[near.ring[cw]].ring[ccw] = near.ring[cw], near.ring[ccw]
-	edges[far.ring[ccw]].ring[cw], edges[far.ring[cw]].ring[ccw] = far.ring[cw], far.ring[ccw]
-	near.open, far.open = false, false
-	m.handle[far.to], m.handle[near.to] = near.ring[ccw], far.ring[ccw]
-	if near.ring[ccw] == e {
-		m.handle[far.to] = none
-	}
+	m.losers = slices.Grow(m.losers, 1)
+	edges := uncheck(m.edges)
+	unlink(edges, e)
+	unlink(edges, e^1)
+	m.release(e, edges.at(e), edges.at(e^1))
+}
+
+// unlink takes a half-edge out of its ring, but leaves its own links.
+func unlink(edges unchecked[halfEdge], e int32) {
+	h := edges.at(e)
+	edges.at(h.ring[ccw]).ring[cw], edges.at(h.ring[cw]).ring[ccw], h.open = h.ring[cw], h.ring[ccw], false
+}
+
+// release frees an unlinked edge. There must be room for another loser.
+func (m *mesh) release(e int32, near, far *halfEdge) {
+	m.losers = m.losers[:len(m.losers)+1]
+	m.losers[len(m.losers)-1], m.handle[near.to] = near.to, far.ring[ccw]
 	if far.ring[ccw] == e^1 {
 		m.handle[near.to] = none
-	} else if m.visited[near.to] != m.merges {
-		m.losers = append(m.losers, near.to)
 	}
-	edges[e&^1].ring[0], m.free = m.free, e&^1
+	near.ring[0], m.free = m.free, e
 }
 
 // removeHidden deletes what the last merge has cut off.
 func (m *mesh) removeHidden() {
 	for k := 0; k < len(m.losers); k++ {
-		for v := m.losers[k]; m.visited[v] != m.merges && m.handle[v] != none; {
-			m.remove(m.handle[v])
+		v := m.losers[k]
+		if m.visited[v] == m.merges {
+			continue
+		}
+		m.visited[v] = m.merges
+		for e := m.handle[v]; e != none; {
+			next := m.edges[e].ring[ccw]
+			if m.remove(e); next == e {
+				break
+			}
+			e = next
 		}
 	}
 	m.losers = m.losers[:0]

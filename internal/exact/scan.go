@@ -45,22 +45,28 @@ func (t *triangle) sides(i int) (low, high [2]*vertex) {
 
 // scanRows visits the runs of columns start ≤ j < end that t owns in rows lo ≤ i < hi.
 func (s *surface) scanRows(t *triangle, lo, hi int, visit func(i, start, end int)) {
+	if lo == int(t[0].i) && lo != int(t[2].i) {
+		lo++ // the row has only a vertex
+	}
 	for i := lo; i < hi; {
 		low, high := t.sides(i)
 		stop := min(hi, int(low[1].i), int(high[1].i))
 		start, end := int(low[0].j), int(high[0].j)
+		if s.lattice {
+			for ; i < stop; i++ {
+				if start, end = latticeCrossing(low[0], low[1], i), latticeCrossing(high[0], high[1], i); start < end {
+					visit(i, start, end)
+				}
+			}
+			continue
+		}
 		lowTilt, highTilt := tilt(low[0], low[1]), tilt(high[0], high[1])
 		for ; i < stop; i++ {
-			if s.lattice {
-				start, end = latticeCrossing(low[0], low[1], i), latticeCrossing(high[0], high[1], i)
-			} else {
-				start = s.crossing(low[0], low[1], lowTilt, i, start)
-				if y, slack := s.estimate(high[0], highTilt, i); s.y.at[start] > y+slack {
-					continue
-				}
-				end = s.crossing(high[0], high[1], highTilt, i, max(start, end))
+			start = s.crossing(low[0], low[1], lowTilt, i, start)
+			if y, slack := s.estimate(high[0], highTilt, i); s.y.at[start] > y+slack {
+				continue
 			}
-			if start < end {
+			if end = s.crossing(high[0], high[1], highTilt, i, max(start, end)); start < end {
 				visit(i, start, end)
 			}
 		}

@@ -24,7 +24,8 @@ type stripWorker struct {
 	mesh
 	cuts    *cuts
 	options *Options
-	starts  []int32 // of the rows in the mesh's vertices, and their end
+	starts  []int32    // of the rows in the mesh's vertices, and their end
+	inner   [][2]int32 // by row, but for the first and last: the strip's first and last column
 
 	unsorted      []vertex // scratch for regroup
 	counts, lines []int32
@@ -49,7 +50,7 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 			return
 		}
 		if workers[worker] == nil {
-			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o}
+			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: make([][2]int32, c.x.len())}
 		}
 		facets[k] = workers[worker].hull(k)
 	})
@@ -88,6 +89,9 @@ func (w *stripWorker) gather(k int) {
 		}
 		columns, x, f := w.cuts.share(k, i), w.x.at[i], w.f[w.node(i, 0):]
 		vertices := w.vertices[w.starts[line]:][:len(columns)]
+		if line > 0 && line < len(w.cuts.filled)-1 {
+			w.inner[i] = [2]int32{columns[0], columns[len(columns)-1]}
+		}
 		for at, j := range columns {
 			v := &vertices[at]
 			v.X, v.Y, v.F, v.i, v.j = x, y[j], f[int(j)*stride], int32(i), j
@@ -123,10 +127,11 @@ func (w *stripWorker) fetch(k int, rows []int) {
 // harvest draws the mesh's triangles whose slope is in strip k's range. The others
 // only close the strip's own hull.
 func (w *stripWorker) harvest(k int) (facets []facet) {
-	slopes, keep := w.cuts.slopes, w.options.KeepHull
+	keep := w.options.KeepHull
 	if keep {
 		facets = make([]facet, 0, 2*len(w.vertices))
 	}
+	var t triangle
 	for _, e := range w.opened {
 		edge := &w.edges[e]
 		if !edge.open {
@@ -138,20 +143,32 @@ func (w *stripWorker) harvest(k int) (facets []facet) {
 			a, b, c = c, a, b
 		}
 		bare := w.holdsNoNode(a, b, c)
-		if bare && !keep || w.turn(a, b, c) <= 0 ||
-			k > 0 && predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k-1]) < 0 ||
-			k < len(slopes) && predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k]) >= 0 {
+		if bare && !keep || !w.belongs(k, a, b, c) {
 			continue
 		}
 		if keep {
 			facets = append(facets, facet{w.number(a), w.number(b), w.number(c)})
 		}
 		if !bare {
-			w.draw(&triangle{*a, *b, *c})
+			t[0], t[1], t[2] = *a, *b, *c
+			w.draw(&t)
 		}
 	}
 	w.slivers.draw(w.surface)
 	return facets
+}
+
+// belongs reports whether a face of the mesh is a triangle, with its slope in strip k's range.
+func (w *stripWorker) belongs(k int, a, b, c *vertex) bool {
+	// The slopes of the row edges on both sides of a vertex bound those of its triangles.
+	// Outside the first and last rows, it is not on the outline either.
+	if inner := w.inner[a.i]; a.j > inner[0] && a.j < inner[1] {
+		return true
+	}
+	slopes := w.cuts.slopes
+	return w.turn(a, b, c) > 0 &&
+		(k == 0 || predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k-1]) >= 0) &&
+		(k == len(slopes) || predicate.Steeper(&a.Point, &b.Point, &c.Point, slopes[k]) < 0)
 }
 
 // draw evaluates t at the nodes that it owns, now or later, in the way that suits its shape.
