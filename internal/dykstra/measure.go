@@ -20,8 +20,10 @@ type measures struct {
 	values    []float64
 	gradients []r3.Vec
 	// forceU and forceQ are the gradient of the Lagrangian.
-	forceU           []float64
-	forceQ           []r3.Vec
+	forceU []float64
+	forceQ []r3.Vec
+	// grossU sums the sizes of the terms of forceU.
+	grossU           []float64
 	workingViolation float64
 	// objective leaves out the constant that the bounds on u impose by themselves.
 	objective float64
@@ -33,6 +35,7 @@ type measures struct {
 func (s *solver) allocateMeasures() {
 	n := len(s.nodes)
 	s.roots, s.forceU, s.forceQ = make([]Root, n), make([]float64, n+1), make([]r3.Vec, n)
+	s.grossU = make([]float64, n+1)
 	s.scan = backend.PairScan{
 		Points: make([][4]float64, n), Slopes: make([][4]float64, n), Values: make([]float64, n),
 		Worst: make([]float64, n), Picks: make([][backend.PairPicks]int32, n),
@@ -46,6 +49,7 @@ func (s *solver) linearize() float64 {
 	s.values, s.gradients = resize(s.values, len(s.set.rows)), resize(s.gradients, len(s.set.rows))
 	s.objective, s.workingViolation = 0, 0
 	clear(s.forceU)
+	clear(s.grossU)
 	var slackness, descent float64
 	for j := range s.nodes {
 		node, root, q := &s.nodes[j], &s.roots[j], s.q[j]
@@ -53,26 +57,36 @@ func (s *solver) linearize() float64 {
 			*root = s.valuation.Root(&node.Site, q)
 		}
 		force := r3.Scale(node.Alpha, r3.Sub(q, node.Q))
+		gross := node.Alpha * (norm(q) + norm(node.Q))
 		for l := s.set.start[j]; l < s.set.start[j+1]; l++ {
 			r := &s.set.rows[l]
 			s.values[l], s.gradients[l] = r.value(s.u, q, root.Value), r.gradient(q, root)
 			s.forceU[r.plus] += r.lambda
 			s.forceU[r.minus] -= r.lambda
 			force = along(force, r.lambda, s.gradients[l])
+			s.grossU[r.plus] += r.lambda
+			s.grossU[r.minus] += r.lambda
+			gross += r.lambda * norm(s.gradients[l])
 			slackness += r.lambda * s.values[l]
 			s.workingViolation = max(s.workingViolation, s.values[l])
 		}
 		s.forceQ[j] = force
-		descent += r3.Norm2(force) / node.Alpha
+		descent += squareAboveRounding(norm(force), gross) / node.Alpha
 		nearest := node.clamp(node.U)
 		s.objective += (node.Alpha*r3.Norm2(r3.Sub(q, node.Q)) + node.Beta*math.Abs((s.u[j]-nearest)*(s.u[j]+nearest-2*node.U))) / 2
 	}
 	for j := range s.nodes {
 		s.forceU[j] += s.nodes[j].Beta * (s.u[j] - s.nodes[j].U)
-		descent += s.forceU[j] * s.forceU[j] * s.give[j]
+		descent += squareAboveRounding(s.forceU[j], s.grossU[j]) * s.give[j]
 	}
 	s.dualBound = s.objective + slackness - descent/2
 	return math.Abs(slackness) + descent/2
+}
+
+// squareAboveRounding squares what rounding cannot explain of a sum whose terms' sizes add up to gross.
+func squareAboveRounding(sum, gross float64) float64 {
+	sure := max(math.Abs(sum)-0x1p-50*gross, 0)
+	return sure * sure
 }
 
 // scanPairs returns the largest violation of any pair. It may return 0 for one below
@@ -131,18 +145,20 @@ func (s *solver) measure() error {
 	if s.dualBound > hopeless*(s.objective+s.energy) {
 		return ErrInfeasible
 	}
+	goal := s.options.Tolerance * s.scale
 	for j := range s.nodes {
 		node, g := &s.nodes[j], s.roots[j].Value
 		y := along(s.q[j], -g, node.Tilt)
 		s.scan.Points[j], s.scan.Slopes[j] = [4]float64{node.X.X, node.X.Y, node.X.Z, node.F}, [4]float64{y.X, y.Y, y.Z, g}
 		s.scan.Values[j] = node.clamp(s.u[j])
+		goal = max(goal, 0x1p-49*math.Abs(node.F*g)) // b itself is known no better
 	}
 	worst, err := s.scanPairs()
 	if err != nil {
 		return err
 	}
 	s.status.Violation, s.status.Gap, s.status.Constraints = max(worst, s.workingViolation), gap, len(s.set.rows)
-	if merit := max(s.status.Violation/(s.options.Tolerance*s.scale), gap/s.gapGoal()); merit < s.bestMerit || s.best.U == nil {
+	if merit := max(s.status.Violation/goal, gap/s.gapGoal()); merit < s.bestMerit || s.best.U == nil {
 		s.bestMerit = merit
 		s.best = Solution{
 			Status: s.status, Converged: merit <= 1,

@@ -49,16 +49,40 @@ func (s *solver) runNewton() error {
 		}
 		mu := n.mu()
 		grown = s.grow(func(j int, r *row, value float64) bool { return n.admit(j, r, value, mu) })
-		if grown || mu < lastMu/2 || s.bestMerit < lastMerit/2 {
+		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 {
 			idle, lastMu, lastMerit = 0, min(mu, lastMu), s.bestMerit
 		}
 	}
 	return nil
 }
 
-// start moves to b(x, 0) plus a paraboloid, where every pair has room to spare. From the
+// start moves to a point where every pair has room to spare, and centres the rows there. From the
 // sweeps' iterate, which lies on or outside many constraints, it takes several times as many steps.
 func (n *newton) start() {
+	// A steep bowl raises g_b, and the curvature that b demands, by more than it supplies.
+	steepest := 5 * n.scale / (n.length * n.length)
+	curvature := steepest
+	for !n.moveToBowl(curvature) {
+		if curvature /= 4; curvature < 1e-12*steepest {
+			curvature = steepest
+			n.moveToBowl(curvature)
+			break
+		}
+	}
+	mu := 0.3 * n.energy / float64(len(n.set.rows))
+	for l := range n.set.rows {
+		r, room := &n.set.rows[l], n.scale
+		if n.isPair(r) {
+			room = curvature * r3.Norm2(r.normal) / 2
+		}
+		r.slack = max(math.Abs(n.values[l]), room)
+		r.lambda = mu / r.slack
+	}
+}
+
+// moveToBowl sets u to b(x, 0) plus a paraboloid, shifted clear of its bounds as far
+// as may be. It reports whether the pairs of points that are not pinned hold.
+func (n *newton) moveToBowl(curvature float64) bool {
 	count := float64(len(n.nodes))
 	var centre r3.Vec
 	for j := range n.nodes {
@@ -68,7 +92,6 @@ func (n *newton) start() {
 	if n.valuation != nil {
 		g = n.valuation.Root(&Site{F: 1}, r3.Vec{}).Value // g(0), as there is no tilt
 	}
-	curvature := 5 * n.scale / (n.length * n.length)
 	lo, hi, shift := math.Inf(-1), math.Inf(1), 0.0
 	for j := range n.nodes {
 		node := &n.nodes[j]
@@ -84,15 +107,12 @@ func (n *newton) start() {
 		}
 	}
 	n.linearize()
-	mu := 0.3 * n.energy / float64(len(n.set.rows))
 	for l := range n.set.rows {
-		r, room := &n.set.rows[l], n.scale
-		if n.isPair(r) {
-			room = curvature * r3.Norm2(r.normal) / 2
+		if r := &n.set.rows[l]; r.bend > 0 && n.give[r.plus] > 0 && n.give[r.minus] > 0 && n.values[l] > 1e-12*n.scale {
+			return false
 		}
-		r.slack = max(math.Abs(n.values[l]), room)
-		r.lambda = mu / r.slack
 	}
+	return true
 }
 
 // mu is the mean of slack·λ.

@@ -33,7 +33,7 @@ func (s *solver) projectCurved(r *row, node *Node, target r3.Vec, rise, give flo
 		}
 		hessian := scalar(node.Alpha)
 		hessian.addScaled(lambda*r.bend, &root.hessian)
-		factor, gradient := hessian.cholesky(node.Alpha), r.gradient(q, &root)
+		factor, gradient := hessian.factor(node.Alpha), r.gradient(q, &root)
 		drift := factor.solve(gradient) // −dq/dλ
 		next := lambda + excess/(give+r3.Dot(gradient, drift))
 		if !(lo <= next && next <= hi) {
@@ -60,7 +60,7 @@ func (s *solver) proximal(r *row, node *Node, root *Root, target, q r3.Vec, lamb
 	for count := 0; count < 50 && norm(residual) > noise; count++ {
 		hessian := scalar(node.Alpha)
 		hessian.addScaled(lambda*r.bend, &root.hessian)
-		factor := hessian.cholesky(node.Alpha)
+		factor := hessian.factor(node.Alpha)
 		step, size, before := factor.solve(residual), 1.0, norm(residual)
 		for {
 			if residual = residualAt(along(q, -size, step)); norm(residual) <= (1-size/4)*before {

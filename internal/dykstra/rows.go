@@ -48,6 +48,17 @@ func (w *workingSet) closeOwner() { w.start = append(w.start, int32(len(w.rows))
 
 func (s *solver) isPair(r *row) bool { return r.plus != s.ground && r.minus != s.ground }
 
+// rise is the change of a row's value when 1 is added to all of u.
+func (s *solver) rise(r *row) float64 {
+	switch {
+	case r.plus != s.ground && r.minus == s.ground:
+		return 1
+	case r.plus == s.ground && r.minus != s.ground:
+		return -1
+	}
+	return 0
+}
+
 func (s *solver) pair(i int32, j int) row {
 	to, from := &s.nodes[i].Site, &s.nodes[j].Site
 	r := row{plus: int32(j), minus: i, normal: r3.Sub(to.X, from.X)}

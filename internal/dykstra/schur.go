@@ -12,13 +12,13 @@ import (
 // which leaves a sparse matrix in u where every point joins its partners in a clique.
 type schur struct {
 	*newton
-	blocks   []triangle // of each q
+	blocks   []factors // of each q
 	matrix   *sparse.Matrix
 	cholesky *sparse.Cholesky
 	// cliques lists the pairs in which each point is the partner, from cliqueStart.
 	cliques     []membership
 	cliqueStart []int32
-	coupling    []r3.Vec // L⁻¹·weight·gradient of each row
+	coupling    []r3.Vec // weight·gradient of each row, whitened by its block
 	total       []r3.Vec // the sum of coupling over an owner's pairs
 	dense       []float64
 	shift       float64
@@ -82,14 +82,14 @@ func (c *schur) factor(changed bool) error {
 	n := len(c.nodes)
 	c.blocks, c.total, c.coupling = resize(c.blocks, n), resize(c.total, n), resize(c.coupling, len(c.set.rows))
 	for j := range c.nodes {
-		block, lo, hi := c.hessians[j], c.set.start[j], c.set.start[j+1]
+		block, lo, hi := c.hessians[j].factor(c.nodes[j].Alpha), c.set.start[j], c.set.start[j+1]
 		for l := lo; l < hi; l++ {
 			block.addSquare(c.weights[l], c.gradients[l])
 		}
-		c.blocks[j], c.total[j] = block.cholesky(c.nodes[j].Alpha), r3.Vec{}
+		c.blocks[j], c.total[j] = block, r3.Vec{}
 		for l := lo; l < hi; l++ {
 			if c.isPair(&c.set.rows[l]) {
-				c.coupling[l] = c.blocks[j].forward(r3.Scale(c.weights[l], c.gradients[l]))
+				c.coupling[l] = c.blocks[j].whiten(r3.Scale(c.weights[l], c.gradients[l]))
 				c.total[j] = r3.Add(c.total[j], c.coupling[l])
 			}
 		}

@@ -3,6 +3,7 @@ package dykstra
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -33,9 +34,9 @@ func (n *newton) weigh() {
 	if n.dim == 1 {
 		stiffest = 1e30
 	}
+	softness := float64(len(n.nodes)) * n.scale * n.scale / (stiffest * n.energy)
 	for j := range n.nodes {
 		node := &n.nodes[j]
-		softness := 1 / (stiffest * (node.Beta + node.Alpha/(n.length*n.length)))
 		var bend, round float64
 		for l := n.set.start[j]; l < n.set.start[j+1]; l++ {
 			r := &n.set.rows[l]
@@ -74,8 +75,27 @@ func (n *newton) complete(d *direction) float64 {
 	return 1 / steepest
 }
 
-// refine corrects the step for the rounding of the factors.
-func (n *newton) refine() float64 {
+// refine corrects the step for the rounding of the factors, while that matters to the gap and gets better.
+func (n *newton) refine() {
+	d, last := &n.step, math.Inf(1)
+	for range 5 {
+		missed := n.measureError()
+		if missed < 1e-3*n.gapGoal() || missed > last/2 {
+			return
+		}
+		last = missed
+		clear(n.residual)
+		n.solve(&n.trial, n.errorU, n.errorQ, n.residual)
+		for j := range n.nodes {
+			d.u[j], d.q[j] = d.u[j]+n.trial.u[j], r3.Add(d.q[j], n.trial.q[j])
+		}
+		floats.Add(d.lambda, n.trial.lambda)
+		n.level()
+	}
+}
+
+// measureError finds the force that a full step would leave, and returns its part in the gap.
+func (n *newton) measureError() (missed float64) {
 	d := &n.step
 	n.errorU, n.errorQ = append(n.errorU[:0], n.forceU...), resize(n.errorQ, len(n.nodes))
 	for j := range n.nodes {
@@ -86,17 +106,36 @@ func (n *newton) refine() float64 {
 			n.errorU[n.set.rows[l].minus] -= d.lambda[l]
 			force = along(force, d.lambda[l], n.gradients[l])
 		}
-		n.errorQ[j] = force
+		n.errorQ[j], missed = force, missed+r3.Norm2(force)/n.nodes[j].Alpha
 	}
-	clear(n.residual)
-	n.solve(&n.trial, n.errorU, n.errorQ, n.residual)
+	for j, give := range n.give {
+		missed += n.errorU[j] * n.errorU[j] * give
+	}
+	return missed / 2
+}
+
+// level corrects the step's constant part. Only β and the bounds on u resist it, so
+// the factors, which are dominated by the pairs, lose it first.
+func (n *newton) level() {
+	d := &n.step
+	var force, stiffness float64
 	for j := range n.nodes {
-		d.u[j], d.q[j] = d.u[j]+n.trial.u[j], r3.Add(d.q[j], n.trial.q[j])
+		if n.give[j] == 0 {
+			return
+		}
+		force, stiffness = force+n.nodes[j].Beta*(n.u[j]+d.u[j]-n.nodes[j].U), stiffness+n.nodes[j].Beta
 	}
-	for l := range d.lambda {
-		d.lambda[l] += n.trial.lambda[l]
+	for l := range n.set.rows {
+		if r := &n.set.rows[l]; n.rise(r) != 0 {
+			force, stiffness = force+n.rise(r)*(r.lambda+d.lambda[l]), stiffness+n.weights[l]
+		}
 	}
-	return n.complete(d)
+	for j := range n.nodes {
+		d.u[j] -= force / stiffness
+	}
+	for l := range n.set.rows {
+		d.lambda[l] -= n.rise(&n.set.rows[l]) * n.weights[l] * force / stiffness
+	}
 }
 
 // product is a row's slack·λ after a step of the given size.
@@ -124,7 +163,8 @@ func (n *newton) advance() {
 		n.excess[l] += size*d.slack[l]*d.lambda[l] - target
 	}
 	n.recentre(n.aim(d), target)
-	size = min(0.99*n.refine(), 1)
+	n.refine()
+	size = min(0.99*n.complete(d), 1)
 	for j := range n.nodes {
 		n.u[j], n.q[j] = n.u[j]+size*d.u[j], along(n.q[j], size, d.q[j])
 	}

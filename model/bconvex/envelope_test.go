@@ -1,0 +1,82 @@
+package bconvex_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"example.org/fenchel"
+	"example.org/fenchel/model/bconvex"
+)
+
+func exactEnvelope(t *testing.T, s bconvex.Samples) []float64 {
+	t.Helper()
+	result, err := (*fenchel.Engine)(nil).Envelope(t.Context(), &fenchel.Grid{Axes: s.Axes, Values: s.Values}, fenchel.EnvelopeOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result.Grid.Values
+}
+
+func TestBilinearEnvelopeOnALineIsExact(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	line := func(x, values []float64) bconvex.Samples {
+		return bconvex.OnGrid(&fenchel.Grid{Axes: [][]float64{x}, Values: values})
+	}
+	uneven, _ := fenchel.Sample(wave, slices.Sorted(slices.Values(draw(300, r.Float64))))
+	for name, samples := range map[string]bconvex.Samples{
+		"wave":       cube(t, wave, 1, 1000, 0, 1),
+		"noise":      line(fenchel.Linspace(0, 499, 500), draw(500, r.NormFloat64)),
+		"uneven":     bconvex.OnGrid(uneven),
+		"far":        line([]float64{0, 1, 10}, []float64{0, 2, 10}),
+		"descending": line([]float64{4, 3, 2, 1, 0}, []float64{2, 0, 3, 0, 2}),
+		"one":        line([]float64{4}, []float64{2}),
+		"two":        line([]float64{4, 5}, []float64{2, 1}),
+	} {
+		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), 1e-6)
+	}
+}
+
+func TestEnvelopeTakesTheLowestOfRepeatedPoints(t *testing.T) {
+	samples := bconvex.OnPoints([]float64{5, 9, 0, 2, 4, 7}, []float64{0, 1, 0, 2, 2, 1})
+	allNear(t, "u", envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, []float64{0, 1, 0, 2, 2, 1}, 1e-7)
+}
+
+// Between two points, the envelope is at most the function b(·, y) − price through both, and it is the least of these.
+func TestPerturbedEnvelopeOnALine(t *testing.T) {
+	b := func(x, y float64) float64 { return valuations[1].b([]float64{x}, []float64{y}) }
+	samples := cube(t, wave, 1, 60, 0, 1)
+	x, values := samples.Axes[0], samples.Values
+	want := slices.Clone(values)
+	for i := range x {
+		for k := i + 2; k < len(x); k++ {
+			y := 0.0
+			for step := 512.0; step > 1e-13; step /= 2 {
+				y += math.Copysign(step, values[k]-values[i]-b(x[k], y)+b(x[i], y))
+			}
+			for j := i + 1; j < k; j++ {
+				want[j] = min(want[j], values[i]+b(x[j], y)-b(x[i], y))
+			}
+		}
+	}
+	allNear(t, "u", envelope(t, bconvex.EnvelopeProblem{Samples: samples, Valuation: bconvex.Perturbed()}).Values, want, 1e-6)
+}
+
+func TestEnvelopeInThePlaneApproachesTheExactOne(t *testing.T) {
+	samples := cube(t, func(p []float64) float64 { return math.Pow(dot(p, p)-1, 2) + p[0]*p[1] }, 2, 15, -1.5, 1.5)
+	exact, last := exactEnvelope(t, samples), math.Inf(1)
+	for _, epsilon := range []float64{1e-2, 1e-4, 0} {
+		var distance float64
+		for i, u := range envelope(t, bconvex.EnvelopeProblem{Samples: samples, Epsilon: epsilon}).Values {
+			if distance = max(distance, exact[i]-u); u > exact[i]+1e-7 {
+				t.Fatalf("ε = %g: u[%d] is %g, above the envelope %g", epsilon, i, u, exact[i])
+			}
+		}
+		if distance > last/10 {
+			t.Errorf("ε = %g: the distance is %g, after %g", epsilon, distance, last)
+		}
+		last = distance
+	}
+	near(t, "the distance at the default ε", last, 0, 1e-4)
+}
