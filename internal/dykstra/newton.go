@@ -18,6 +18,7 @@ type newton struct {
 	*solver
 	system
 	hessians    []symmetric
+	kinks       []symmetric // add to the Hessians of g_b
 	weights     []float64
 	step, trial direction
 	// excess is by how much a step should lower slack·λ.
@@ -31,6 +32,9 @@ func (s *solver) runNewton() error {
 	n := &newton{solver: s}
 	if n.system = (&chain{newton: n}); s.dim > 1 {
 		n.system = &schur{newton: n}
+	}
+	if s.valuation != nil {
+		n.kinks = make([]symmetric, len(s.nodes))
 	}
 	n.start()
 	grown, idle, lastMu, lastMerit := true, 0, n.mu(), s.bestMerit

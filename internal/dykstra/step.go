@@ -26,15 +26,25 @@ type system interface {
 	solve(d *direction, forceU []float64, forceQ []r3.Vec, residual []float64)
 }
 
-// weigh sets the Hessians in q and the weights of the rows. Capping the weights keeps the
-// normal equations solvable; it damps the change of the multipliers but leaves their limit alone.
+// softness is the inverse of the largest weight. Capping the weights keeps the normal equations
+// solvable; it damps the change of the multipliers but leaves their limit alone. The cap
+// follows β, which alone holds a rigid cluster of points in place, within reach of α.
+func (n *newton) softness() float64 {
+	var beta float64
+	for j := range n.nodes {
+		beta += n.nodes[j].Beta / float64(len(n.nodes))
+	}
+	both := n.energy / (float64(len(n.nodes)) * n.scale * n.scale)
+	if n.dim == 1 {
+		return 1e-30 / both
+	}
+	return 1 / max(1e13*beta, 1e9*both)
+}
+
+// weigh sets the Hessians in q and the weights of the rows.
 func (n *newton) weigh() {
 	n.hessians, n.weights = resize(n.hessians, len(n.nodes)), resize(n.weights, len(n.set.rows))
-	stiffest := 1e13
-	if n.dim == 1 {
-		stiffest = 1e30
-	}
-	softness := float64(len(n.nodes)) * n.scale * n.scale / (stiffest * n.energy)
+	softness := n.softness()
 	for j := range n.nodes {
 		node := &n.nodes[j]
 		var bend, round float64
@@ -45,6 +55,9 @@ func (n *newton) weigh() {
 		}
 		n.hessians[j] = scalar(node.Alpha + round)
 		n.hessians[j].addScaled(bend, &n.roots[j].hessian)
+		if n.kinks != nil {
+			n.hessians[j].addScaled(bend, &n.kinks[j])
+		}
 	}
 }
 
@@ -165,6 +178,9 @@ func (n *newton) advance() {
 	n.recentre(n.aim(d), target)
 	n.refine()
 	size = min(0.99*n.complete(d), 1)
+	for j := range n.kinks {
+		n.noteKink(j, r3.Scale(size, d.q[j]))
+	}
 	for j := range n.nodes {
 		n.u[j], n.q[j] = n.u[j]+size*d.u[j], along(n.q[j], size, d.q[j])
 	}
@@ -190,4 +206,18 @@ func (n *newton) recentre(size, target float64) {
 		}
 		size, n.step, n.trial = longer, n.trial, n.step
 	}
+}
+
+// noteKink remembers the curvature of g_b along a step that its Hessian at the far end does not
+// show. On steep data g_b is nearly a cone, and without this q jumps to and fro across its tip.
+func (n *newton) noteKink(j int, step r3.Vec) {
+	after := n.valuation.Root(&n.nodes[j].Site, r3.Add(n.q[j], step))
+	turn := r3.Sub(after.Gradient, n.roots[j].Gradient)
+	secant := r3.Dot(turn, step)
+	var kink symmetric
+	kink.addScaled(0.3, &n.kinks[j])
+	if hidden := secant - 2*r3.Dot(step, after.hessian.apply(step)); hidden > 0 && norm(turn) > 1e-6*norm(after.Gradient) {
+		kink.addProduct(hidden/(2*secant*secant), turn, turn)
+	}
+	n.kinks[j] = kink
 }
