@@ -7,10 +7,14 @@ import (
 	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/domain"
+	"example.org/fenchel/internal/grid"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
 // EnvelopeProblem asks for the largest b-convex function that is nowhere above the samples.
+// On a grid of 1 or 2 dimensions it is also found at the nodes of +Inf within the hull of the others.
 type EnvelopeProblem struct {
 	Samples
 	Valuation Valuation
@@ -29,6 +33,7 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 		return nil, fmt.Errorf("epsilon is %g; it must be positive, or 0 for the default", problem.Epsilon)
 	}
 	projection := Problem{Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim()), Upper: problem.Values}
+	fillHoles(&projection.Samples)
 	switch {
 	case problem.Epsilon > 0:
 		projection.Alpha = []float64{problem.Epsilon}
@@ -40,6 +45,33 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 		}
 	}
 	return Project(ctx, engine, projection, options)
+}
+
+// fillHoles gives a target to the nodes at +Inf that lie within the hull of the others, on a grid
+// of 1 or 2 dimensions. Any target above the envelope will do, and the largest value is one.
+func fillHoles(s *Samples) {
+	if len(s.Axes) == 0 || len(s.Axes) > 2 || !slices.Contains(s.Values, math.Inf(1)) {
+		return
+	}
+	ascending, top := grid.Grid{Values: s.Values}, math.Inf(-1)
+	for _, axis := range s.Axes {
+		if axis = slices.Clone(axis); grid.Descending(axis) {
+			floats.Scale(-1, axis)
+		}
+		ascending.Axes = append(ascending.Axes, axis)
+	}
+	for _, v := range s.Values {
+		if isFinite(v) {
+			top = max(top, v)
+		}
+	}
+	s.Values = slices.Clone(s.Values)
+	for row, span := range domain.Of(&ascending) {
+		values := s.Values[row*len(s.Axes[len(s.Axes)-1]):]
+		for j := span.Lo; j < span.Hi; j++ {
+			values[j] = min(values[j], top)
+		}
+	}
 }
 
 // pinEnds sets up equation 5.6. There a point's q becomes the slope of its edge towards the

@@ -31,6 +31,7 @@ func TestBilinearEnvelopeOnALineIsExact(t *testing.T) {
 		"uneven":     bconvex.OnGrid(uneven),
 		"far":        line([]float64{0, 1, 10}, []float64{0, 2, 10}),
 		"descending": line([]float64{4, 3, 2, 1, 0}, []float64{2, 0, 3, 0, 2}),
+		"holes":      line([]float64{0, 1, 2, 3, 4, 5}, []float64{math.Inf(1), 2, math.Inf(1), 0, 3, math.Inf(1)}),
 		"one":        line([]float64{4}, []float64{2}),
 		"two":        line([]float64{4, 5}, []float64{2, 1}),
 	} {
@@ -79,4 +80,15 @@ func TestEnvelopeInThePlaneApproachesTheExactOne(t *testing.T) {
 		last = distance
 	}
 	near(t, "the distance at the default ε", last, 0, 1e-4)
+}
+
+func TestEnvelopeInThePlaneFillsHoles(t *testing.T) {
+	ring := func(p []float64) float64 {
+		if squared := dot(p, p); squared < 0.2 || squared > 1 {
+			return math.Inf(1)
+		}
+		return wave(p) + p[1]*p[1]
+	}
+	samples := cube(t, ring, 2, 11, 1, -1)
+	allNear(t, "u", envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), 1e-4)
 }

@@ -96,8 +96,8 @@ func TestImpossibleBoundsAreReported(t *testing.T) {
 		dome := cube(t, func(p []float64) float64 { return -dot(p, p) }, dim, 9, -1, 1)
 		below := cube(t, func(p []float64) float64 { return -dot(p, p) - 0.3 }, dim, 9, -1, 1)
 		for name, p := range map[string]bconvex.Problem{
-			"a thin dome":        {Samples: dome, Lower: below.Values, Upper: dome.Values},
-			"a pinned dome":      {Samples: dome, Lower: dome.Values, Upper: dome.Values},
+			"a thin dome":   {Samples: dome, Lower: below.Values, Upper: dome.Values},
+			"a pinned dome": {Samples: dome, Lower: dome.Values, Upper: dome.Values},
 		} {
 			if r, err := bconvex.Project(t.Context(), nil, p, bconvex.Options{}); !errors.Is(err, bconvex.ErrInfeasible) {
 				t.Errorf("%s in %d-D: got %v, %v", name, dim, r != nil, err)
