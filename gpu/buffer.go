@@ -51,9 +51,8 @@ func (b *buffer) mirrors(host []float64) bool {
 
 // block is an OpenGL buffer object.
 type block struct {
-	id    uint32
-	size  int
-	usage uint32
+	id   uint32
+	size int
 }
 
 func (b *buffer) Len() int { return b.length }
@@ -154,7 +153,7 @@ func (d *device) newBlock(size int, usage uint32) block {
 		id := d.gl.NewBuffer(size, usage)
 		switch d.gl.Error() {
 		case 0:
-			return block{id, size, usage}
+			return block{id, size}
 		case gl.ContextLost:
 			d.lose("the driver reset the context")
 		}

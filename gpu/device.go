@@ -26,15 +26,16 @@ type device struct {
 	calls   chan func() error
 	results chan error
 
-	gl       gl.Context
-	err      error // the first failure of the current do
-	lost     error // a failure that outlasts it
-	programs map[*kernel]gl.Program
-	pool     pool
-	marks    marks
-	staging  staging
-	work     workspace
-	meter    meter
+	gl        gl.Context
+	err       error // the first failure of the current do
+	lost      error // a failure that outlasts it
+	programs  map[*kernel]gl.Program
+	unflushed int // invocations
+	pool      pool
+	marks     marks
+	staging   staging
+	work      workspace
+	meter     meter
 }
 
 // start opens a context on a new thread.

@@ -60,6 +60,10 @@ func (d *device) program(k *kernel) gl.Program {
 	return program
 }
 
+// flushInvocations is the work after which commands are submitted. A watchdog
+// times a whole submission, and drivers put many dispatches into one.
+const flushInvocations = 1 << 16
+
 // uniforms gives each scalar uniform of a shader an int, a bool or a float64.
 type uniforms map[string]any
 
@@ -100,6 +104,10 @@ func (d *device) dispatch(k *kernel, groups int, values uniforms, buffers ...vie
 		d.meter.countDispatch(count * program.GroupSize)
 		d.marks.groups += uint32(count)
 		d.marks.unchecked = true
+		if d.unflushed += count * program.GroupSize; d.unflushed >= flushInvocations {
+			d.gl.Flush()
+			d.unflushed = 0
+		}
 	}
 	d.gl.Barrier(gl.ShaderStorageBarrier | gl.BufferUpdateBarrier | gl.AtomicCounterBarrier)
 }

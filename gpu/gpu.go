@@ -102,8 +102,8 @@ func try(index int, source gl.Source, options Options) (*device, Device) {
 	if err != nil {
 		return nil, Device{Index: index, Source: source.Name, PassedOver: err.Error()}
 	}
+	d.about.Index = index
 	about := d.about
-	about.Index = index
 	matches := strings.Contains(strings.ToLower(about.Name), strings.ToLower(options.Device))
 	if wanted, ok := deviceIndex(options.Device); ok {
 		matches = wanted == index

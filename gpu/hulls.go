@@ -53,18 +53,21 @@ func (d *device) reserve(slot **buffer, e element, n int) view {
 type hulls struct {
 	lines, nodes, bands, depth int
 	values, masks, bridges, x  view
+	copied                     bool
+	skip, lineStep, nodeStep   int // of the values, unless they are copied
 }
 
 func (h hulls) items() int { return h.lines * h.bands }
 
-// bytes is the size of the hulls on the device.
-func (h hulls) bytes() int {
-	return h.lines*h.nodes*h.values.buffer.element.bytes() + h.items()*4*(1+bridgeWords)
-}
+func (h hulls) valueBytes() int { return h.lines * h.nodes * h.values.buffer.element.bytes() }
+
+// treeBytes is the size of the masks and bridges.
+func (h hulls) treeBytes() int { return h.items() * 4 * (1 + bridgeWords) }
 
 // dispatch runs a kernel that includes hulls.glsl, with more buffers from binding 4 on.
 func (h hulls) dispatch(d *device, k *kernel, groups int, values uniforms, more ...viewer) {
 	values["lines"], values["bands"], values["root"] = h.lines, h.bands, 1<<h.depth>>1
+	values["copied"], values["valuesSkip"], values["lineStep"], values["nodeStep"] = h.copied, h.skip, h.lineStep, h.nodeStep
 	d.dispatch(k, groups, values, append([]viewer{h.values, h.masks, h.bridges, h.x}, more...)...)
 }
 
@@ -96,27 +99,45 @@ func (d *device) writeX(x []float64) view {
 	return v
 }
 
-// buildHulls reads a tile with lines of n nodes. For a survey it also fills workspace.ranges.
-func (d *device) buildHulls(t tile, n int, x view, source placement, surveying bool) hulls {
+// purpose says what hulls are built for.
+type purpose int
+
+const (
+	forPass      purpose = iota
+	forOverwrite         // a pass whose results land on its source
+	forSurvey            // which also fills workspace.ranges
+)
+
+// buildHulls reads a tile with lines of n nodes.
+func (d *device) buildHulls(t tile, n int, x view, source placement, use purpose) hulls {
 	w := &d.work
 	h := hulls{lines: t.lines(), nodes: n, bands: groupsFor(n, bandNodes), x: x}
 	h.depth = bits.Len(uint(h.bands - 1))
-	h.values = d.reserve(&w.values, d.real, groupsFor(h.items(), bandGroup)*bandGroup*bandNodes)
+	h.values, h.skip, h.lineStep, h.nodeStep = source.view, source.skip, 1, min(source.stride, d.reach())
+	if t.width == 1 && t.outers > 1 {
+		h.lineStep = n * source.stride
+	}
+	// Without a copy, the source must last, its lines be evenly spaced, and a pass's reads be coalesced.
+	h.copied = use == forOverwrite || t.width > 1 && t.outers > 1 || use == forPass && t.width < narrowestRows
+	if h.copied {
+		h.values = d.reserve(&w.values, d.real, groupsFor(h.items(), bandGroup)*bandGroup*bandNodes)
+		d.meter.countWork(h.valueBytes(), 0)
+	}
 	h.masks = d.reserve(&w.masks, int32s, h.items())
 	h.bridges = d.reserve(&w.bridges, int32s, bridgeWords*h.items())
 	ranges := d.reserve(&w.ranges, d.real, 2*h.items())
-	h.dispatchRuns(d, findBands, source, t.width, n, uniforms{"surveying": surveying}, source.view, w.flags, ranges)
-	d.meter.countWork(h.lines*n*d.real.bytes()+h.bytes(), 3*bandNodes)
+	h.dispatchRuns(d, findBands, source, t.width, n, uniforms{"surveying": use == forSurvey}, source.view, w.flags, ranges)
+	d.meter.countWork(h.valueBytes()+h.treeBytes(), 3*bandNodes)
 
 	for level := 0; level < h.depth; level += levelsAtOnce {
 		levels := min(h.depth-level, levelsAtOnce)
 		subtrees := h.lines * groupsFor(h.bands, 1<<(level+levels))
 		h.dispatch(d, findBridges, groupsFor(subtrees<<(levels-1), bridgeGroup), uniforms{"firstLevel": level, "levels": levels})
-		// A bridge on level k halves each side at most k + 5 times, and reads up to three values a turn.
+		// On each side, a bridge of level k reads k others, and splits a band at most six times.
 		bytes, turns := 0, 0
 		for k := level; k < level+levels; k++ {
-			bytes += h.lines * groupsFor(h.bands, 2<<k) * (4*bandBits*d.real.bytes() + 2*k*(4*bridgeWords+d.real.bytes()))
-			turns += 1 + 2*(k+bandBits)
+			bytes += h.lines * groupsFor(h.bands, 2<<k) * 2 * (k*(4*bridgeWords+d.real.bytes()) + 2*(bandBits+1)*d.real.bytes())
+			turns += 1 + 2*(k+bandBits+1)
 		}
 		d.meter.countWork(bytes, turns)
 	}

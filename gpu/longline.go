@@ -55,7 +55,7 @@ func (l *longLine) bounds(segment int) (lo, hi int) {
 }
 
 // build finds the hulls of one or two segments, as if they followed each other.
-func (l *longLine) build(surveying bool, segments ...int) hulls {
+func (l *longLine) build(why purpose, segments ...int) hulls {
 	d, w := l.d, &l.d.work
 	d.reserve(&w.source, d.real, 2*l.segmentNodes())
 	w.joinedX = w.joinedX[:0]
@@ -67,14 +67,14 @@ func (l *longLine) build(surveying bool, segments ...int) hulls {
 	}
 	n := len(w.joinedX)
 	defer d.gl.Flush()
-	return d.buildHulls(l.tile, n, d.writeX(w.joinedX), d.place(w.source, rectangle{0, n, 1, 1}), surveying)
+	return d.buildHulls(l.tile, n, d.writeX(w.joinedX), d.place(w.source, rectangle{0, n, 1, 1}), why)
 }
 
 func (l *longLine) extend(segment int) {
 	d, size := l.d, l.segmentNodes()
 	for d.err == nil {
 		top := &l.chain[len(l.chain)-1]
-		h := l.build(false, top.segment, segment)
+		h := l.build(forPass, top.segment, segment)
 		ends, root := make([]int32, 2), size/bandNodes*(2+d.real.bytes()/4)
 		d.readInts(ends, h.bridges.buffer.slice(root, root+2))
 		a, b := int(ends[0]), int(ends[1])
@@ -124,9 +124,9 @@ func (p *pass) runLongLines(ctx context.Context) error {
 	}
 	return d.longLines(ctx, src, p.Lines, func(l *longLine) {
 		if p.Slopes == nil {
-			for segment := range l.segments() {
+			for segment := 0; segment < l.segments() && ctx.Err() == nil; segment++ {
 				first, _ := l.bounds(segment)
-				p.hull(l.tile, l.build(false, segment), first, l.crossing(segment))
+				p.hull(l.tile, l.build(forPass, segment), first, l.crossing(segment))
 			}
 			return
 		}
@@ -136,8 +136,8 @@ func (p *pass) runLongLines(ctx context.Context) error {
 			if k+1 < len(l.chain) {
 				hi = sort.Search(hi, func(j int) bool { return p.Slopes[j] > l.chain[k+1].slope })
 			}
-			if first, _ := l.bounds(link.segment); lo < hi {
-				p.conjugate(l.tile, l.build(false, link.segment), first, lo, hi)
+			if first, _ := l.bounds(link.segment); lo < hi && ctx.Err() == nil {
+				p.conjugate(l.tile, l.build(forPass, link.segment), first, lo, hi)
 				lo = hi
 			}
 		}
@@ -150,8 +150,8 @@ func (d *device) surveyLongLines(ctx context.Context, src *buffer, lines backend
 		if len(l.chain) > 1 {
 			s.Lo, s.Hi = min(s.Lo, l.chain[1].slope), max(s.Hi, last.slope)
 		}
-		for segment := range l.segments() {
-			fold(l.build(true, segment), segment == l.chain[0].segment, segment == last.segment)
+		for segment := 0; segment < l.segments() && ctx.Err() == nil; segment++ {
+			fold(l.build(forSurvey, segment), segment == l.chain[0].segment, segment == last.segment)
 		}
 	})
 }

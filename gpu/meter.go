@@ -61,14 +61,18 @@ func (d *device) collectTimes() {
 
 func (m *meter) countDispatch(invocations int) {
 	m.usage.Dispatches++
-	m.pass.Dispatches++
-	m.pass.Invocations = max(m.pass.Invocations, invocations)
+	if !m.timing { // a dispatch inside a timed transfer is not the pass's
+		m.pass.Dispatches++
+		m.pass.Invocations = max(m.pass.Invocations, invocations)
+	}
 }
 
 // countWork notes a kernel's traffic and the bound on its loop turns.
 func (m *meter) countWork(bytes, turns int) {
-	m.pass.Bytes += int64(bytes)
-	m.pass.LongestInvocation = max(m.pass.LongestInvocation, turns)
+	if !m.timing {
+		m.pass.Bytes += int64(bytes)
+		m.pass.LongestInvocation = max(m.pass.LongestInvocation, turns)
+	}
 }
 
 func (m *meter) endPass() {

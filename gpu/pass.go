@@ -75,7 +75,7 @@ func (d *device) readFlags() int32 {
 
 // sweep builds the hulls of each tile in turn, and calls use with them. A tile of
 // src whose upload was put off is sent while the device works on the one before.
-func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, outLen int, surveying bool, use func(tile, hulls)) error {
+func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, outLen int, why purpose, use func(tile, hulls)) error {
 	n, x := len(lines.X), d.writeX(lines.X)
 	streamed := src.state == awaitsUpload && src.length == lines.Outer*n*lines.Inner
 	if streamed {
@@ -89,7 +89,11 @@ func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, ou
 		if streamed {
 			d.send(src, r, src.host, r)
 		}
-		use(t, d.buildHulls(t, n, x, d.placeOrPack(src, r, &d.work.source, true), surveying))
+		source, why := d.placeOrPack(src, r, &d.work.source, true), why
+		if why == forOverwrite && source.view.buffer != src {
+			why = forPass // the stand-in is a copy already
+		}
+		use(t, d.buildHulls(t, n, x, source, why))
 		d.gl.Flush()
 	}
 	err := ctx.Err()
@@ -102,7 +106,11 @@ func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, ou
 func (p *pass) runTiles(ctx context.Context) error {
 	d, m := p.d, p.OutLen()
 	delivered := p.Last && len(p.dst.host) == p.Outer*m*p.Inner && m <= d.tileNodes()
-	err := d.sweep(ctx, p.src, p.Lines, m, false, func(t tile, h hulls) {
+	why := forPass
+	if p.src == p.dst {
+		why = forOverwrite
+	}
+	err := d.sweep(ctx, p.src, p.Lines, m, why, func(t tile, h hulls) {
 		if p.Slopes == nil {
 			p.hull(t, h, 0, wholeLine)
 		} else {
@@ -175,7 +183,7 @@ func (p *pass) evaluate(k runKernels, t tile, h hulls, lo, hi int, values unifor
 	}
 	values["negated"], values["merged"], values["capped"] = p.Negate, p.Merge, p.cap != nil
 	h.dispatchRuns(d, k, result, t.width, hi-lo, values, result.view, caps.view, slopes, argmax.view)
-	d.meter.countWork(h.bytes()+each*r.size(), 0)
+	d.meter.countWork(h.valueBytes()+h.treeBytes()+each*r.size(), 0)
 	d.unpack(p.dst, r, result)
 	if p.argmax != nil {
 		d.unpack(p.argmax, r, argmax)

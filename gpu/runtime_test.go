@@ -3,6 +3,8 @@ package gpu
 import (
 	"context"
 	"errors"
+	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -81,28 +83,31 @@ func TestShadersPassTheReferenceCompiler(t *testing.T) {
 		skipOrFail(t, err)
 	}
 	unused, _ := filepath.Glob("../shaders/*.comp")
-	seen := map[string]bool{}
+	folder, sources := t.TempDir(), map[string]string{}
 	for _, k := range kernels {
 		unused = slices.DeleteFunc(unused, func(path string) bool { return filepath.Base(path) == k.file })
-		for _, e := range []element{float64s, float32s} {
+		for _, e := range []element{float32s, float64s} {
 			source, err := k.source(e)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if seen[source] {
-				continue
-			}
-			seen[source] = true
-			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
-			defer cancel()
-			command := exec.CommandContext(ctx, validator, "--stdin", "-S", "comp", "-l")
-			command.Stdin = strings.NewReader(source)
-			if output, err := command.CombinedOutput(); err != nil || strings.Contains(string(output), "WARNING") {
-				t.Errorf("%s %v, %d-byte reals: %v\n%s", k.file, k.defines, e.bytes(), err, output)
-			}
+			sources[source] = fmt.Sprintf("%d-bit %s %s", 8*e.bytes(), strings.Join(k.defines, " "), k.file)
 		}
 	}
 	if len(unused) > 0 {
 		t.Errorf("no kernel uses %v", unused)
+	}
+	for source, name := range sources {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(source), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	// glslang can run for ever on a valid shader: see affine in hulls.glsl.
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	command := exec.CommandContext(ctx, validator, slices.Sorted(maps.Values(sources))...)
+	command.Dir = folder
+	if output, err := command.CombinedOutput(); err != nil || strings.Contains(string(output), "WARNING") {
+		t.Errorf("%v\n%s", err, output)
 	}
 }

@@ -34,7 +34,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 		if len(lines.X) > d.tileNodes() {
 			err = d.surveyLongLines(ctx, src.(*buffer), lines, &s, fold)
 		} else {
-			err = d.sweep(ctx, src.(*buffer), lines, 0, true, func(_ tile, h hulls) { fold(h, true, true) })
+			err = d.sweep(ctx, src.(*buffer), lines, 0, forSurvey, func(_ tile, h hulls) { fold(h, true, true) })
 		}
 		if err != nil {
 			return err

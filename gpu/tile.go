@@ -14,7 +14,11 @@ const (
 	maxTileNodes = 1 << 22
 )
 
-var copyRectangle = newKernel("rectangle.comp", alwaysDouble)
+// copyRectangle has a kernel for each size of element.
+var copyRectangle = map[int]*kernel{
+	4: newKernel("rectangle.comp", alwaysDouble, "WORD uint"),
+	8: newKernel("rectangle.comp", alwaysDouble, "WORD uvec2"),
+}
 
 // tileNodes is the most nodes in a tile, with each line rounded up to whole bands.
 // It leaves room in a block for an aligned start, and for coordinates, which always take 8 bytes.
@@ -108,22 +112,20 @@ func (d *device) unpack(b *buffer, r rectangle, p placement) {
 
 // move copies between two rectangles of one shape, as many rows at a time as are within reach.
 func (d *device) move(dst *buffer, to rectangle, src *buffer, from rectangle) {
-	if dst.usage == src.usage { // the rest are transfers
-		d.meter.countWork(2*to.size()*dst.element.bytes(), 0)
-	}
+	d.meter.countWork(2*to.size()*dst.element.bytes(), 0)
 	if to.contiguous() && from.contiguous() {
 		d.copy(dst.slice(to.offset, to.end()), src.slice(from.offset, from.end()))
 		return
 	}
-	words, most := dst.element.bytes()/4, max((d.reach()-to.width)/max(to.stride, from.stride)+1, 1)
+	most := max((d.reach()-to.width)/max(to.stride, from.stride)+1, 1)
 	for first := 0; first < to.rows; first += most {
 		rows := min(most, to.rows-first)
 		a := d.place(dst, rectangle{to.offset + first*to.stride, rows, to.width, to.stride})
 		b := d.place(src, rectangle{from.offset + first*from.stride, rows, to.width, from.stride})
-		d.dispatch(copyRectangle, groupsFor(rows*to.width*words, 8*256), uniforms{
-			"rows": rows, "width": to.width * words,
-			"destinationSkip": a.skip * words, "destinationStride": min(a.stride, d.reach()) * words,
-			"sourceSkip": b.skip * words, "sourceStride": min(b.stride, d.reach()) * words,
+		d.dispatch(copyRectangle[dst.element.bytes()], groupsFor(rows*to.width, 8*256), uniforms{
+			"rows": rows, "width": to.width,
+			"destinationSkip": a.skip, "destinationStride": min(a.stride, d.reach()),
+			"sourceSkip": b.skip, "sourceStride": min(b.stride, d.reach()),
 		}, a.view, b.view)
 	}
 }

@@ -1,5 +1,5 @@
 // Reads a tile of lines, and finds the lower hull of each band by the monotone chain.
-#define BAND_ACCESS restrict
+#define BAND_ACCESS
 #include "hulls.glsl"
 #include "runs.glsl"
 
@@ -52,7 +52,7 @@ void run() {
 		uint kind = classify(node.v);
 		seen |= kind;
 		if (kind != 0u) continue;
-		values[valueIndex(INVOCATION, k)] = node.v;
+		if (copied) values[valueIndex(INVOCATION, k)] = node.v;
 		if (surveying) {
 			least = min(least, node.v);
 			greatest = max(greatest, node.v);

@@ -11,15 +11,14 @@ uniform int firstLevel, levels; // a node of level k has 2^k bands on each side
 // vertices in mask. It splits at the edge from a to b, unless they are one vertex.
 struct Part {
 	int band, size;
-	uint mask; // 0 if the part has no finite node, all ones until it is one band
+	uint mask;  // 0 until the part is one band
+	bool empty; // it has no finite node
 	int a, b;
 	real slope;
 };
 
-const uint WHOLE = 0xFFFFFFFFu;
-
 // split finds a part's edge, after passing over empty halves.
-void split(int line, inout Part part) {
+void split(int line, inout Part part, bool onLeft) {
 	for (; part.size > 0; part.size >>= 1) {
 		if (part.band + part.size >= bands) continue;
 		Bridge bridge = bridges[(part.band + part.size) * lines + line];
@@ -32,9 +31,13 @@ void split(int line, inout Part part) {
 			return;
 		}
 	}
-	if (part.mask == WHOLE) part.mask = masks[part.band * lines + line];
-	if (part.mask == 0u) return;
+	bool entering = part.mask == 0u;
+	if (entering) part.mask = masks[part.band * lines + line];
+	part.empty = part.mask == 0u;
+	if (part.empty) return;
+	// Where the data are convex the edge nearest the cut settles a band at once, so it is tried first.
 	uint lower = lowerHalf(part.mask);
+	if (entering && lower != part.mask) lower = onLeft ? part.mask ^ (1u << findMSB(part.mask)) : 1u << findLSB(part.mask);
 	part.a = part.b = part.band * 32 + findMSB(lower);
 	if (lower != part.mask) {
 		part.b = part.band * 32 + findLSB(part.mask ^ lower);
@@ -47,8 +50,8 @@ void halve(inout Part part, bool keepUpper) {
 		part.band += keepUpper ? part.size : 0;
 		part.size >>= 1;
 	} else {
-		uint lower = lowerHalf(part.mask);
-		part.mask = keepUpper ? part.mask ^ lower : lower;
+		uint upper = 0xFFFFFFFFu << (part.b & 31);
+		part.mask &= keepUpper ? upper : ~upper;
 	}
 }
 
@@ -59,12 +62,12 @@ real drop(real lowSlope, real highSlope, real across) {
 }
 
 Bridge findBridge(int line, int p, int size) {
-	Part left = Part(p - size, size >> 1, WHOLE, 0, 0, real(0));
-	Part right = Part(p, size >> 1, WHOLE, 0, 0, real(0));
-	split(line, left);
-	split(line, right);
-	if (left.mask == 0u) return Bridge(-1, 0, -INF);
-	if (right.mask == 0u) return Bridge(0, -1, INF);
+	Part left = Part(p - size, size >> 1, 0u, false, 0, 0, real(0));
+	Part right = Part(p, size >> 1, 0u, false, 0, 0, real(0));
+	split(line, left, true);
+	split(line, right, false);
+	if (left.empty) return Bridge(-1, 0, -INF);
+	if (right.empty) return Bridge(0, -1, INF);
 
 	coordinate cut = xs[p * 32];
 	Node a = nodeAt(line, left.b), b = nodeAt(line, right.a);
@@ -81,7 +84,7 @@ Bridge findBridge(int line, int p, int size) {
 		Part part = right;
 		if (onLeft) part = left;
 		halve(part, onLeft ? !leftOver : rightOver);
-		split(line, part);
+		split(line, part, onLeft);
 		Node inner = nodeAt(line, onLeft ? part.b : part.a);
 		if (onLeft) {
 			left = part;

@@ -35,7 +35,7 @@ void run() {
 			advance(w);
 		}
 		real r = affine(s, position(w.at.x), -w.at.v);
-		emit(own, k, w.index < 0 ? INF : r, w.index < 0 ? -1 : firstNode + w.index);
+		put(own, k, w.index < 0 ? INF : r, w.index < 0 ? -1 : firstNode + w.index);
 	}
 	flush(own);
 }

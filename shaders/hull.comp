@@ -51,7 +51,7 @@ void run() {
 			real r = affine(edge.slope, gap(edge.anchor.x, xs[i]), edge.anchor.v);
 			if (inside && w.index == i) r = w.at.v;
 			else if (inside && (w.index < 0 || w.ahead == 0u)) r = INF;
-			emit(own, k, r, 0);
+			put(own, k, r, 0);
 		}
 	}
 	flush(own);

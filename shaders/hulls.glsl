@@ -30,7 +30,7 @@ struct Bridge {
 	real slope;
 };
 
-layout(std430, binding = 0) BAND_ACCESS buffer Values { real values[]; }; // a copy, which lets a pass work in place
+layout(std430, binding = 0) BAND_ACCESS buffer Values { real values[]; };
 layout(std430, binding = 1) BAND_ACCESS buffer Masks { uint masks[]; };
 layout(std430, binding = 2) TREE_ACCESS buffer Bridges { Bridge bridges[]; };
 layout(std430, binding = 3) readonly buffer Coordinates { coordinate xs[]; };
@@ -38,15 +38,23 @@ layout(std430, binding = 3) readonly buffer Coordinates { coordinate xs[]; };
 uniform int lines, bands;
 uniform int root; // the largest power of two under bands, or 0
 
+// The values are a copy, which turns rows into columns and lets a pass work in place, or
+// else the caller's own, with node i of line l at valuesSkip + l·lineStep + i·nodeStep.
+uniform bool copied;
+uniform int valuesSkip, lineStep, nodeStep;
+
 struct Node {
 	coordinate x;
 	real v;
 };
 
-// valueIndex puts the k-th values of 64 neighbouring items side by side.
+// The copy has the k-th values of 64 neighbouring items side by side.
 int valueIndex(int item, int k) { return ((item >> 6) << 11) + (k << 6) + (item & 63); }
 
-Node nodeAt(int line, int i) { return Node(xs[i], values[valueIndex((i >> 5) * lines + line, i & 31)]); }
+Node nodeAt(int line, int i) {
+	int index = copied ? valueIndex((i >> 5) * lines + line, i & 31) : valuesSkip + line * lineStep + i * nodeStep;
+	return Node(xs[i], values[index]);
+}
 
 #ifdef SINGLE
 real position(coordinate x) { return x.x; }

@@ -1,8 +1,8 @@
-// Copies rows of 32-bit words between two arrays with different strides.
+// Copies rows of elements, as raw WORDs, between two arrays with different strides.
 layout(local_size_x = 256) in;
 
-layout(std430, binding = 0) writeonly buffer Destination { uint destination[]; };
-layout(std430, binding = 1) readonly buffer Source { uint source[]; };
+layout(std430, binding = 0) writeonly buffer Destination { WORD destination[]; };
+layout(std430, binding = 1) readonly buffer Source { WORD source[]; };
 uniform int rows, width, destinationSkip, destinationStride, sourceSkip, sourceStride;
 
 void run() {

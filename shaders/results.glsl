@@ -1,4 +1,4 @@
-// Writes a pass's results: emit for each node of the run, then flush from every invocation.
+// Writes a pass's results: put for each node of the run, then flush from every invocation.
 #include "runs.glsl"
 
 layout(std430, binding = 4) buffer Destination { real destination[]; };
@@ -19,7 +19,7 @@ void store(int address, real r) {
 	destination[address] = r;
 }
 
-void emit(Run own, int k, real r, int maximiser) {
+void put(Run own, int k, real r, int maximiser) {
 #ifdef STAGED
 	stage[stageIndex(LANE, k)] = r;
 #ifdef ARGMAX
