@@ -89,11 +89,7 @@ func (t *passTask) store(w *worker, b block) {
 	start := b.start(t.outLen, t.Inner)
 	array, ceiling := t.dst[start:], t.ceiling[start:]
 	if t.Inner == 1 {
-		whole := t.outLen &^ (vectorLen - 1)
-		if whole > 0 {
-			t.kernels.storeLine(array, ceiling, w.scratch[:whole], t.mode)
-		}
-		storeLine(array[whole:], ceiling[whole:], w.scratch[whole:t.outLen], t.mode)
+		t.moveLine(array, ceiling, w.scratch[:t.outLen], t.mode)
 		return
 	}
 	t.eachPart(t.outLen, b.width, func(k *kernels, row, column, rows, columns int) {

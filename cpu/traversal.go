@@ -103,13 +103,22 @@ func (s *traversal) load(w *worker, number int) block {
 	n := s.axis.n
 	array, lines := s.src[b.start(n, s.Inner):], w.scratch[s.stride:]
 	if s.Inner == 1 {
-		copy(lines, array[:n])
+		s.moveLine(lines, lines, array[:n], 0)
 		return b
 	}
 	s.eachPart(n, b.width, func(k *kernels, row, column, rows, columns int) {
 		k.loadTile(lines[column*s.stride+row:], array[row*s.Inner+column:], s.stride, s.Inner, rows, columns)
 	})
 	return b
+}
+
+// moveLine is storeLine for any length. It also outruns copy, whose string instruction is slow from memory.
+func (s *traversal) moveLine(array, ceiling, line []float64, mode storeMode) {
+	whole := len(line) &^ (vectorLen - 1)
+	if whole > 0 {
+		s.kernels.storeLine(array, ceiling, line[:whole], mode)
+	}
+	storeLine(array[whole:], ceiling[whole:], line[whole:], mode)
 }
 
 // eachPart splits a tile into whole vectors and two portable margins.
