@@ -238,7 +238,7 @@ TEXT ·rowExtremesAVX512(SB), NOSPLIT, $0-97
 	XORL         DI, DI
 
 block:
-	PREFETCHT0    2048(AX)(DI*8)
+	PREFETCHT1    8192(AX)(DI*8)
 	VMOVUPD       (AX)(DI*8), Z6
 	VSUBPD        (CX)(DI*8), Z6, Z7
 	VMINPD        Z0, Z7, Z0
@@ -319,7 +319,7 @@ TEXT ·lineExtremesAVX512(SB), NOSPLIT, $0-97
 	XORL         DI, DI
 
 block:
-	PREFETCHT0    2048(AX)(DI*8)
+	PREFETCHT1    8192(AX)(DI*8)
 	VMOVUPD       (AX)(DI*8), Z8
 	VSUBPD        Z0, Z8, Z9
 	VMULPD        (CX)(DI*8), Z9, Z9
@@ -1029,7 +1029,7 @@ TEXT ·rowExtremesAVX2(SB), NOSPLIT, $0-97
 	XORL         DI, DI
 
 block:
-	PREFETCHT0   2048(AX)(DI*8)
+	PREFETCHT1   8192(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Y6
 	VSUBPD       (CX)(DI*8), Y6, Y7
 	VMINPD       Y0, Y7, Y0
@@ -1102,7 +1102,7 @@ TEXT ·lineExtremesAVX2(SB), NOSPLIT, $0-97
 	XORL         DI, DI
 
 block:
-	PREFETCHT0   2048(AX)(DI*8)
+	PREFETCHT1   8192(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Y8
 	VSUBPD       Y0, Y8, Y9
 	VMULPD       (CX)(DI*8), Y9, Y9

@@ -126,7 +126,7 @@ func (s isa) extremes(name string, alongLine bool) {
 	running := []reg.VecVirtual{s.splat(inf), s.splat(inf), s.splat(inf), s.splat(-inf)}
 	poison, nought := s.splat(0), s.splat(0)
 	loop("block", length("v"), s.lanes, func(i reg.GPVirtual) {
-		b.PREFETCHT0(at(v, i, 256))
+		b.PREFETCHT1(at(v, i, 1024))
 		here := s.load(at(v, i, 0))
 		for end, array := range []reg.Register{first, last} {
 			var rise reg.VecVirtual
