@@ -5,6 +5,10 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/conformance"
+	"example.org/fenchel/internal/backend/reference"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/surface"
+	gonum "gonum.org/v1/gonum/floats"
 )
 
 func mustOpen(t testing.TB, options Options) backend.Backend {
@@ -30,5 +34,26 @@ func TestBadOptions(t *testing.T) {
 		if _, err := backend.Open(New(options)); err == nil {
 			t.Errorf("%+v was accepted", options)
 		}
+	}
+}
+
+// Large aligned outputs are written past the caches, by instructions that small ones never meet.
+func TestStreamedStores(t *testing.T) {
+	const n = 1456
+	g := surface.Noisy(1e-5, n, n)
+	for _, lines := range []backend.Lines{{Outer: 1, Inner: n, X: g.Axes[0]}, {Outer: n, Inner: 1, X: g.Axes[1]}} {
+		want := make([]float64, n*n)
+		if err := reference.Pass(&backend.Pass{Lines: lines, Slopes: lines.X, Negate: true}, want, g.Values, g.Values); err != nil || 8*len(want) < streamBytes {
+			t.Fatal("no streamed reference: ", err)
+		}
+		forEachSet(t, func(t *testing.T, b backend.Backend) {
+			got := memory.Floats(n * n)
+			src, _ := b.Mirror(g.Values)
+			dst, _ := b.Mirror(got)
+			err := b.Pass(t.Context(), &backend.Pass{Lines: lines, Slopes: lines.X, Src: src, Dst: dst, Negate: true, Cap: src})
+			if err != nil || !gonum.EqualApprox(got, want, 1e-14) {
+				t.Error("differs from the reference: ", err)
+			}
+		})
 	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // streamBytes is the size from which an output would not stay in cache until it is read again.
-var streamBytes = 16 << 20
+const streamBytes = 16 << 20
 
 // passTask runs a pass on blocks of lines.
 type passTask struct {

@@ -36,11 +36,14 @@ type worker struct {
 	_       [64]byte // keeps workers off each other's cache lines
 }
 
-var (
-	blockBytes = 1 << 20
+// A block is wide enough that each row of it is a few cache lines, which memory serves
+// much faster than single ones, and small enough for a core's share of the last-level cache.
+const (
+	blockBytes = 9 << 18
 	maxWidth   = 64
 )
 
+// nodesPerChunk is the least work that a worker takes at a time.
 const nodesPerChunk = 1 << 15
 
 func address(values []float64) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(values))) }
