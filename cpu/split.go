@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync/atomic"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/memory"
@@ -27,10 +26,9 @@ type splitting struct {
 	// which, and in what order, does not depend on the number of threads.
 	sums [][]float64
 
-	tasks    []sweepTask
-	finished atomic.Int64 // tasks of this sweep
-	scratch  []sweepScratch
-	sweep    sweep
+	tasks   []sweepTask
+	scratch []sweepScratch
+	sweep   sweep
 }
 
 // nodeGrain is the number of unknowns in one task of the x-update.
@@ -149,8 +147,10 @@ func (s *splitting) total(lo, hi int) []float64 {
 func (s *splitting) measure() backend.Residuals {
 	s.run(sweep{measure: true})
 	residuals := backend.Residuals{Blocks: make([]backend.BlockResiduals, len(s.blocks))}
-	for _, task := range s.tasks {
-		residuals.Blocks[task.block].Merge(task.residuals)
+	for b, block := range s.blocks {
+		for _, unit := range block.residuals {
+			residuals.Blocks[b].Merge(unit)
+		}
 	}
 	total := s.total(0, len(s.x))
 	for _, force := range total {

@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"sync/atomic"
+
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/lanes"
 	"example.org/fenchel/internal/memory"
@@ -14,6 +16,9 @@ type splitBlock struct {
 	cuts    []int
 	stored  []float64 // see unit
 	penalty float64   // 0 before the first step
+
+	unitsLeft atomic.Int64             // in this sweep
+	residuals []backend.BlockResiduals // of each unit
 }
 
 func (b *splitBlock) units() int { return len(b.cuts) - 1 }
@@ -59,6 +64,7 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 	default:
 		b.rows = newSparseRows(block.Sparse(n).Matrix, nil, b.cuts)
 	}
+	b.residuals = make([]backend.BlockResiduals, b.units())
 	b.stored = memory.Floats(2 * b.cuts[b.units()])
 	if bundled, ok := b.prox.(*bundledHinge); ok {
 		bundled.stored = b.stored
