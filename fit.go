@@ -52,7 +52,7 @@ type FitOptions struct {
 	Stencil int
 	// Envelope returns the exact envelope of a 2-D fit, which is convex in all directions.
 	Envelope bool
-	// Tolerance bounds both relative residuals; the default is 2e-5.
+	// Tolerance bounds both relative residuals; the default is 5e-5.
 	Tolerance float64
 	// MaxIterations is 20,000 by default.
 	MaxIterations int

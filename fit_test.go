@@ -178,7 +178,7 @@ func TestFitReturnsItsBestWhenStopped(t *testing.T) {
 	}
 	requireClose(t, "fit", cancelled.Grid.Values, limited.Grid.Values, 0)
 	for _, p := range limited.History {
-		if max(p.Primal, p.Dual) < max(limited.Primal, limited.Dual) {
+		if p.Primal*p.Dual < limited.Primal*limited.Dual {
 			t.Errorf("iteration %d was better than the result", p.Done)
 		}
 	}

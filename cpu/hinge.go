@@ -86,9 +86,9 @@ func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
 			unsettled = round(y, v, work, knots, free, unsettled, ahead)
 		}
 	}
-	for lane, line := range bundle.Lines {
+	for lane := range bundle.Lines {
 		if unsettled>>lane&1 != 0 {
-			scratch.projectLane(y, v, knots[:p.layout.Offsets.Len(int(line))], lane, round != nil)
+			scratch.projectLane(y, v, knots[:p.layout.Offsets.Len(int(bundle.Lines[lane]))], lane, round != nil)
 		}
 	}
 }

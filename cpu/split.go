@@ -119,7 +119,7 @@ func (u *xUpdate) Do(_, lo, hi int) {
 	s := (*splitting)(u)
 	x, total := s.x[lo:hi], s.total(lo, hi)
 	if linear := s.problem.Linear; linear != nil {
-		s.vector.combine(total, 1, total, -1, linear[lo:hi])
+		s.vector.add(total, linear[lo:hi], -1)
 	}
 	diagonal := s.normal.Diagonal[lo:hi]
 	if s.factor != nil {
@@ -138,7 +138,7 @@ func (u *xUpdate) Do(_, lo, hi int) {
 func (s *splitting) total(lo, hi int) []float64 {
 	total := s.sums[0][lo:hi]
 	for _, sum := range s.sums[1:] {
-		s.vector.combine(total, 1, total, 1, sum[lo:hi])
+		s.vector.add(total, sum[lo:hi], 1)
 		clear(sum[lo:hi])
 	}
 	return total

@@ -4,20 +4,22 @@
 
 package cpu
 
-// combineAVX512 sets dst = a·x + b·y, for n a positive multiple of 8.
-//
 //go:noescape
-func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b float64)
+func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b float64, c float64)
+
+//go:noescape
+func reflectAVX512(v *float64, state *float64, y *float64, n int, relax float64, penalty float64)
 
 // hingeRoundAVX512 is splitKernels.hingeRound on all eight lanes.
 //
 //go:noescape
 func hingeRoundAVX512(y *float64, v *float64, work *float64, knots *uint8, free *uint8, ahead uintptr, steps int) uint8
 
-// combineAVX2 sets dst = a·x + b·y, for n a positive multiple of 8.
-//
 //go:noescape
-func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float64)
+func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float64, c float64)
+
+//go:noescape
+func reflectAVX2(v *float64, state *float64, y *float64, n int, relax float64, penalty float64)
 
 // hingeRoundAVX2 is splitKernels.hingeRound on four lanes from the given one, at which y and v point.
 //

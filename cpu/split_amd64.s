@@ -4,26 +4,58 @@
 
 #include "textflag.h"
 
-// func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b float64)
+// func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b float64, c float64)
 // Requires: AVX, AVX512F, SSE2
-TEXT ·combineAVX512(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+16(FP), DX
-	MOVQ         n+24(FP), BX
+TEXT ·combineAVX512(SB), NOSPLIT, $0-56
+	MOVQ         n+24(FP), CX
+	MOVQ         dst+0(FP), DX
+	MOVQ         x+8(FP), BX
+	MOVQ         y+16(FP), SI
 	MOVSD        a+32(FP), X0
 	VBROADCASTSD X0, Z0
 	MOVSD        b+40(FP), X1
 	VBROADCASTSD X1, Z1
-	XORQ         SI, SI
+	MOVSD        c+48(FP), X2
+	VBROADCASTSD X2, Z2
+	XORQ         AX, AX
 
 loop:
-	VMULPD      (CX)(SI*8), Z0, Z2
-	VFMADD231PD (DX)(SI*8), Z1, Z2
-	VMOVUPD     Z2, (AX)(SI*8)
-	ADDQ        $0x08, SI
-	CMPQ        SI, BX
+	VMULPD      (DX)(AX*8), Z0, Z3
+	VFMADD231PD (BX)(AX*8), Z1, Z3
+	VFMADD231PD (SI)(AX*8), Z2, Z3
+	VMOVUPD     Z3, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	CMPQ        AX, CX
 	JLT         loop
+	VZEROUPPER
+	RET
+
+// func reflectAVX512(v *float64, state *float64, y *float64, n int, relax float64, penalty float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·reflectAVX512(SB), NOSPLIT, $0-48
+	MOVQ         n+24(FP), CX
+	MOVQ         v+0(FP), DX
+	MOVQ         state+8(FP), BX
+	MOVQ         y+16(FP), SI
+	MOVSD        relax+32(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        penalty+40(FP), X1
+	VBROADCASTSD X1, Z1
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD      (DX)(AX*8), Z2
+	VMOVUPD      (SI)(AX*8), Z3
+	VMOVUPD      Z2, Z4
+	VFNMADD231PD Z3, Z0, Z4
+	VMOVUPD      Z4, (BX)(AX*8)
+	VADDPD       Z3, Z3, Z3
+	VSUBPD       Z2, Z3, Z2
+	VMULPD       Z1, Z2, Z2
+	VMOVUPD      Z2, (DX)(AX*8)
+	ADDQ         $0x08, AX
+	CMPQ         AX, CX
+	JLT          loop
 	VZEROUPPER
 	RET
 
@@ -207,29 +239,58 @@ DATA hingeSlackAVX512<>+48(SB)/8, $0x3d00000000000000
 DATA hingeSlackAVX512<>+56(SB)/8, $0x3d00000000000000
 GLOBL hingeSlackAVX512<>(SB), RODATA|NOPTR, $64
 
-// func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float64)
+// func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float64, c float64)
 // Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·combineAVX2(SB), NOSPLIT, $0-48
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+16(FP), DX
-	MOVQ         n+24(FP), BX
+TEXT ·combineAVX2(SB), NOSPLIT, $0-56
+	MOVQ         n+24(FP), CX
+	MOVQ         dst+0(FP), DX
+	MOVQ         x+8(FP), BX
+	MOVQ         y+16(FP), SI
 	MOVSD        a+32(FP), X0
 	VBROADCASTSD X0, Y0
 	MOVSD        b+40(FP), X1
 	VBROADCASTSD X1, Y1
-	XORQ         SI, SI
+	MOVSD        c+48(FP), X2
+	VBROADCASTSD X2, Y2
+	XORQ         AX, AX
 
 loop:
-	VMULPD      (CX)(SI*8), Y0, Y2
-	VFMADD231PD (DX)(SI*8), Y1, Y2
-	VMOVUPD     Y2, (AX)(SI*8)
-	VMULPD      32(CX)(SI*8), Y0, Y2
-	VFMADD231PD 32(DX)(SI*8), Y1, Y2
-	VMOVUPD     Y2, 32(AX)(SI*8)
-	ADDQ        $0x08, SI
-	CMPQ        SI, BX
+	VMULPD      (DX)(AX*8), Y0, Y3
+	VFMADD231PD (BX)(AX*8), Y1, Y3
+	VFMADD231PD (SI)(AX*8), Y2, Y3
+	VMOVUPD     Y3, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	CMPQ        AX, CX
 	JLT         loop
+	VZEROUPPER
+	RET
+
+// func reflectAVX2(v *float64, state *float64, y *float64, n int, relax float64, penalty float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·reflectAVX2(SB), NOSPLIT, $0-48
+	MOVQ         n+24(FP), CX
+	MOVQ         v+0(FP), DX
+	MOVQ         state+8(FP), BX
+	MOVQ         y+16(FP), SI
+	MOVSD        relax+32(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        penalty+40(FP), X1
+	VBROADCASTSD X1, Y1
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD      (DX)(AX*8), Y2
+	VMOVUPD      (SI)(AX*8), Y3
+	VMOVUPD      Y2, Y4
+	VFNMADD231PD Y3, Y0, Y4
+	VMOVUPD      Y4, (BX)(AX*8)
+	VADDPD       Y3, Y3, Y3
+	VSUBPD       Y2, Y3, Y2
+	VMULPD       Y1, Y2, Y2
+	VMOVUPD      Y2, (DX)(AX*8)
+	ADDQ         $0x04, AX
+	CMPQ         AX, CX
+	JLT          loop
 	VZEROUPPER
 	RET
 

@@ -4,8 +4,10 @@ package cpu
 
 // splitKernels are the inner loops of the solver for one instruction set.
 type splitKernels struct {
-	// combine sets dst = a·x + b·y. dst may be x or y.
-	combine func(dst []float64, a float64, x []float64, b float64, y []float64)
+	// combine sets dst = a·dst + b·x + c·y.
+	combine func(dst, x, y []float64, a, b, c float64)
+	// reflect sets state = v − relax·y, and then v = penalty·(2y − v).
+	reflect func(v, state, y []float64, relax, penalty float64)
 	// hingeRound fits a bundle v with the given knots, writes the fit to y, flips the
 	// knots that are wrong, and returns the lanes that had any. work is twice as long as v.
 	// Meanwhile it prefetches as much as work holds from ahead, which need not be valid.
@@ -15,11 +17,13 @@ type splitKernels struct {
 	gather, scatter, store latticeMove
 }
 
+func (k *splitKernels) add(dst, x []float64, factor float64) { k.combine(dst, x, x, 1, factor, 0) }
+
 type latticeMove func(slots, x []float64, first *[laneCount]int32, stride, steps int)
 
 var portableSplitKernels = splitKernels{
-	combine: combinePortable,
-	gather:  laneByLane(gatherLane), scatter: laneByLane(scatterLane), store: laneByLane(storeLane),
+	combine: combinePortable, reflect: reflectPortable,
+	gather: laneByLane(gatherLane), scatter: laneByLane(scatterLane), store: laneByLane(storeLane),
 }
 
 // laneMove is a latticeMove for one line, at whose lane slots begins.
@@ -51,9 +55,16 @@ func storeLane(slots, x []float64, first, stride, steps int) {
 	}
 }
 
-func combinePortable(dst []float64, a float64, x []float64, b float64, y []float64) {
+func combinePortable(dst, x, y []float64, a, b, c float64) {
 	x, y = x[:len(dst)], y[:len(dst)]
 	for i := range dst {
-		dst[i] = a*x[i] + b*y[i]
+		dst[i] = a*dst[i] + b*x[i] + c*y[i]
+	}
+}
+
+func reflectPortable(v, state, y []float64, relax, penalty float64) {
+	state, y = state[:len(v)], y[:len(v)]
+	for i, value := range v {
+		state[i], v[i] = value-relax*y[i], penalty*(2*y[i]-value)
 	}
 }

@@ -13,16 +13,16 @@ func splitKernelsFor(set InstructionSet) *splitKernels {
 }
 
 var avx512SplitKernels = splitKernels{
-	combine: combineWith(combineAVX512),
-	gather:  moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
+	combine: combineWith(combineAVX512), reflect: reflectWith(reflectAVX512),
+	gather: moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
 	hingeRound: func(y, v, work []float64, knots, free []uint8, _ uint8, ahead uintptr) uint8 {
 		return hingeRoundAVX512(&y[0], &v[0], &work[0], &knots[0], &free[0], ahead, len(knots))
 	},
 }
 
 var avx2SplitKernels = splitKernels{
-	combine: combineWith(combineAVX2),
-	gather:  moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
+	combine: combineWith(combineAVX2), reflect: reflectWith(reflectAVX2),
+	gather: moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
 	hingeRound: func(y, v, work []float64, knots, free []uint8, lanes uint8, ahead uintptr) (changed uint8) {
 		for lane := 0; lane < laneCount; lane += 4 {
 			if lanes>>lane&15 != 0 {
@@ -39,12 +39,22 @@ func moveWith(kernel func(slots, x *float64, first *[laneCount]int32, stride, st
 	}
 }
 
-func combineWith(kernel func(dst, x, y *float64, n int, a, b float64)) func([]float64, float64, []float64, float64, []float64) {
-	return func(dst []float64, a float64, x []float64, b float64, y []float64) {
+func combineWith(kernel func(dst, x, y *float64, n int, a, b, c float64)) func(dst, x, y []float64, a, b, c float64) {
+	return func(dst, x, y []float64, a, b, c float64) {
 		n := len(dst) &^ 7
-		combinePortable(dst[n:], a, x[n:], b, y[n:])
+		combinePortable(dst[n:], x[n:], y[n:], a, b, c)
 		if n > 0 {
-			kernel(&dst[0], &x[0], &y[0], n, a, b)
+			kernel(&dst[0], &x[0], &y[0], n, a, b, c)
+		}
+	}
+}
+
+func reflectWith(kernel func(v, state, y *float64, n int, relax, penalty float64)) func(v, state, y []float64, relax, penalty float64) {
+	return func(v, state, y []float64, relax, penalty float64) {
+		n := len(v) &^ 7
+		reflectPortable(v[n:], state[n:], y[n:], relax, penalty)
+		if n > 0 {
+			kernel(&v[0], &state[0], &y[0], n, relax, penalty)
 		}
 	}
 }

@@ -16,8 +16,7 @@ type identityRows struct {
 func (m identityRows) gather(slots, x []float64, unit int) { copy(slots, x[m.cuts[unit]:]) }
 
 func (m identityRows) scatter(sum, slots []float64, unit int) {
-	sum = sum[m.cuts[unit]:m.cuts[unit+1]]
-	m.vector.combine(sum, 1, sum, 1, slots)
+	m.vector.add(sum[m.cuts[unit]:m.cuts[unit+1]], slots, 1)
 }
 
 // latticeRows reads bundles of lines in place. A unit is a bundle.

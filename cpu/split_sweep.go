@@ -28,15 +28,12 @@ func grow(array *[]float64, n int) []float64 {
 
 // stepUnit advances a unit's rows, and returns ρ(2y − v).
 func (s *splitting) stepUnit(worker, b, unit int) []float64 {
-	block, scratch, step, combine := s.blocks[b], &s.scratch[worker], &s.sweep, s.vector.combine
+	block, scratch, step := s.blocks[b], &s.scratch[worker], &s.sweep
 	state, anchor := block.unit(unit)
 	v, y := grow(&scratch.v, len(state)), grow(&scratch.y, len(state))
 
 	block.rows.gather(v, s.x, unit)
-	combine(v, (1-step.pull)*step.relax, v, 1-step.pull, state)
-	if step.pull != 0 {
-		combine(v, 1, v, step.pull, anchor)
-	}
+	s.vector.combine(v, state, anchor, (1-step.pull)*step.relax, 1-step.pull, step.pull)
 	penalty := block.penalty
 	if penalty == 0 {
 		penalty = step.restart[b]
@@ -44,12 +41,11 @@ func (s *splitting) stepUnit(worker, b, unit int) []float64 {
 	block.prox.apply(worker, unit, y, v, penalty)
 	if step.restart != nil {
 		ratio := penalty / step.restart[b]
-		combine(v, ratio, v, 1-ratio, y)
+		s.vector.combine(v, y, y, ratio, 1-ratio, 0)
 		copy(anchor, v)
 		penalty = step.restart[b]
 	}
-	combine(state, 1, v, -step.nextRelax, y)
-	combine(v, -penalty, v, 2*penalty, y)
+	s.vector.reflect(v, state, y, step.nextRelax, penalty)
 	return v
 }
 

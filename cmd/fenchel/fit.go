@@ -65,7 +65,7 @@ func (f *fitFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&f.Concave, "concave", false, "fit a concave function")
 	flags.IntVar(&f.Stencil, "stencil", 0, "require convexity along lattice directions with components up to `W` (default 2, and 1 in 3-D)")
 	flags.BoolVar(&f.Envelope, "envelope", false, "return the exact envelope of a 2-D fit, which is convex in every direction")
-	flags.Float64Var(&f.Tolerance, "tol", 0, "stop when both relative residuals are below `T` (default 2e-5)")
+	flags.Float64Var(&f.Tolerance, "tol", 0, "stop when both relative residuals are below `T` (default 5e-5)")
 	flags.IntVar(&f.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000)")
 }
 

@@ -38,7 +38,7 @@ type Result struct {
 }
 
 // DefaultTolerance is relative to the data's largest distance from their best affine function.
-const DefaultTolerance = 2e-5
+const DefaultTolerance = 5e-5
 
 // Solve fits the model to data that have passed Check. It sets the options' Start, Penalty
 // and Force itself. Like sdmm.Solve, it returns a result with ctx's error.

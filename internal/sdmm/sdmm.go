@@ -63,7 +63,7 @@ func (o *Options) complete(n int) error {
 	return o.Check()
 }
 
-// iterate keeps the iterate whose larger residual is the least.
+// iterate keeps the first iterate that meets the tolerance, or else the one with the least score.
 func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
 	plan, scales := newSchedule(p, options.Penalty), newScales(p, options)
 	for result.Iterations < options.MaxIterations && !result.Converged {
@@ -78,11 +78,12 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 		if math.IsNaN(status.worst()) || math.IsInf(residuals.Imbalance, 0) {
 			return errors.New("the solver overflowed: the problem is unbounded, or its numbers are too large")
 		}
-		if status.worst() <= result.worst() {
+		result.Converged = status.worst() <= options.Tolerance
+		if result.Converged || status.score() <= result.score() {
 			if err := state.Keep(); err != nil {
 				return err
 			}
-			result.Status, result.Converged = status, status.worst() <= options.Tolerance
+			result.Status = status
 		}
 		result.History = append(result.History, status)
 		if options.Progress != nil {
@@ -94,3 +95,9 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 }
 
 func (s Status) worst() float64 { return max(s.Primal, s.Dual) }
+
+// score is the geometric mean of the residuals, because a change of penalty trades one
+// for the other. The smaller counts for at least a thousandth of the larger.
+func (s Status) score() float64 {
+	return math.Sqrt(s.worst() * max(min(s.Primal, s.Dual), s.worst()/1000))
+}

@@ -116,26 +116,3 @@ func (g *laneCode) compare(a operand.Op, predicate operand.U8, b, within operand
 	}
 	return lanes
 }
-
-func (g *laneCode) combine() {
-	build.TEXT("combine"+g.suffix, build.NOSPLIT, "func(dst, x, y *float64, n int, a, b float64)")
-	build.Pragma("noescape")
-	build.Doc("combine" + g.suffix + " sets dst = a·x + b·y, for n a positive multiple of 8.")
-	dst, x, y, n := build.Load(build.Param("dst"), build.GP64()), build.Load(build.Param("x"), build.GP64()), build.Load(build.Param("y"), build.GP64()), build.Load(build.Param("n"), build.GP64())
-	a, b, i := g.vector(), g.vector(), build.GP64()
-	build.VBROADCASTSD(build.Load(build.Param("a"), build.XMM()), a)
-	build.VBROADCASTSD(build.Load(build.Param("b"), build.XMM()), b)
-	build.XORQ(i, i)
-	build.Label("loop")
-	for offset := 0; offset < 64; offset += g.bytes {
-		at := func(base reg.Register) operand.Mem { return operand.Mem{Base: base, Index: i, Scale: 8, Disp: offset} }
-		sum := g.op(build.VMULPD, a, at(x))
-		build.VFMADD231PD(at(y), b, sum)
-		build.VMOVUPD(sum, at(dst))
-	}
-	build.ADDQ(operand.U8(8), i)
-	build.CMPQ(i, n)
-	build.JLT(operand.LabelRef("loop"))
-	build.VZEROUPPER()
-	build.RET()
-}

@@ -8,7 +8,7 @@ func main() {
 	build.ConstraintExpr("amd64,!purego")
 	for _, wide := range []bool{true, false} {
 		g := newLaneCode(wide)
-		g.combine()
+		g.combinations()
 		g.hingeRound()
 	}
 	latticeKernels()

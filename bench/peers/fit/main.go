@@ -1,0 +1,59 @@
+// Command fit compares Engine.Fit with CVXOPT on the denoising trial, each at its default tolerance.
+package main
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"flag"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"strconv"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/fit"
+	"example.org/fenchel/internal/memory"
+	"gonum.org/v1/gonum/floats"
+)
+
+//go:embed driver/fit.py
+var driver string
+
+const stencil = 2
+
+func main() {
+	python := flag.String("python", "/usr/bin/python3", "a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
+	flag.Parse()
+	fmt.Println("Least-squares convex fit, stencil 2")
+	fmt.Println("   grid  Fenchel (s)  CVXOPT (s)  ratio  largest difference")
+	for _, side := range []int{64, 128} {
+		if err := compare(*python, side); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+
+func compare(python string, side int) error {
+	noisy, _ := fit.Trial(2, side, 1)
+	ours, err := fenchel.NewEngine(fenchel.Config{}).Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Stencil: stencil})
+	if err != nil {
+		return err
+	}
+	peer := exec.Command(python, "-c", driver, strconv.Itoa(side), strconv.Itoa(stencil))
+	peer.Stdin, peer.Stderr = bytes.NewReader(memory.Bytes(noisy.Values)), os.Stderr
+	output, err := peer.Output()
+	if err != nil {
+		return fmt.Errorf("running CVXOPT with %s: %w", python, err)
+	}
+	theirs := make([]float64, side*side+1)
+	if copy(memory.Bytes(theirs), output) != 8*len(theirs) {
+		return fmt.Errorf("CVXOPT's driver wrote only %d bytes", len(output))
+	}
+	seconds, theirSeconds := ours.ComputeTime.Seconds(), theirs[side*side]
+	fmt.Printf("%7s  %11.3f  %10.2f  %5.0f  %18.1e\n", fmt.Sprintf("%dx%d", side, side), seconds, theirSeconds,
+		theirSeconds/seconds, floats.Distance(ours.Grid.Values, theirs[:side*side], math.Inf(1)))
+	return nil
+}
