@@ -19,6 +19,9 @@ type Options struct {
 	// DualSlack divides the dual residual; 0 means 1. Where constraints are highly redundant,
 	// as on sampled segments, x settles long before the multipliers do.
 	DualSlack float64
+	// Restrain lowers the penalties whenever the dual residual is the larger. It stops them
+	// from ratcheting up on degenerate problems, and leaves x less accurate at a given tolerance.
+	Restrain bool
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }

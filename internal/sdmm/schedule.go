@@ -14,6 +14,7 @@ type schedule struct {
 	penalty, firstPenalty []float64
 	pull                  float64 // the pull at age k is pull/(k+1)
 	total, age            int     // steps in all, and since the anchor was set
+	restrain              bool
 	restart               bool
 	atAnchor, previous    float64 // the merit then, and after the last batch
 }
@@ -35,13 +36,13 @@ const (
 	largestChange, largestDrift = 10.0, 1e10
 )
 
-func newSchedule(p *backend.SplitProblem, penalty float64) *schedule {
-	s := &schedule{pull: linearPull, restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks))}
+func newSchedule(p *backend.SplitProblem, options *Options) *schedule {
+	s := &schedule{pull: linearPull, restrain: options.Restrain, restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks))}
 	if p.Quadratic != nil || p.Diagonal != nil {
 		s.pull = quadraticPull
 	}
 	for b, block := range p.Blocks {
-		s.penalty[b] = penalty * cmp.Or(block.Weight, 1)
+		s.penalty[b] = options.Penalty * cmp.Or(block.Weight, 1)
 		if distance, ok := block.Prox.(backend.Distance); ok && distance.Norm == backend.L2 {
 			s.pull = quadraticPull
 		}
@@ -68,14 +69,14 @@ func (s *schedule) next(most int) backend.Batch {
 }
 
 // observe decides whether the next batch restarts, and with which penalties.
-func (s *schedule) observe(residuals backend.Residuals) {
+func (s *schedule) observe(residuals backend.Residuals, status Status) {
 	merit := s.merit(residuals)
 	s.restart = merit <= deepFall*s.atAnchor ||
 		merit <= someFall*s.atAnchor && merit > s.previous ||
 		float64(s.age) >= oldAge*float64(s.total)
 	s.previous = merit
 	if s.restart {
-		s.rebalance(residuals)
+		s.rebalance(residuals, status)
 		s.atAnchor = s.merit(residuals)
 	}
 }
@@ -92,7 +93,7 @@ func (s *schedule) merit(residuals backend.Residuals) float64 {
 // rebalance moves each penalty halfway, on a log scale, to the one that makes a block's
 // values and multipliers travel equally far. That minimises the bound on the steps to
 // come if the last moves tell the distance left, and it does not depend on units.
-func (s *schedule) rebalance(residuals backend.Residuals) {
+func (s *schedule) rebalance(residuals backend.Residuals, status Status) {
 	var allPrimal, allDual float64
 	for b, block := range residuals.Blocks {
 		allPrimal += s.penalty[b] * block.PrimalMove
@@ -101,10 +102,14 @@ func (s *schedule) rebalance(residuals backend.Residuals) {
 	if allPrimal == 0 && allDual == 0 {
 		return
 	}
+	ceiling := math.Inf(1)
+	if s.restrain && status.Dual > status.Primal {
+		ceiling = math.Pow(status.Primal/status.Dual, 0.25)
+	}
 	for b, block := range residuals.Blocks {
 		primal := s.penalty[b]*block.PrimalMove + sharedMove*allPrimal
 		dual := s.penalty[b]*block.DualMove + sharedMove*allDual
-		change := within(math.Sqrt(penaltyBias*math.Sqrt(dual/primal)), 1, largestChange)
+		change := within(min(ceiling, math.Sqrt(penaltyBias*math.Sqrt(dual/primal))), 1, largestChange)
 		s.penalty[b] = within(s.penalty[b]*change, s.firstPenalty[b], largestDrift)
 	}
 }

@@ -65,7 +65,7 @@ func (o *Options) complete(n int) error {
 
 // iterate keeps the first iterate that meets the tolerance, or else the one with the least score.
 func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
-	plan, scales := newSchedule(p, options.Penalty), newScales(p, options)
+	plan, scales := newSchedule(p, options), newScales(p, options)
 	for result.Iterations < options.MaxIterations && !result.Converged {
 		batch := plan.next(options.MaxIterations - result.Iterations)
 		residuals, err := state.Iterate(ctx, batch)
@@ -89,7 +89,7 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 		if options.Progress != nil {
 			options.Progress(status)
 		}
-		plan.observe(residuals)
+		plan.observe(residuals, status)
 	}
 	return nil
 }
