@@ -37,6 +37,15 @@ func Bounds(points []Point) (lo, hi Point) {
 	return lo, hi
 }
 
+// Columns returns all x and all y.
+func Columns(points []Point) [][]float64 {
+	x, y := make([]float64, len(points)), make([]float64, len(points))
+	for i, p := range points {
+		x[i], y[i] = p[0], p[1]
+	}
+	return [][]float64{x, y}
+}
+
 // largestCoordinate keeps fourth powers of lengths finite.
 const largestCoordinate = 1e60
 

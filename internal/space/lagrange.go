@@ -49,6 +49,7 @@ func (s *lagrange) point(t int, u, v float64) plane.Point {
 }
 
 func (s *lagrange) Nodes() []plane.Point { return s.nodes }
+func (s *lagrange) Nodal() bool          { return true }
 func (s *lagrange) Degree() int          { return s.degree }
 
 func (s *lagrange) At(p plane.Point, basis *Basis) {

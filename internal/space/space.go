@@ -11,6 +11,8 @@ import (
 type Space interface {
 	// Nodes has a point for each basis function. The coefficients of an affine function are its values there.
 	Nodes() []plane.Point
+	// Nodal reports whether that is so for every function, with the mesh's vertices as the first nodes.
+	Nodal() bool
 	// Degree is that of the polynomial pieces.
 	Degree() int
 	// At fills basis for a point of the region.
@@ -29,13 +31,14 @@ const (
 // Jet is u, ∂u/∂x and ∂u/∂y at a point.
 type Jet = [3]float64
 
-const largestSupport = 16
+// LargestSupport bounds the number of basis functions at a point.
+const LargestSupport = 16
 
 // Basis holds the Count basis functions that need not vanish at a point.
 type Basis struct {
 	Count int
-	Index [largestSupport]int32
-	Part  [3][largestSupport]float64
+	Index [LargestSupport]int32
+	Part  [3][LargestSupport]float64
 }
 
 // Jet evaluates the function with the given coefficients.

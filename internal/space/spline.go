@@ -54,6 +54,7 @@ func Spline(x, y []float64) Space {
 }
 
 func (s *spline) Nodes() []plane.Point { return s.nodes }
+func (s *spline) Nodal() bool          { return false }
 func (s *spline) Degree() int          { return 3 }
 
 func (s *spline) At(p plane.Point, basis *Basis) {
