@@ -25,7 +25,8 @@ func newFitCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit [INPUT]",
 		Short: "Fit a convex function to noisy data",
-		Long: `Fit the nearest convex function to noisy data.
+		Long: `Fit the nearest convex function to noisy data: a grid, scattered points as rows of
+x, y, value, or a triangle mesh (.obj with the value as z, or Gmsh .msh).
 
 NaN or an empty cell is a missing value, which the fit fills in, and +Inf is outside
 the domain. Ctrl-C or the iteration limit writes the best result so far, with exit status 3.`,
@@ -33,7 +34,7 @@ the domain. Ctrl-C or the iteration limit writes the best result so far, with ex
   fenchel fit output.csv --concave --increasing x,y --lower 0 --norm l1 -o frontier.npz
   fenchel fit --expr 'x^2 + y^2 + sin(40*x*y)/10' --grid 64x64 --domain=-1:1 --stencil 3 --envelope`,
 	}
-	input := a.addInput(cmd, inputOptions{missing: true, even: true})
+	input := a.addInput(cmd, inputOptions{missing: true, even: true, scattered: true})
 	var f fitFlags
 	f.add(cmd)
 	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, func(ctx context.Context, args []string) error {
@@ -41,15 +42,18 @@ the domain. Ctrl-C or the iteration limit writes the best result so far, with ex
 			return err
 		}
 		input.extras = f.weights != "" || f.lower != "" || f.upper != ""
-		in, err := input.read(ctx, args)
+		in, err := readFitInput(ctx, input, args)
 		if err != nil {
 			return err
 		}
-		options, err := f.options(ctx, a, in)
+		options, err := f.options(ctx, a, in.Dataset)
 		if err != nil {
 			return err
 		}
-		return a.fitGrid(ctx, in, options)
+		if in.Grid == nil {
+			return a.fitPoints(ctx, in, options)
+		}
+		return a.fitGrid(ctx, in.Dataset, options)
 	})
 	return cmd
 }
@@ -63,7 +67,7 @@ func (f *fitFlags) add(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.increasing, "increasing", nil, "the fit must not fall along these `AXES`, such as x,y")
 	flags.StringSliceVar(&f.decreasing, "decreasing", nil, "the fit must not rise along these `AXES`")
 	flags.BoolVar(&f.Concave, "concave", false, "fit a concave function")
-	flags.IntVar(&f.Stencil, "stencil", 0, "require convexity along lattice directions with components up to `W` (default 2, and 1 in 3-D)")
+	flags.IntVar(&f.Stencil, "stencil", 0, "require convexity along lattice directions with components up to `W` (default 2; 3 for points in the plane; 1 in 3-D)")
 	flags.BoolVar(&f.Envelope, "envelope", false, "return the exact envelope of a 2-D fit, which is convex in every direction")
 	flags.Float64Var(&f.Tolerance, "tol", 0, "stop when both relative residuals are below `T` (default 5e-5)")
 	flags.IntVar(&f.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000)")
