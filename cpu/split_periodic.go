@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"fmt"
+
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/periodic"
 )
@@ -24,7 +26,9 @@ func (d *device) newPeriodicLines(lines backend.Periodic) (lineProjector, error)
 		smooth: make([]uint8, lines.Total()), workers: make([]periodicWorker, d.team.Size()),
 	}
 	for line := range lines.Count() {
-		if n := lines.Len(line); p.tables[n] == nil {
+		if n := lines.Len(line); n < periodic.MinLength {
+			return nil, fmt.Errorf("loop %d has %d samples, and needs %d", line, n, periodic.MinLength)
+		} else if p.tables[n] == nil {
 			p.tables[n] = periodic.NewTable(n)
 		}
 	}

@@ -8,6 +8,9 @@ package periodic
 
 import "math"
 
+// The lengths of a loop that every backend can project.
+const MinLength, MaxLength = 3, 10000
+
 // Table holds what all loops of one length share. Entry m describes a gap of m steps between knots.
 type Table []Gap
 
@@ -19,7 +22,7 @@ type Gap struct {
 	Inverse, Diagonal, Off float64
 }
 
-// NewTable returns the table for loops of n ≥ 3 samples. It has n entries.
+// NewTable returns the table for loops of n ≥ MinLength samples. It has n entries.
 func NewTable(n int) Table {
 	t := make(Table, n)
 	var sinSin, sinCos float64

@@ -1,0 +1,4 @@
+package periodic
+
+// ProjectWithin is Project with another limit on the block rounds.
+var ProjectWithin = (*Projector).project
