@@ -40,7 +40,9 @@ func Circle(n int, firstAngle float64) *Mesh {
 }
 
 // Frequency returns the least even frequency whose geodesic mesh has the given number of nodes or more.
-func Frequency(nodes int) int { return 2 * max(1, int(math.Ceil(math.Sqrt(float64(max(nodes-2, 0))/10)/2))) }
+func Frequency(nodes int) int {
+	return 2 * max(1, int(math.Ceil(math.Sqrt(float64(max(nodes-2, 0))/10)/2)))
+}
 
 // Icosahedron returns the vertices of the icosahedron of edge 2. Vertex i + 6 is the antipode of vertex i.
 func Icosahedron() []r3.Vec {
@@ -190,6 +192,18 @@ func GreatCircles(count, samples int) []r3.Vec {
 			sin, cos := math.Sincos(2 * math.Pi * (float64(k) + phase) / float64(samples))
 			points = append(points, r3.Add(r3.Scale(cos, east), r3.Scale(sin, north)))
 		}
+	}
+	return points
+}
+
+// Spiral returns 2·pairs evenly spread unit vectors with no symmetry but that point i + pairs is the antipode of point i.
+func Spiral(pairs int) []r3.Vec {
+	points := make([]r3.Vec, 2*pairs)
+	for i := range pairs {
+		z := (float64(i) + 0.5) / float64(pairs)
+		sin, cos := math.Sincos(2 * math.Pi * math.Phi * float64(i))
+		r := math.Sqrt(1 - z*z)
+		points[i], points[i+pairs] = r3.Vec{X: r * cos, Y: r * sin, Z: z}, r3.Vec{X: -r * cos, Y: -r * sin, Z: -z}
 	}
 	return points
 }

@@ -1,0 +1,185 @@
+package main
+
+import (
+	"context"
+	"io"
+	"math"
+	"slices"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/meshio"
+	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/model/body"
+	"github.com/spf13/cobra"
+)
+
+func init() { register(newBodyCommand) }
+
+// bodyRun holds the flags of one subcommand of body.
+type bodyRun struct {
+	app           *app
+	source        bodySource
+	options       body.Options
+	norm          string
+	constantWidth bool
+}
+
+const bodyInputHelp = `INPUT is an OBJ or STL file, which stands for its convex hull, or a table of a support
+function with the columns x, y, z, value in space, and x, y, value or angle, value in
+the plane. -o writes the body as OBJ or STL, or its support function as a table.`
+
+func newBodyCommand(a *app) *cobra.Command {
+	fit := &cobra.Command{
+		Use:   "fit [INPUT]",
+		Short: "Fit a convex body to a noisy support function",
+		Long:  "Fit a convex body to a noisy support function. Without INPUT, denoise that of a solid.\n\n" + bodyInputHelp,
+		Example: `  fenchel body fit --plot icosahedron.png
+  fenchel body fit calipers.csv --norm l1 -o part.stl`,
+	}
+	constantWidth := &cobra.Command{
+		Use:   "constant-width [INPUT]",
+		Short: "Find the nearest body of constant width",
+		Long:  "Find the body of constant width that is nearest to a solid.\n\n" + bodyInputHelp,
+		Example: `  fenchel body constant-width --solid tetrahedron --norm l1 -o body.stl --plot body.png
+  fenchel body constant-width part.obj --width 20 -o body.obj`,
+	}
+	(&bodyRun{app: a}).attach(fit, "icosahedron")
+	(&bodyRun{app: a, constantWidth: true}).attach(constantWidth, "tetrahedron")
+	cmd := &cobra.Command{
+		Use:     "body fit|constant-width",
+		Short:   "Optimise over convex bodies",
+		Example: fit.Example + "\n" + constantWidth.Example,
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return usagef("body has no command %q; say fit or constant-width", args[0])
+			}
+			return usagef("say body fit or body constant-width")
+		},
+	}
+	cmd.AddCommand(fit, constantWidth)
+	return cmd
+}
+
+func (r *bodyRun) attach(cmd *cobra.Command, defaultSolid string) {
+	r.source.add(r.app, cmd, defaultSolid)
+	flags, o := cmd.Flags(), &r.options
+	choiceVar(cmd, &r.norm, "norm", "the difference of support functions to minimise: root mean square, mean or maximum", "l2", "l1", "linf")
+	if r.constantWidth {
+		flags.Float64Var(&o.Width, "width", 0, "prescribe the width `W` (default free)")
+	} else {
+		flags.Float64Var(&o.Noise, "noise", 0, "add Gaussian noise of standard deviation `SIGMA` (default 0.05 to a solid, and 0 to INPUT)")
+		flags.Uint64Var(&o.Seed, "seed", 1, "draw the noise from the seed `N`")
+	}
+	flags.IntVar(&o.Nodes, "nodes", 0, "use a mesh of at least `N` directions (default 5000, and 720 in the plane)")
+	flags.IntVar(&o.Circles, "circles", 0, "require convexity along `N` great circles (default 2 for every 5 nodes)")
+	flags.Float64Var(&o.Step, "step", 0, "sample the great circles every `RADIANS` (default the spacing of the nodes)")
+	flags.Float64Var(&o.Tolerance, "tol", 0, "stop when the relative residuals are below `T` (default 1e-4, and 1e-6 in the plane)")
+	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000, and 200000 in the plane)")
+	files := slices.Concat([]string{".obj", ".stl"}, tableFiles)
+	cmd.RunE = r.app.action(writes{files: files, plot: true}, func(ctx context.Context, args []string) error {
+		if err := r.checkFlags(cmd); err != nil {
+			return err
+		}
+		if !r.constantWidth && len(args) == 0 && !flags.Changed("noise") {
+			o.Noise = 0.05
+		}
+		target, err := r.source.read(ctx, cmd, args)
+		if err != nil {
+			return err
+		}
+		return r.run(ctx, target)
+	})
+}
+
+func (r *bodyRun) checkFlags(cmd *cobra.Command) error {
+	o := r.options
+	for _, flag := range []struct {
+		name  string
+		value float64
+	}{
+		{"width", o.Width}, {"nodes", float64(o.Nodes)}, {"circles", float64(o.Circles)},
+		{"step", o.Step}, {"tol", o.Tolerance}, {"max-iter", float64(o.MaxIterations)},
+	} {
+		if cmd.Flags().Changed(flag.name) && !(flag.value > 0 && flag.value < math.Inf(1)) {
+			return usagef("--%s is %g; it must be positive and finite", flag.name, flag.value)
+		}
+	}
+	if !(o.Noise >= 0 && o.Noise < math.Inf(1)) {
+		return usagef("--noise is %g; it must be finite and not negative", o.Noise)
+	}
+	return nil
+}
+
+func (r *bodyRun) run(ctx context.Context, target *body.Target) error {
+	a, solve := r.app, body.Fit
+	if r.constantWidth {
+		solve = body.ConstantWidth
+	}
+	r.options.Norm, r.options.Progress = fenchel.Norm(r.norm), a.progress("body")
+	result, err := solve(ctx, a.engine, target, r.options)
+	if result == nil {
+		return err
+	}
+	r.report(result, target.Dimension())
+	if err := a.writeBody(ctx, result, target.Dimension()); err != nil {
+		return err
+	}
+	return a.writePlot(ctx, func(w io.Writer, kind string) error {
+		return bodyFigure(result, target.Dimension()).Write(w, plot.Format(kind))
+	})
+}
+
+func (r *bodyRun) report(result *body.Result, dimension int) {
+	report := &r.app.report
+	report.computed(result.Report)
+	report.iterated(result.Converged, result.Iterations, result.Distance)
+	report.set("dimension", dimension)
+	report.set("norm", r.norm)
+	report.set("width", result.Width)
+	report.set("width_error", result.WidthError)
+	report.set("surface", result.Surface)
+	report.set("volume", result.Volume)
+	report.set("distance", result.Distance)
+	report.set("vertices", len(result.Vertices))
+	report.set("triangles", len(result.Triangles))
+	if r.constantWidth {
+		report.linef("width %.6g, with a relative error of %.2g", result.Width, result.WidthError)
+	} else {
+		report.linef("mean width %.6g; the widths span %.3g%% of that", result.Width, 100*result.WidthError)
+	}
+	if dimension == 2 {
+		report.linef("perimeter %.6g, area %.6g", result.Surface, result.Volume)
+	} else {
+		report.linef("surface %.6g, volume %.6g", result.Surface, result.Volume)
+	}
+	kind := map[fenchel.Norm]string{fenchel.L1: "mean", fenchel.L2: "root mean square", fenchel.LInf: "maximum"}[r.options.Norm]
+	report.linef("%s distance from the input %.6g", kind, result.Distance)
+}
+
+// The columns of the result's values and of the input's, in a table that body writes.
+const supportColumn, targetColumn = "support", "target"
+
+func (a *app) writeBody(ctx context.Context, result *body.Result, dimension int) error {
+	write, isMesh := map[string]func(io.Writer, *meshio.Mesh) error{".obj": meshio.WriteOBJ, ".stl": meshio.WriteSTL}[a.outputExtension()]
+	if isMesh {
+		return a.writeOutput(ctx, func(w io.Writer, _ string) error {
+			return write(w, &meshio.Mesh{Vertices: result.Vertices, Triangles: result.Triangles})
+		})
+	}
+	table := &fenchel.Dataset{
+		Values: result.Support, Names: append([]string{"x", "y", "z"}[:dimension], supportColumn),
+		Fields: []fenchel.Field{{Name: targetColumn, Data: result.Target}},
+	}
+	for axis := range dimension {
+		table.Points = append(table.Points, eachVector(result.Directions, func(u [3]float64) float64 { return u[axis] }))
+	}
+	return a.writeDataset(ctx, table)
+}
+
+func eachVector(vectors [][3]float64, f func([3]float64) float64) []float64 {
+	values := make([]float64, len(vectors))
+	for i, v := range vectors {
+		values[i] = f(v)
+	}
+	return values
+}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/model/body"
+	"gonum.org/v1/gonum/floats"
+)
+
+// bodyFigure shows the body, and its support function beside the input's.
+func bodyFigure(r *body.Result, dimension int) plot.Figure {
+	const degrees = 180 / math.Pi
+	longitude := eachVector(r.Directions, func(u [3]float64) float64 { return math.Atan2(u[1], u[0]) * degrees })
+	if dimension == 2 {
+		return planeBodyFigure(r, longitude)
+	}
+	latitude := eachVector(r.Directions, func(u [3]float64) float64 { return math.Atan2(u[2], math.Hypot(u[0], u[1])) * degrees })
+	both := slices.Concat(r.Target, r.Support)
+	chart := func(title string, values []float64) plot.Panel {
+		return plot.Panel{
+			Title: title, X: plot.Axis{Label: "longitude (°)", Min: -180, Max: 180}, Y: plot.Axis{Label: "latitude (°)", Min: -90, Max: 90},
+			Layers: []plot.Layer{plot.Scatter{
+				X: longitude, Y: latitude, Values: values, Radius: min(max(230/math.Sqrt(float64(len(values))), 1), 6),
+				Scale: plot.Scale{Min: floats.Min(both), Max: floats.Max(both)},
+			}},
+		}
+	}
+	return plot.Figure{Panels: []plot.Panel{
+		{Title: "Body", Layers: []plot.Layer{plot.Solid{Vertices: r.Vertices, Triangles: r.Triangles}}},
+		chart("Support function of the input", r.Target), chart("Support function of the body", r.Support),
+	}}
+}
+
+func planeBodyFigure(r *body.Result, angles []float64) plot.Figure {
+	outline := append(slices.Clone(r.Vertices), r.Vertices[0])
+	sorted, order := slices.Clone(angles), make([]int, len(angles))
+	floats.Argsort(sorted, order)
+	support := make([]float64, len(order))
+	for k, i := range order {
+		support[k] = r.Support[i]
+	}
+	return plot.Figure{Panels: []plot.Panel{
+		{Title: "Body", X: plot.Axis{Label: "x"}, Y: plot.Axis{Label: "y"}, EqualAspect: true, Layers: []plot.Layer{plot.Line{
+			X: eachVector(outline, func(p [3]float64) float64 { return p[0] }), Y: eachVector(outline, func(p [3]float64) float64 { return p[1] }),
+		}}},
+		{Title: "Support function", X: plot.Axis{Label: "angle (°)"}, Layers: []plot.Layer{
+			plot.Points{X: angles, Y: r.Target, Label: "input", Color: plot.Gray}, plot.Line{X: sorted, Y: support, Label: "body"},
+		}},
+	}}
+}

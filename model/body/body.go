@@ -1,0 +1,167 @@
+// Package body optimises over convex bodies, in space and in the plane, through their support functions
+// h(u) = max p·u. It follows Mérigot and Oudet, "Handling convexity-like constraints in variational problems":
+// h lives on a mesh of the sphere, and must be a planar support function along many great circles.
+package body
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.org/fenchel"
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/periodic"
+	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/sphere"
+)
+
+// Options steers Fit and ConstantWidth. The zero value is a good default.
+type Options struct {
+	// Norm measures the difference between two support functions.
+	Norm fenchel.Norm
+	// Width prescribes the width for ConstantWidth; 0 leaves it free.
+	Width float64
+	// Noise is the standard deviation of Gaussian noise that is added to the target's values, drawn from Seed.
+	Noise float64
+	Seed  uint64
+
+	// Nodes is the least number of directions in the mesh; 0 means 5000 on the sphere and 720 on the circle.
+	Nodes int
+	// Circles is the number of great circles on the sphere; 0 means two for every five nodes.
+	Circles int
+	// Step is the angle between the samples of a great circle, in radians; 0 follows the spacing of the nodes.
+	// A step much below that spacing makes the mesh too stiff, and the body too round.
+	Step float64
+
+	// Tolerance bounds the solver's relative residuals; 0 means 1e-4 in space and 1e-6 in the plane.
+	Tolerance float64
+	// MaxIterations of 0 means 20,000 in space and 200,000 in the plane.
+	MaxIterations int
+	// Progress, if not nil, is called after each batch of iterations.
+	Progress func(fenchel.Progress)
+}
+
+// Result is a convex body. In the plane every z is 0.
+type Result struct {
+	fenchel.Report
+	// Converged is false if the solver stopped short of the tolerance; the body is then the best so far.
+	Converged  bool
+	Iterations int
+
+	// Vertices and Triangles form a closed convex surface, anticlockwise from outside.
+	// In the plane, the vertices run anticlockwise round a polygon and the triangles fill it.
+	Vertices  [][3]float64
+	Triangles [][3]int
+
+	// Directions are unit vectors: those of a Table, or else the nodes of the mesh. Target holds the
+	// target's values there, with any noise, and Support those of the body.
+	Directions      [][3]float64
+	Target, Support []float64
+
+	// Width is the constant width, or for Fit the mean width.
+	Width float64
+	// WidthError is the greatest width of the body less its least, divided by Width.
+	WidthError float64
+	// Surface and Volume are the perimeter and the area in the plane.
+	Surface, Volume float64
+	// Distance is the mean, root mean square or maximum, by the norm, of the difference between
+	// the support functions of body and target.
+	Distance float64
+}
+
+// Fit returns the convex body whose support function is nearest to the target's values.
+// If ctx ends during the iterations, it returns the best body so far together with ctx's error.
+func Fit(ctx context.Context, engine *fenchel.Engine, target *Target, options Options) (*Result, error) {
+	if options.Width != 0 {
+		return nil, errors.New("a width can be prescribed only for a body of constant width")
+	}
+	return run(ctx, engine, target, options, false)
+}
+
+// ConstantWidth returns the body of constant width that is nearest to the target.
+// If ctx ends during the iterations, it returns the best body so far together with ctx's error.
+func ConstantWidth(ctx context.Context, engine *fenchel.Engine, target *Target, options Options) (*Result, error) {
+	return run(ctx, engine, target, options, true)
+}
+
+func run(ctx context.Context, engine *fenchel.Engine, target *Target, options Options, constantWidth bool) (*Result, error) {
+	if err := target.check(); err != nil {
+		return nil, err
+	}
+	if err := options.complete(target.plane); err != nil {
+		return nil, err
+	}
+	const typicalIterations = 1000
+	var result *Result
+	report, err := (*runner.Runner)(engine).Run(ctx, typicalIterations*options.rows(target.plane), func(b backend.Backend, threads int) error {
+		p, err := newProblem(target, options, constantWidth, threads)
+		if result = nil; err == nil {
+			result, err = p.solve(ctx, b)
+		}
+		return err
+	})
+	if result != nil {
+		result.Report = fenchel.Report(report)
+	}
+	return result, err
+}
+
+// maxRows keeps the entries of the map onto the circles countable in an int32.
+const maxRows = math.MaxInt32 / (sphere.MaxStencil + 1)
+
+func (o *Options) complete(plane bool) error {
+	for _, number := range []struct {
+		name  string
+		value float64
+	}{
+		{"width", o.Width}, {"noise", o.Noise}, {"step", o.Step}, {"tolerance", o.Tolerance}, {"number of nodes", float64(o.Nodes)},
+		{"number of circles", float64(o.Circles)}, {"iteration limit", float64(o.MaxIterations)},
+	} {
+		if !(number.value >= 0 && number.value <= largest) {
+			return fmt.Errorf("the %s is %g; it must be positive and finite", number.name, number.value)
+		}
+	}
+	if _, known := norms[o.Norm]; !known {
+		return fmt.Errorf("there is no norm %q", o.Norm)
+	}
+	if plane {
+		o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.MaxIterations, 200000)
+		switch {
+		case o.Circles != 0 || o.Step != 0:
+			return errors.New("the plane has one circle, whose step follows from the number of nodes")
+		case o.Nodes > periodic.MaxLength:
+			return fmt.Errorf("the circle can have at most %d nodes, not %d", periodic.MaxLength, o.Nodes)
+		}
+		return nil
+	}
+	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-4), cmp.Or(o.MaxIterations, 20000)
+	o.Nodes = cmp.Or(o.Nodes, 5000)
+	o.Circles = cmp.Or(o.Circles, max(o.Nodes/5*2, 60))
+	o.Step = cmp.Or(o.Step, stepPerFrequency/float64(sphere.Frequency(o.Nodes)))
+	if rows := o.rows(plane); rows > maxRows || o.Nodes > maxRows {
+		return fmt.Errorf("%d nodes with %.3g samples on the circles are too many; the limit is %d of each", o.Nodes, rows, maxRows)
+	}
+	if o.Step > 1 || o.Step < 2*math.Pi/periodic.MaxLength {
+		return fmt.Errorf("the step is %g; it must lie between %.2g and 1 radian", o.Step, 2*math.Pi/periodic.MaxLength)
+	}
+	const bytesPerRow, bytesPerNode = 400, 6000
+	return memory.Check("the mesh and its circles", bytesPerRow*o.rows(plane)+bytesPerNode*float64(o.Nodes))
+}
+
+// stepPerFrequency makes the default step the greatest distance between neighbouring nodes.
+const stepPerFrequency = 1.32
+
+// samples is the length of a great circle. It is even, so samples come in antipodal pairs.
+func (o *Options) samples() int { return 2 * int(min(math.Ceil(math.Pi/o.Step), periodic.MaxLength/2)) }
+
+func (o *Options) rows(plane bool) float64 {
+	if plane {
+		return float64(o.Nodes)
+	}
+	return float64(o.Circles) * float64(o.samples())
+}
+
+var norms = map[fenchel.Norm]backend.Norm{"": backend.L2, fenchel.L2: backend.L2, fenchel.L1: backend.L1, fenchel.LInf: backend.LInf}
