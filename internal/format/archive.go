@@ -66,7 +66,7 @@ func (ar *archive) value(name string) (*array, error) {
 		axes = append(axes, ar.find(grid.AxisName(a)))
 	}
 	others := slices.DeleteFunc(slices.Clone(ar.arrays), func(a *array) bool {
-		return a.fault != nil || len(a.shape) == 0 || slices.Contains(axes, a)
+		return a.fault != nil || grid.Size(a.shape) <= 1 || slices.Contains(axes, a)
 	})
 	switch last := len(axes) - 1; {
 	case len(others) == 1 && (last < 1 || len(others[0].shape) > last || len(axes[last].shape) == 1):

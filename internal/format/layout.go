@@ -181,8 +181,11 @@ func (r *reading) matrix() (*Dataset, error) {
 
 // finishBare gives coordinates to values that came without.
 func (r *reading) finishBare(d *Dataset, shape []int, place func(i int) string) (_ *Dataset, err error) {
-	if r.EmptyRows > 0 && r.NaN != NaNRefuse {
-		d.warnf("%s skipped; write nan for a value that is missing", count(r.EmptyRows, "empty row"))
+	if r.EmptyRows > 0 {
+		skipped := count(r.EmptyRows, "empty row") + " skipped"
+		if d.Description += ", " + skipped; r.NaN != NaNRefuse {
+			d.warnf("%s; write nan for a value that is missing", skipped)
+		}
 	}
 	if d.Names == nil {
 		d.Names = DefaultNames(len(shape))
