@@ -16,7 +16,7 @@ type ReadOptions struct {
 	Domain  [][2]float64
 	NaN     NaNRule
 	Repeats RepeatRule
-	// Scattered allows points that are on no grid.
+	// Scattered returns rows as Points unless they fill a grid, with no repeats left by the rule.
 	Scattered bool
 	// Extras keeps the other columns, and the other arrays with an entry per node, as Fields.
 	Extras bool

@@ -35,7 +35,7 @@ func (a *app) progress(label string) func(fenchel.Progress) {
 func (a *app) drawProgress(label string, p fenchel.Progress) {
 	a.terminal.Lock()
 	defer a.terminal.Unlock()
-	total := max(p.Total, p.Done+1) // a full bar would take no more updates
+	total := max(p.Total, 1)
 	if a.bar == nil || a.bar.GetMax() != total {
 		a.bar = progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetWidth(16), progressbar.OptionShowCount(),
@@ -45,7 +45,8 @@ func (a *app) drawProgress(label string, p fenchel.Progress) {
 		label = fmt.Sprintf("%s, residuals %.1e %.1e", label, p.Primal, p.Dual)
 	}
 	a.bar.Describe(label)
-	_ = a.bar.Set(p.Done) // a bar that cannot be drawn must not stop the job
+	// A full bar would take no more updates, and one that cannot be drawn must not stop the job.
+	_ = a.bar.Set(min(p.Done, total-1))
 }
 
 func (a *app) clearProgress() {

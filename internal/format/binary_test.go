@@ -11,6 +11,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -167,6 +168,7 @@ func TestRefusesBinaryFiles(t *testing.T) {
 		"version 7.3":      {fmt.Appendf(nil, "%-600s", "MATLAB 7.3 MAT-file"), []string{"'-v7'"}},
 		"complex mat":      {matFile(le, false, matVariable(le, "f", 0x806, []int32{2, 3}, 9, six)), []string{"complex"}},
 		"two worksheets":   {workbook(map[string][][]any{"p": scanSheet, "q": scanSheet}), []string{"--array", `"p"`}},
+		"sparse worksheet": {workbook(map[string][][]any{"p": append([][]any{append(make([]any, 16000), 1)}, slices.Repeat([][]any{{1}}, 1100)...)}), []string{"16002 columns", "limit"}},
 		"worksheet cell":   {workbook(map[string][][]any{"p": {{"x", "f"}, {0, 1}, {1, "two"}, {2, 3}}}), []string{"line 4, column 3", `"two"`}},
 	} {
 		t.Run(name, func(t *testing.T) {

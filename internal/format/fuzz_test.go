@@ -73,7 +73,7 @@ func FuzzMAT(f *testing.F) {
 // FuzzXLSX changes the XML, which a change to the zipped bytes would never reach.
 func FuzzXLSX(f *testing.F) {
 	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>f</t></is></c></row><row><c r="B3"><v>1</v></c><c><f>1+1</f><v>2</v></c></row>`, `<si><r><t>x</t></r></si>`)
-	f.Add(`<row r="1048576"><c r="XFD1"><v>1</v></c></row><c t="s"><v>-1</v></c>`, ``)
+	f.Add(`<row r="9000"><c r="XFD1"><v>1</v></c></row><c t="s"><v>-1</v></c>`, ``)
 	f.Fuzz(func(t *testing.T, rows, shared string) {
 		checkReading(t, zipFile(
 			"xl/workbook.xml", `<sheet name="a" r:id="1"/>`, "xl/a.xml", rows, "xl/s.xml", shared,

@@ -190,6 +190,7 @@ var readable = []struct {
 	{name: "empty tab cell", text: "1\t\t2\n7\t3\t9\n1\t7\t\n", options: Options{NaN: NaNMissing}, want: "[[0 1 2] [0 1 2]] [1 NaN 2 7 3 9 1 7 NaN]"},
 	{name: "aligning tabs", text: "0\t\t1.5\n1000000.5\t2\n", want: "[[0 1.0000005e+06]] [1.5 2]"},
 	{name: "scattered", text: "x,y,f\n0.1,0.7,1\n0.4,0.2,2\n1.9,0.25,3\n", options: Options{Scattered: true}, want: "points [[0.1 0.4 1.9] [0.7 0.2 0.25]] [1 2 3]"},
+	{name: "replicates", text: "x,f\n0,1\n0,2\n1,3\n", options: Options{Scattered: true}, want: "points [[0 0 1]] [1 2 3]"},
 	{name: "empty corner", text: ",10,20\n1,7,5\n2,3,9\n3,4,4\n", want: bordered},
 	{name: "invisible corner", text: "  10 20\n1 7 5\n2 3 9\n3 4 4\n", want: bordered},
 	{name: "gnuplot corner", text: "2 10 20\n1 7 5\n2 3 9\n3 4 4\n", want: bordered},

@@ -3,7 +3,6 @@ package xlsx
 
 import (
 	"archive/zip"
-	"bytes"
 	"context"
 	"encoding/xml"
 	"errors"
@@ -13,17 +12,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"example.org/fenchel/internal/memory"
 )
 
 const workbookPart = "xl/workbook.xml"
-
-// The size of a worksheet.
-const (
-	maxRows    = 1 << 20
-	maxColumns = 1 << 14
-)
 
 // Is reports whether a zip archive is a workbook.
 func Is(z *zip.Reader) bool { return part(z, workbookPart) != nil }
@@ -175,99 +166,4 @@ func Text(ctx context.Context, z *zip.Reader, name string) (chosen string, text 
 		return "", nil, errors.New("the workbook is empty")
 	}
 	return chosen, text, nil
-}
-
-// cells collects the rows of a worksheet.
-type cells struct {
-	shared []string
-	rows   [][]byte
-	widths []int // cells written to each row
-	width  int
-	size   float64
-
-	column  int // of the cell being read, from 1
-	kind    string
-	value   []byte
-	formula bool
-}
-
-func (c *cells) start(e xml.StartElement) error {
-	switch e.Name.Local {
-	case "row":
-		row := len(c.rows) + 1
-		if number := attribute(e, "r"); number != "" {
-			row, _ = strconv.Atoi(number)
-		}
-		if row <= len(c.rows) || row > maxRows {
-			return fmt.Errorf("row %d is out of order, or beyond the limit of %d", row, maxRows)
-		}
-		c.widths = append(c.widths, make([]int, row-len(c.rows))...)
-		c.rows, c.column = append(c.rows, make([][]byte, row-len(c.rows))...), 0
-	case "c":
-		column := 0
-		for _, letter := range strings.TrimRight(attribute(e, "r"), "0123456789") {
-			column = min(26*column+int(letter-'A')+1, maxColumns+1)
-		}
-		if column == 0 {
-			column = c.column + 1
-		}
-		if column <= c.column || column > maxColumns || c.rows == nil {
-			return fmt.Errorf("cell %q is out of order, or beyond the limit of %d columns", attribute(e, "r"), maxColumns)
-		}
-		c.column, c.kind, c.value, c.formula = column, attribute(e, "t"), c.value[:0], false
-	case "f":
-		c.formula = true
-	}
-	return nil
-}
-
-func (c *cells) end(name string, text []byte) error {
-	if name == "v" || name == "t" {
-		c.value = append(c.value, text...)
-	}
-	if name != "c" || c.rows == nil || c.column == 0 {
-		return nil
-	}
-	cell := c.value
-	switch {
-	case len(cell) == 0 && c.formula && c.kind != "str":
-		cell = quoted("a formula saved without its value")
-	case len(cell) == 0:
-		return nil
-	case c.kind == "s":
-		i, err := strconv.Atoi(string(cell))
-		if err != nil || i < 0 || i >= len(c.shared) {
-			return fmt.Errorf("row %d refers to a text that the workbook does not have", len(c.rows))
-		}
-		cell = quoted(c.shared[i])
-	case c.kind != "" && c.kind != "n" || bytes.ContainsAny(cell, "\t\r\n"):
-		cell = quoted(string(cell))
-	}
-	row := len(c.rows) - 1
-	tabs := max(c.column-max(c.widths[row], 1), 0)
-	c.rows[row] = append(append(c.rows[row], bytes.Repeat([]byte{'\t'}, tabs)...), cell...)
-	c.widths[row], c.width, c.size = c.column, max(c.width, c.column), c.size+float64(tabs+len(cell))
-	return memory.Check("the worksheet", 12*c.size)
-}
-
-func quoted(text string) []byte {
-	const longest = 1000
-	text = strings.Join(strings.Fields(strings.ToValidUTF8(text[:min(len(text), longest)], "")), " ")
-	return []byte(`"` + strings.ReplaceAll(text, `"`, `""`) + `"`)
-}
-
-// join pads the rows that have cells to one width.
-func (c *cells) join() ([]byte, error) {
-	filled := len(slices.DeleteFunc(slices.Clone(c.widths), func(n int) bool { return n == 0 }))
-	if err := memory.Check(fmt.Sprintf("a worksheet of %d rows and %d columns", filled, c.width), 12*float64(filled)*float64(c.width)); err != nil {
-		return nil, err
-	}
-	text := []byte{}
-	for i, row := range c.rows {
-		if text = append(text, row...); c.widths[i] > 0 {
-			text = append(text, bytes.Repeat([]byte{'\t'}, c.width-c.widths[i])...)
-		}
-		text = append(text, '\n')
-	}
-	return text, nil
 }
