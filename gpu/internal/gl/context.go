@@ -217,9 +217,9 @@ func (c *context) Flush() { C.callFlush(c.t) }
 func (c *context) Fence() Fence { return Fence(C.callFenceSync(c.t, syncGPUCommandsComplete, 0)) }
 
 func (c *context) Wait(fence Fence) bool {
-	defer C.callDeleteSync(c.t, unsafe.Pointer(fence))
+	defer C.callDeleteSync(c.t, C.uintptr_t(fence))
 	for {
-		if status := C.callClientWaitSync(c.t, unsafe.Pointer(fence), syncFlushCommands, 1e9); status != timeoutExpired {
+		if status := C.callClientWaitSync(c.t, C.uintptr_t(fence), syncFlushCommands, 1e9); status != timeoutExpired {
 			return status != waitFailed
 		}
 	}

@@ -22,7 +22,7 @@
 	X(DeleteProgram, (a), uint32_t a) \
 	X(DeleteQueries, (a, b), int a, const uint32_t *b) \
 	X(DeleteShader, (a), uint32_t a) \
-	X(DeleteSync, (a), void *a) \
+	X(DeleteSync, (a), uintptr_t a) \
 	X(DispatchCompute, (a, b, c), uint32_t a, uint32_t b, uint32_t c) \
 	X(Enable, (a), uint32_t a) \
 	X(GenBuffers, (a, b), int a, uint32_t *b) \
@@ -46,9 +46,9 @@
 	X(UseProgram, (a), uint32_t a)
 
 #define FUNCTIONS(X) \
-	X(uint32_t, ClientWaitSync, (a, b, c), void *a, uint32_t b, uint64_t c) \
+	X(uint32_t, ClientWaitSync, (a, b, c), uintptr_t a, uint32_t b, uint64_t c) \
 	X(uint32_t, CreateShader, (a), uint32_t a) \
-	X(void *, FenceSync, (a, b), uint32_t a, uint32_t b) \
+	X(uintptr_t, FenceSync, (a, b), uint32_t a, uint32_t b) \
 	X(uint32_t, GetDebugMessageLog, (a, b, c, d, e, f, g, h), uint32_t a, int b, uint32_t *c, uint32_t *d, uint32_t *e, uint32_t *f, int *g, char *h) \
 	X(const char *, GetString, (a), uint32_t a) \
 	X(int, GetUniformLocation, (a, b), uint32_t a, const char *b) \

@@ -5,8 +5,6 @@
 // backend are here: where OpenGL cannot work, Sources only says why.
 package gl
 
-import "unsafe"
-
 // Source is one way to get a context.
 type Source struct {
 	Name string
@@ -64,8 +62,8 @@ type Context interface {
 	Close()
 }
 
-// Fence is a sync object.
-type Fence unsafe.Pointer
+// Fence is a sync object. Some drivers number them from 1, which Go does not accept in a pointer.
+type Fence uintptr
 
 // Program is a linked compute shader.
 type Program struct {

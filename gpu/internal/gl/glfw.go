@@ -3,7 +3,9 @@
 package gl
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"sync"
 	"time"
@@ -55,6 +57,9 @@ func guard(call func() error) (err error) {
 func windowSources() []Source { return []Source{{Name: "GLFW window", Open: openWindow}} }
 
 func openWindow(debug bool) (Context, error) {
+	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" { // the binding would also log this
+		return nil, errors.New("it needs a display, and DISPLAY is not set")
+	}
 	var window *glfw.Window
 	err := onWindowThread(func() (err error) {
 		if err := glfw.Init(); err != nil {
