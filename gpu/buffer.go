@@ -45,6 +45,13 @@ const (
 	downloaded               // on both, and untouched since
 )
 
+// Realias implements backend.Alias. Without it, a pass would deliver to the array that b was made for.
+func (b *buffer) Realias(host []float64) {
+	if b.host, b.state = host, onDevice; len(host) != b.length {
+		b.host = nil
+	}
+}
+
 func (b *buffer) mirrors(host []float64) bool {
 	return len(host) > 0 && len(host) == len(b.host) && &host[0] == &b.host[0]
 }

@@ -77,6 +77,42 @@ func TestEnvelopeAboveTheBlockLimit(t *testing.T) {
 	}
 }
 
+func TestPlanDeliversEachResultOnceToItsOwnArray(t *testing.T) {
+	const side = 70
+	var device backend.Backend
+	driver := gputest.Driver(t, gputest.Options{BlockBytes: 17 << 10})
+	engine := fenchel.NewEngine(fenchel.Config{RequireGPU: true, GPU: backend.NewDriver(func() (_ backend.Backend, err error) {
+		device, err = backend.Open(driver)
+		return device, err
+	})})
+	defer engine.Close()
+	inputs := []*grid.Grid{surface.Noisy(1, side, side), surface.Noisy(2, side, side)}
+	plan, err := engine.NewPlan(inputs[0].Axes, inputs[0].Axes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer plan.Close()
+	results := [][]float64{make([]float64, side*side), make([]float64, side*side)}
+	if err := plan.Conjugate(t.Context(), fenchel.PrimalSide, results[0], inputs[0].Values); err != nil {
+		t.Fatal(err)
+	}
+	usage, err := device.(backend.Meter).Measure(func() error {
+		return plan.Conjugate(t.Context(), fenchel.PrimalSide, results[1], inputs[1].Values)
+	})
+	if err != nil || usage.Downloaded/(8*side*side) != 1 || usage.Uploaded/(8*side*side) != 1 {
+		t.Errorf("%+v, %v", usage, err)
+	}
+	for k, g := range inputs {
+		want, err := (*fenchel.Engine)(nil).Conjugate(t.Context(), (*fenchel.Grid)(g), fenchel.ConjugateOptions{Slopes: g.Axes})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if worst := difference(results[k], want.Grid.Values); !(worst <= 1e-13) {
+			t.Errorf("result %d is off by %g", k, worst)
+		}
+	}
+}
+
 // TestSinglePrecisionError holds 32 bits to the bound in docs/backends.md.
 func TestSinglePrecisionError(t *testing.T) {
 	if testing.Short() {

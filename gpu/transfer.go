@@ -41,10 +41,13 @@ func (d *device) Upload(dst backend.Buffer, host []float64) error {
 
 func (d *device) Download(host []float64, src backend.Buffer) error {
 	return d.do(func() error {
-		if b := src.(*buffer); b.mirrors(host) && b.state == downloaded {
-			b.state = onDevice
-		} else {
+		switch b := src.(*buffer); {
+		case b.state != downloaded || len(host) > b.length:
 			d.read(host, b)
+		case b.mirrors(host):
+			b.state = onDevice
+		default:
+			copy(host, b.host)
 		}
 		return nil
 	})
