@@ -274,3 +274,27 @@ func TestAtExtendsTheResult(t *testing.T) {
 		}
 	}
 }
+
+// Lengths and values of very different sizes make α dwarf β, or turn g_b into a cone.
+func TestBadlyScaledInputsConverge(t *testing.T) {
+	for seed := range 48 {
+		if testing.Short() && seed%5 != 0 {
+			continue
+		}
+		r := rand.New(rand.NewPCG(uint64(seed), 7))
+		v, length, height := valuations[seed%2], []float64{1e-3, 1, 300}[seed/2%3], []float64{1e-4, 1e3}[seed/6%2]
+		dim := 1 + seed/12%2
+		f := func(p []float64) float64 { return height * (wave([]float64{p[0] / length}) + 0.01*r.NormFloat64()) }
+		samples := cube(t, f, dim, []int{200, 7}[dim-1], length, 2*length)
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			var result *bconvex.Result
+			if seed < 24 {
+				result = project(t, bconvex.Problem{Samples: samples, Valuation: v.valuation}, bconvex.Options{})
+			} else {
+				result = envelope(t, bconvex.EnvelopeProblem{Samples: samples, Valuation: v.valuation})
+			}
+			rounding := 1e-14 * length * math.Sqrt(dot(result.Product, result.Product))
+			near(t, "the violation", envy(samples.Domain, v.b, result), 0, 1e-9*result.Scale+rounding)
+		})
+	}
+}
