@@ -91,7 +91,7 @@ func TestSweepsResumeIfTheNewtonStepsRunOutOfMemory(t *testing.T) {
 		})
 	}
 	var fault error
-	options := Options{Tolerance: 1e-9, MaxIterations: 1e5, Progress: func(s Status) {
+	options := Options{Tolerance: 1e-9, GapTolerance: 1e-9, MaxIterations: 1e5, Progress: func(s Status) {
 		if s.NewtonSteps == 1 {
 			fault = &memory.LimitError{}
 		}

@@ -130,7 +130,7 @@ func scanLine(scan *backend.PairScan) (worst float64) {
 }
 
 // gapGoal is relative to the objective, unless that is next to nothing.
-func (s *solver) gapGoal() float64 { return s.options.Tolerance * (s.objective + 1e-6*s.energy) }
+func (s *solver) gapGoal() float64 { return s.options.GapTolerance * (s.objective + 1e-6*s.energy) }
 
 // measure finds the iterate's gap and its violation over all pairs, and keeps it if it is
 // the best so far. The values that are scanned and kept are moved inside their bounds.

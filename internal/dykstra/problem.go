@@ -35,10 +35,10 @@ type Problem struct {
 type Options struct {
 	// SweepsOnly turns the Newton steps off.
 	SweepsOnly bool
-	// Tolerance bounds the violation relative to Solution.Scale, and the gap relative to the objective.
-	Tolerance     float64
-	MaxIterations int
-	Progress      func(Status)
+	// Tolerance bounds the violation relative to Solution.Scale, and GapTolerance the gap relative to the objective.
+	Tolerance, GapTolerance float64
+	MaxIterations           int
+	Progress                func(Status)
 }
 
 // Status describes an iterate.
@@ -64,8 +64,8 @@ type Solution struct {
 // ErrInfeasible reports bounds that no b-convex function meets.
 var ErrInfeasible = errors.New("no b-convex function meets the bounds on values and gradients")
 
-// BytesPerNode is a generous size of the solver's arrays for a starting working set.
-func BytesPerNode(dim int) float64 { return [...]float64{1: 2500, 2: 6000, 3: 12000}[dim] }
+// BytesPerNode is the memory that a solve typically takes, apart from the factors.
+func BytesPerNode(dim int) float64 { return [...]float64{1: 2500, 2: 12000, 3: 24000}[dim] }
 
 // MaxNodes keeps the working set within 32-bit indices.
 const MaxNodes = 1 << 22

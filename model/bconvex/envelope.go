@@ -24,7 +24,11 @@ type EnvelopeProblem struct {
 	Epsilon float64
 }
 
-// Envelope finds a b-convex envelope as a projection. It returns as Project does.
+// faint is a weight of |q|² that hardly moves u, relative to the squared size of the domain.
+const faint = 1e-8
+
+// Envelope finds a b-convex envelope as a projection. It returns as Project does, but
+// holds the gap to a thousandth of the tolerance.
 func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProblem, options Options) (*Result, error) {
 	if err := problem.check(); err != nil {
 		return nil, err
@@ -41,10 +45,11 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 		pinEnds(&projection)
 	default:
 		if squared := r3.Norm2(problem.sides()); squared > 0 {
-			projection.Alpha = []float64{1e-8 * squared}
+			projection.Alpha = []float64{faint * squared}
 		}
 	}
-	return Project(ctx, engine, projection, options)
+	// J is flat where u touches the data, so the error there is only the square root of the gap.
+	return project(ctx, engine, projection, options, 1e-3)
 }
 
 // fillHoles gives a target to the nodes at +Inf that lie within the hull of the others, on a grid
@@ -77,6 +82,7 @@ func fillHoles(s *Samples) {
 // pinEnds sets up equation 5.6. There a point's q becomes the slope of its edge towards the
 // minimum, so α is that edge's length over the mean length: 1 on an even grid, and on an
 // uneven one what makes Σ α q² the Dirichlet integral, which the envelope minimises.
+// With any other valuation that holds only as the points get dense, so α is also made faint.
 func pinEnds(p *Problem) {
 	groups := p.groups()
 	last, bottom := len(groups)-1, 0
@@ -96,6 +102,11 @@ func pinEnds(p *Problem) {
 		return
 	}
 	x := func(k int) float64 { return p.point(groups[k][0]).X }
+	length := x(last) - x(0)
+	unit := float64(last) / length
+	if p.Valuation.kind != bilinear {
+		unit *= faint * length * length
+	}
 	p.Alpha = make([]float64, len(p.Values))
 	for k, group := range groups {
 		edge := max(k-1, 0)
@@ -103,7 +114,7 @@ func pinEnds(p *Problem) {
 			edge = k
 		}
 		for _, i := range group {
-			p.Alpha[i] = (x(edge+1) - x(edge)) / (x(last) - x(0)) * float64(last) / float64(len(group))
+			p.Alpha[i] = (x(edge+1) - x(edge)) * unit / float64(len(group))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package bconvex_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -44,11 +45,10 @@ func TestEnvelopeTakesTheLowestOfRepeatedPoints(t *testing.T) {
 	allNear(t, "u", envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, []float64{0, 1, 0, 2, 2, 1}, 1e-7)
 }
 
-// Between two points, the envelope is at most the function b(·, y) − price through both, and it is the least of these.
-func TestPerturbedEnvelopeOnALine(t *testing.T) {
+// leastChord is the perturbed envelope on a line by brute force: between two points it is
+// at most the function b(·, y) − price through both, and it is the least of these.
+func leastChord(x, values []float64) []float64 {
 	b := func(x, y float64) float64 { return valuations[1].b([]float64{x}, []float64{y}) }
-	samples := cube(t, wave, 1, 60, 0, 1)
-	x, values := samples.Axes[0], samples.Values
 	want := slices.Clone(values)
 	for i := range x {
 		for k := i + 2; k < len(x); k++ {
@@ -61,7 +61,19 @@ func TestPerturbedEnvelopeOnALine(t *testing.T) {
 			}
 		}
 	}
-	allNear(t, "u", envelope(t, bconvex.EnvelopeProblem{Samples: samples, Valuation: bconvex.Perturbed()}).Values, want, 1e-6)
+	return want
+}
+
+func TestPerturbedEnvelopeOnALine(t *testing.T) {
+	for seed := range 12 {
+		r, x := rand.New(rand.NewPCG(uint64(seed), 6)), fenchel.Linspace(0, 1, 60)
+		if seed > 0 {
+			x = slices.Sorted(slices.Values(draw(3*seed, r.NormFloat64)))
+		}
+		g, _ := fenchel.Sample(func(p []float64) float64 { return wave(p) / float64(1+seed*seed) }, x)
+		got := envelope(t, bconvex.EnvelopeProblem{Samples: bconvex.OnGrid(g), Valuation: bconvex.Perturbed()})
+		allNear(t, fmt.Sprint("seed ", seed, ": u"), got.Values, leastChord(x, g.Values), 1e-6)
+	}
 }
 
 func TestEnvelopeInThePlaneApproachesTheExactOne(t *testing.T) {

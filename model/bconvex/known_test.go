@@ -42,11 +42,7 @@ func TestKnownProjections(t *testing.T) {
 
 func TestKnownMarket(t *testing.T) {
 	axis := fenchel.Linspace(1, 2, 11)
-	r, err := bconvex.RochetChone(t.Context(), nil, bconvex.Market{Domain: bconvex.Domain{Axes: [][]float64{axis, axis}}}, bconvex.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	converged(t, &r.Result, nil)
+	r := solveMarket(t, bconvex.Market{Domain: bconvex.Domain{Axes: [][]float64{axis, axis}}})
 	near(t, "the cost", r.Cost, -1.551626, 1e-6)
 	near(t, "u(2, 2)", r.Values[120], 1.866452, 1e-6)
 }

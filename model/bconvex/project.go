@@ -41,6 +41,11 @@ const scanWork = 1e4
 // Project solves a problem. Stopping short of the tolerance is no error: the result is then
 // the best so far, with Converged false. If ctx ends the solve, such a result may come with ctx.Err().
 func Project(ctx context.Context, engine *fenchel.Engine, problem Problem, options Options) (*Result, error) {
+	return project(ctx, engine, problem, options, 1)
+}
+
+// project multiplies the tolerance of the gap by gapFactor, but not to below what rounding allows.
+func project(ctx context.Context, engine *fenchel.Engine, problem Problem, options Options, gapFactor float64) (*Result, error) {
 	start := time.Now()
 	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
 		return nil, fmt.Errorf("the tolerance is %g; it must be between 0 and 1", options.Tolerance)
@@ -58,6 +63,7 @@ func Project(ctx context.Context, engine *fenchel.Engine, problem Problem, optio
 		Tolerance:     cmp.Or(options.Tolerance, DefaultTolerance),
 		MaxIterations: cmp.Or(options.MaxIterations, DefaultMaxIterations),
 	}
+	settings.GapTolerance = max(gapFactor*settings.Tolerance, min(settings.Tolerance, 1e-12))
 	if options.Progress != nil {
 		settings.Progress = func(s dykstra.Status) {
 			options.Progress(fenchel.Progress{Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap})
