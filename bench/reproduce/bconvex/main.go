@@ -115,7 +115,8 @@ func lineEnvelopes(ctx context.Context) (plot.Figure, error) {
 
 func planeEnvelopes(ctx context.Context) (plot.Figure, error) {
 	figure, axis := plot.Figure{Title: "Approximate envelopes of (x² + y² − ½)²", Columns: 4}, fenchel.Linspace(-0.8, 0.8, side)
-	g, err := fenchel.Sample(func(p []float64) float64 { return math.Pow(p[0]*p[0]+p[1]*p[1]-0.5, 2) }, axis, axis)
+	ring := func(p []float64) float64 { return p[0]*p[0] + p[1]*p[1] - 0.5 }
+	g, err := fenchel.Sample(func(p []float64) float64 { return ring(p) * ring(p) }, axis, axis)
 	if err != nil {
 		return figure, err
 	}
