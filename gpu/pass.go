@@ -25,7 +25,7 @@ type pass struct {
 }
 
 func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
-	if d.real == float32s && !(fitsSingle(request.X) && fitsSingle(request.Slopes)) {
+	if d.real == float32s && (!fitsSingle(request.X) || !fitsSingle(request.Slopes)) {
 		return errTooLargeForSingle
 	}
 	size := request.Outer * request.OutLen() * request.Inner

@@ -39,7 +39,7 @@ type profile struct {
 
 // adversaries make the chain, the bridges or the search for a slope as long as they can be.
 var adversaries = []profile{
-	{"two wells", func(x float64, _ *rand.Rand) float64 { return math.Pow(2*x*x-1, 2) }},
+	{"two wells", func(x float64, _ *rand.Rand) float64 { return (2*x*x - 1) * (2*x*x - 1) }},
 	{"noise", func(_ float64, r *rand.Rand) float64 { return r.NormFloat64() }},
 	{"concave", func(x float64, _ *rand.Rand) float64 { return -x * x }},
 	{"one deep node", func(x float64, _ *rand.Rand) float64 { return x*x - 9*math.Floor(x/2+0.5) }},
@@ -176,6 +176,32 @@ func TestCrowdedAxes(t *testing.T) {
 				})
 			}
 		}
+	}
+}
+
+// Bridges between nearly collinear nodes, over gaps of very different sizes, are decided by rounding.
+func TestNearTiesStayAccurate(t *testing.T) {
+	skipIfShort(t)
+	d, r := testDevice(t, 64), rand.New(rand.NewPCG(5, 6))
+	for range 40 {
+		x := make([]float64, 2+r.IntN(700))
+		for i := 1; i < len(x); i++ {
+			x[i] = x[i-1] + math.Pow(10, -10*r.Float64())/20
+		}
+		lines := backend.Lines{Outer: 48, Inner: 1, X: x}
+		var values []float64
+		for range lines.Outer {
+			kink, bend, noise, absent := x[r.IntN(len(x))], float64(r.IntN(3)-1), math.Pow(10, -10-8*r.Float64()), r.Float64()*float64(r.IntN(2))
+			for _, at := range x {
+				if v := at/3 + bend*max(at-kink, 0) + noise*r.NormFloat64(); r.Float64() < absent {
+					values = append(values, math.Inf(1))
+				} else {
+					values = append(values, v)
+				}
+			}
+		}
+		checkPass(t, d, backend.Pass{Lines: lines}, values, 4e-15)
+		checkPass(t, d, backend.Pass{Lines: lines, Slopes: grid.Linspace(1./3-1e-12, 1./3+1e-12, 99)}, values, 4e-15)
 	}
 }
 
