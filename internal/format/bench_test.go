@@ -4,10 +4,17 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"testing"
+	"time"
+
+	"example.org/fenchel/internal/atomicfile"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
 )
 
 // BenchmarkReadText reads a 1000² grid from a file, on one thread and on all.
@@ -61,4 +68,50 @@ func BenchmarkReadText(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkNPY reads a 10,000² file into fresh memory and writes it again. It reports
+// the best time of each in units of the best plain copy of the file.
+func BenchmarkNPY(b *testing.B) {
+	ctx, dir := context.Background(), b.TempDir()
+	in, out := filepath.Join(dir, "in.npy"), filepath.Join(dir, "out.npy")
+	axis := grid.Linspace(0, 1, 10_000)
+	d := &Dataset{Axes: [][]float64{axis, axis}, Values: memory.Floats(len(axis) * len(axis))}
+	write := func(path string) error {
+		return atomicfile.Write(ctx, path, func(w io.Writer) error { return Write(w, ".npy", d) })
+	}
+	if err := write(in); err != nil {
+		b.Fatal(err)
+	}
+	best := map[string]float64{}
+	measure := func(name string, run func(*os.File) error) {
+		_ = os.Remove(out)
+		debug.FreeOSMemory()
+		file, _ := os.Open(in)
+		defer file.Close()
+		start := time.Now()
+		if err := run(file); err != nil {
+			b.Fatal(err)
+		}
+		if seconds := time.Since(start).Seconds(); best[name] == 0 || seconds < best[name] {
+			best[name] = seconds
+		}
+	}
+	for b.Loop() {
+		d = nil
+		measure("copy", func(file *os.File) error {
+			copied, _ := os.Create(out)
+			defer copied.Close()
+			_, err := io.Copy(copied, file)
+			return err
+		})
+		measure("read", func(file *os.File) (err error) {
+			d, err = Read(ctx, file, Options{})
+			return err
+		})
+		measure("write", func(*os.File) error { return write(out) })
+	}
+	b.ReportMetric(best["copy"], "s/copy")
+	b.ReportMetric(best["read"]/best["copy"], "copies/read")
+	b.ReportMetric(best["write"]/best["copy"], "copies/write")
 }

@@ -107,7 +107,7 @@ func (l *lattice) convincing(width int) bool {
 	if l.rows > 2*width {
 		return width <= grid.MaxDims+1 || l.unique() >= 0.95 && l.fill() >= 0.25
 	}
-	return l.unique()*l.fill() == 1 || width == len(l.axes)+1 && l.unique() >= 0.75 && l.fill() >= 0.6
+	return l.unique()*l.fill() == 1 || width == len(l.axes)+1 && (l.unique() == 1 && l.fill() >= 0.6 || l.unique() >= 0.75 && l.fill() == 1)
 }
 
 // bestLattice takes as many of the columns for coordinates as list the nodes most

@@ -96,9 +96,9 @@ func (r *reading) guess() (*Dataset, error) {
 	blends := edgeBlends(r.At, rows, width)
 	bothBlend := blends && edgeBlends(func(i, j int) float64 { return r.At(j, i) }, width, rows)
 	// Both could be axes; and both are evenly spaced too.
-	framed := rows > 2 && monotone(x[1:]) && monotone(y[1:])
+	framed := (rows > 2 || r.OpenCorner && r.NaN == NaNRefuse) && monotone(x[1:]) && monotone(y[1:])
 	ruled := framed && isLattice(x[1:]) && isLattice(y[1:])
-	cornerFits := monotone(x) && monotone(y)
+	doubtful := framed && (!bothBlend || ruled && (!monotone(x) || !monotone(y)))
 
 	if framed && math.IsNaN(y[0]) && (ruled || !bothBlend || r.OpenCorner && r.NaN != NaNMissing && r.NaN != NaNOutside || r.CornerFault != nil) {
 		return r.bordered()
@@ -117,12 +117,12 @@ func (r *reading) guess() (*Dataset, error) {
 		return r.bordered()
 	case monotone(x) && r.NamedByComment && rows > width, r.Dims == 1:
 		return r.inferNodes()
-	case tall && (narrow || !blends) && r.Dims == 0 && !(ruled && width > 3) && r.isLatticeColumn(0):
+	case tall && (narrow || !blends) && r.Dims == 0 && (!ruled || width == 3) && r.isLatticeColumn(0):
 		r.warn("the first column was taken for the coordinate and the second for the value; --columns picks others, and --layout matrix reads a bare matrix")
 		return r.nodes([]int{0, 1})
 	case tall && narrow && r.Scattered:
 		return r.inferNodes()
-	case framed && (!bothBlend || math.IsNaN(y[0]) || ruled && !cornerFits):
+	case framed && math.IsNaN(y[0]), doubtful && (rows > 3 && width > 3 || y[0] == 0 && x[1] < x[2] && y[1] < y[2]): // any two numbers are monotone
 		return ambiguous("the first row and column")
 	case monotone(x) && (tall && narrow || rows > 2 && isLattice(x) && !blends):
 		return ambiguous("the first column")
@@ -131,7 +131,7 @@ func (r *reading) guess() (*Dataset, error) {
 			r.Place(0, 0), rows, rows, width)
 	case slices.Equal(y, grid.Linspace(0, float64(width-1), width)):
 		r.warn("the first row, 0, 1, 2, …, was read as values; if it is a header, put a # before it (--layout matrix silences this)")
-	case rows > 2 && monotone(x) && isLattice(x), narrow && rows > width:
+	case doubtful, rows > 2 && monotone(x) && isLattice(x), narrow && rows > width:
 		r.warn("it was read as a bare matrix; if it has coordinates, pass --layout nodes or --layout bordered (--layout matrix silences this)")
 	}
 	return r.matrix()
@@ -212,8 +212,11 @@ func (r *reading) bordered() (*Dataset, error) {
 	}
 	d := &Dataset{
 		Axes: [][]float64{r.Column(0)[1:], slices.Clone(r.Row(0)[1:])}, Names: DefaultNames(2), HasCoordinates: true,
-		Description: "a matrix with x in its first column and y in its first row",
 	}
+	if down, across, ok := strings.Cut(r.Corner, `\`); ok && down != "" && across != "" {
+		d.Names[0], d.Names[1] = strings.TrimSpace(down), strings.TrimSpace(across)
+	}
+	d.Description = fmt.Sprintf("a matrix with %s in its first column and %s in its first row", d.Names[0], d.Names[1])
 	if err := grid.CheckAxes(d.Axes); err != nil {
 		return nil, fmt.Errorf("%s: with x down the first column and y along the first row, %w", r.Line(0), err)
 	}

@@ -40,7 +40,7 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		return nil, err
 	}
 	if !l.isGrid() && !r.Scattered {
-		return nil, fmt.Errorf("%s: the %d points are on no grid, and this command needs one: %s take %s different values; if the coordinates are in other columns, pass --columns",
+		return nil, fmt.Errorf("%s: the %d points are on no grid, and this command needs one: %s take %s different values; pass --columns if the coordinates are in other columns, or --layout matrix if all are values",
 			r.Place(0, columns[0]), r.Rows, r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()))
 	}
 	if err := r.NaN.Apply(d.Values, func(row int) string { return r.Place(row, value) + ": " + r.describeRow(row, columns[:dims], d.Names) }); err != nil {

@@ -198,6 +198,8 @@ var readable = []struct {
 	{name: "told matrix", text: "0 1\n2 3\n", options: Options{Layout: LayoutMatrix}, want: "[[0 1] [0 1]] [0 1 2 3]"},
 	{name: "R matrix", text: "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",5,1,4\n\"2\",3,8,2\n", want: "[[0 1] [0 1 2]] [5 1 4 3 8 2]"},
 	{name: "smooth matrix", text: "1 2 3\n4 5 6\n7 8 9\n", want: "[[0 1 2] [0 1 2]] [1 2 3 4 5 6 7 8 9]", warning: "--layout"},
+	{name: "small matrix", text: "1 0 1\n0 -1 0\n1 0 1\n", want: "[[0 1 2] [0 1 2]] [1 0 1 0 -1 0 1 0 1]", warning: "--layout"},
+	{name: "named corner", text: "T\\p,10,20\n1,7,5\n", want: "[[1] [10 20]] [7 5]", names: "T|p|f"},
 	{name: "one row", text: "4,1.5,3\n", want: "[[0 1 2]] [4 1.5 3]"},
 	{name: "whole pairs", text: "0,4\n1,1\n2,3\n", want: "[[0 1 2]] [4 1 3]", warning: "--decimal"},
 	{name: "told decimal", text: "1,5\n1,25\n", options: Options{Decimal: ','}, want: "[[0 1]] [1.5 1.25]"},
@@ -242,6 +244,7 @@ var unreadable = []struct {
 	{name: "error in the first row", text: "#DIV/0!\n2\n3\n", want: []string{"line 1, column 1"}},
 	{name: "no values", text: "x,f\n0,\n1,\n", want: []string{"line 2, column 2", "--nan"}},
 	{name: "cut short", text: "x,y,f\n0,5,1\n0,6,2\n1,5", want: []string{"line 4", "truncated"}},
+	{name: "sizes on top", text: "3 3\n1 5 2\n4 1 1\n7 2 9\n", options: Options{NaN: NaNOutside}, want: []string{"line 1", "2 cells"}},
 	{name: "long row", text: "0 1\n1 2 3\n2 3\n", want: []string{"line 2", "3 cells"}},
 	{name: "NaN", text: "x,f\n0,1\n1,nan\n", want: []string{"line 3, column 2", "x=1", "--nan outside"}},
 	{name: "-Inf", text: "1\n-inf\n", options: Options{NaN: NaNOutside}, want: []string{"line 2", "-Inf"}},
@@ -285,7 +288,7 @@ func TestLayoutWithoutHeader(t *testing.T) {
 	}
 	surfaces := map[string]func(x, y float64) float64{
 		"bowl":     func(x, y float64) float64 { return x*x + y*y },
-		"wells":    func(x, y float64) float64 { return math.Pow(x*x+y*y-1, 2) },
+		"wells":    func(x, y float64) float64 { return (x*x + y*y - 1) * (x*x + y*y - 1) },
 		"rising":   func(x, y float64) float64 { return math.Exp(x + y/2) },
 		"saddle":   func(x, y float64) float64 { return x * y },
 		"zero rim": func(x, y float64) float64 { return (2.25 - x*x) * (2.25 - y*y) * (3 + x) },

@@ -88,6 +88,7 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 	short := len(cells) == t.width-1 && len(below) == t.width && d.separator == ' '
 	s.OpenCorner = short || len(cells[t.margin]) == 0 || d.isLabel(cells[t.margin])
 	if short {
+		s.CornerFault = fmt.Errorf("line %d: the row has %d cells, and the next has %d; if it is not data, put a # before it", t.line, len(cells), len(below))
 		return append([]byte(`"" `), first...)
 	}
 	return first
@@ -228,7 +229,7 @@ func (s *Sheet) gather(blocks []*block, width, margin int, d dialect) {
 			c := &s.Columns[i]
 			f, faulty := b.faults[i]
 			if faulty && k == 0 && s.OpenCorner && i == margin {
-				s.CornerFault = d.explain(f, i)
+				s.Corner, s.CornerFault = string(f.cell), d.explain(f, i)
 			} else if faulty && c.Fault == nil {
 				c.Fault, c.FaultLine = d.explain(f, i), f.line
 			}

@@ -31,7 +31,8 @@ type Sheet struct {
 	Named, NamedByComment bool
 	// OpenCorner is set if the first row starts with a label or an empty cell, where the others have a number.
 	OpenCorner  bool
-	CornerFault error    // the label there, as a fault
+	Corner      string   // the label there
+	CornerFault error    // why the first row will not do as values
 	Comments    []string // those above the data, with their markers
 	EmptyRows   int      // how many were skipped between rows of data
 	Notes       []string // how the text was read

@@ -44,9 +44,10 @@ func word(cell []byte) (float64, bool) {
 		return 0, false
 	}
 	sign := 1
-	if cell[0] == '-' {
+	switch cell[0] {
+	case '-':
 		sign, cell = -1, cell[1:]
-	} else if cell[0] == '+' {
+	case '+':
 		cell = cell[1:]
 	}
 	for i, c := range cell {
