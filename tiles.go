@@ -61,8 +61,7 @@ func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options Conjuga
 	}
 	how, dual := options.internal(in.outShape)
 	in.view, in.outView, in.longest = orientationOf(in.axes, false), dual, max(slices.Max(in.shape), slices.Max(in.outShape))
-	_, work := options.cost(in.shape, in.outShape, in.view)
-	report, err := in.run(ctx, e, work, func(t tileRun) ([]byte, error) {
+	report, err := in.run(ctx, e, func(t tileRun) ([]byte, error) {
 		return nil, transform.Conjugate(ctx, t.device, t.f, t.out, how)
 	})
 	if err != nil {
@@ -89,8 +88,7 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 	}
 	in.view = orientationOf(in.axes, options.Upper)
 	in.outShape, in.outView, in.longest = in.shape, in.view, how.LongestLine(in.shape)
-	_, work := how.Cost(in.shape)
-	report, err := in.run(ctx, e, work, func(t tileRun) ([]byte, error) {
+	report, err := in.run(ctx, e, func(t tileRun) ([]byte, error) {
 		how.Threads, how.Progress = t.threads, passProgress(options.Progress)
 		absent, err := transform.Envelope(ctx, t.device, t.f, t.out, how)
 		if err == nil && absent && len(in.shape) <= 2 {
@@ -150,7 +148,7 @@ type tileRun struct {
 }
 
 // run writes the output file. compute returns what follows the array there.
-func (j *openJob) run(ctx context.Context, e *Engine, work float64, compute func(tileRun) (trailer []byte, err error)) (Report, error) {
+func (j *openJob) run(ctx context.Context, e *Engine, compute func(tileRun) (trailer []byte, err error)) (Report, error) {
 	file, err := atomicfile.Create(j.Output)
 	if err != nil {
 		return Report{}, err
@@ -162,7 +160,8 @@ func (j *openJob) run(ctx context.Context, e *Engine, work float64, compute func
 	}
 	out := j.outView.onFile(tiled.InFile(file, int64(len(header)), size), j.outShape)
 	var trailer []byte
-	report, err := e.runner().Run(ctx, work, func(b backend.Backend, threads int) error {
+	// Every pass waits on the disk, so a GPU gains nothing and is used only if required.
+	report, err := e.runner().Run(ctx, 0, func(b backend.Backend, threads int) error {
 		device, err := tiled.NewDevice(b, threads, j.Memory, j.longest, j.Scratch)
 		if err != nil {
 			return err
