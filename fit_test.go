@@ -21,6 +21,7 @@ func TestFitMatchesHildreth(t *testing.T) {
 	descending := &fenchel.Grid{Axes: [][]float64{fenchel.Linspace(1, -1, 9), rough.Axes[1]}, Values: rough.Values}
 	cube := &fenchel.Grid{Axes: [][]float64{{0, 1, 2, 3}, {0, 1, 2}, fenchel.Linspace(0, 1, 6)}, Values: rough.Values}
 	line := &fenchel.Grid{Axes: [][]float64{{9, 7, 6.5, 5, 4, 3.8, 2, 0}}, Values: rough.Values[:8]}
+	vast := &fenchel.Grid{Axes: [][]float64{floats.ScaleTo(make([]float64, 8), 1e250, line.Axes[0])}, Values: line.Values}
 	up, down := fenchel.Increasing, fenchel.Decreasing
 	for name, c := range map[string]struct {
 		g       *fenchel.Grid
@@ -33,6 +34,7 @@ func TestFitMatchesHildreth(t *testing.T) {
 		"concave":       {descending, fenchel.FitOptions{Stencil: 2, Concave: true, Monotone: []fenchel.Trend{down}, Upper: []float64{0.6}}},
 		"3-D":           {cube, fenchel.FitOptions{Stencil: 1}},
 		"line":          {line, fenchel.FitOptions{Stencil: 1, Weights: weights[:8]}},
+		"vast line":     {vast, fenchel.FitOptions{Stencil: 1}},
 		"concave line":  {line, fenchel.FitOptions{Stencil: 1, Concave: true}},
 		"monotone line": {line, fenchel.FitOptions{Stencil: 1, Monotone: []fenchel.Trend{up}, Lower: []float64{0.3}}},
 	} {

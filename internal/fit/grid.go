@@ -97,16 +97,19 @@ func (m *Model) add(block backend.Block) {
 	}
 }
 
-// ascending mirrors a descending axis, which keeps convex functions convex.
+// ascending mirrors a descending axis, and scales any into [−1, 1] by a power of two so that
+// squares of its steps stay in range. Both keep convex functions convex.
 func ascending(axis []float64) []float64 {
-	if !grid.Descending(axis) {
-		return axis
+	_, exponent := math.Frexp(max(math.Abs(axis[0]), math.Abs(axis[len(axis)-1])))
+	sign := 1.0
+	if grid.Descending(axis) {
+		sign = -1
 	}
-	mirrored := make([]float64, len(axis))
+	scaled := make([]float64, len(axis))
 	for i, x := range axis {
-		mirrored[i] = -x
+		scaled[i] = sign * math.Ldexp(x, -exponent)
 	}
-	return mirrored
+	return scaled
 }
 
 func coordinate(axis []float64, stride int) func(node int) float64 {
