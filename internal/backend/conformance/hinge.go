@@ -22,7 +22,7 @@ var lineShapes = []struct {
 	{"flat", func(float64, *rand.Rand) float64 { return 0.1 }},
 	{"ties", func(_ float64, r *rand.Rand) float64 { return float64(r.IntN(3)) }},
 	{"zero", func(float64, *rand.Rand) float64 { return 0 }},
-	{"two wells", func(t float64, _ *rand.Rand) float64 { return 1e-100 * math.Pow(2*t*t-1, 2) }},
+	{"two wells", func(t float64, _ *rand.Rand) float64 { return 1e-100 * (2*t*t - 1) * (2*t*t - 1) }},
 	{"dome", func(t float64, _ *rand.Rand) float64 { return -1e100 * t * t }},
 	{"sloping", func(t float64, _ *rand.Rand) float64 { return 0.3 + t/7 }},
 	{"kinks", func(t float64, _ *rand.Rand) float64 { return max(-t/3, 0.1, 1.7*t-1) }},
