@@ -117,6 +117,21 @@ func TestFitDoesNotDependOnThreads(t *testing.T) {
 	}
 }
 
+func TestFitConvergesOnUnevenAxesInEveryNorm(t *testing.T) {
+	g, _ := roughGrid()
+	g.Axes[0] = floats.LogSpan(make([]float64, 9), 0.1, 2)
+	for _, norm := range []fenchel.Norm{fenchel.L2, fenchel.L1, fenchel.LInf} {
+		u, x := mustFit(t, nil, g, fenchel.FitOptions{Norm: norm}).Grid.Values, g.Axes[0]
+		for node := 8; node < len(u)-8; node++ {
+			i := node / 8
+			share := (x[i] - x[i-1]) / (x[i+1] - x[i-1])
+			if rise := u[node] - (1-share)*u[node-8] - share*u[node+8]; rise > 2e-4 {
+				t.Errorf("%s: node %d is %g above its neighbours along x", norm, node, rise)
+			}
+		}
+	}
+}
+
 func TestFitKeepsConvexData(t *testing.T) {
 	uneven := []float64{-1, -0.8, -0.3, 0, 0.1, 0.6, 1}
 	for _, axes := range [][][]float64{

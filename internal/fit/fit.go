@@ -7,6 +7,7 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/sdmm"
+	"example.org/fenchel/internal/segment"
 	"example.org/fenchel/internal/sparse"
 )
 
@@ -20,6 +21,8 @@ type Model struct {
 	Coordinates []func(unknown int) float64
 	// Blocks describe the cone. A concave fit applies them to the function's negative.
 	Blocks []backend.Block
+	// oblique is set if a grid's blocks include sampled segments, whose multipliers settle slowly.
+	oblique bool
 }
 
 func (m *Model) sample(x []float64) []float64 {
@@ -49,6 +52,9 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 	}
 	if options.Tolerance == 0 {
 		options.Tolerance = DefaultTolerance
+	}
+	if model.oblique && data.Norm != backend.L2 {
+		options.Restrain, options.DualSlack = true, segment.DualSlack
 	}
 	problem := &backend.SplitProblem{N: model.N, Blocks: slices.Clone(model.Blocks)}
 	addDistance(problem, &options, data, model, frame)

@@ -87,6 +87,7 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 			return nil, err
 		}
 		model.add(block)
+		model.oblique = true
 	}
 	return model, nil
 }

@@ -27,8 +27,8 @@ const stencil = 2
 func main() {
 	python := flag.String("python", "/usr/bin/python3", "a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
 	flag.Parse()
-	fmt.Println("Least-squares convex fit, stencil 2")
-	fmt.Println("   grid  Fenchel (s)  CVXOPT (s)  ratio  largest difference")
+	fmt.Println("Least-squares convex fit, stencil 2. Errors are the largest distance from CVXOPT at tolerance 1e-9.")
+	fmt.Println("   grid  Fenchel (s)  CVXOPT (s)  ratio  Fenchel error  CVXOPT error")
 	for _, side := range []int{64, 128} {
 		if err := compare(*python, side); err != nil {
 			log.Fatal(err)
@@ -48,12 +48,14 @@ func compare(python string, side int) error {
 	if err != nil {
 		return fmt.Errorf("running CVXOPT with %s: %w", python, err)
 	}
-	theirs := make([]float64, side*side+1)
+	nodes := side * side
+	theirs := make([]float64, 2*nodes+1)
 	if copy(memory.Bytes(theirs), output) != 8*len(theirs) {
 		return fmt.Errorf("CVXOPT's driver wrote only %d bytes", len(output))
 	}
-	seconds, theirSeconds := ours.ComputeTime.Seconds(), theirs[side*side]
-	fmt.Printf("%7s  %11.3f  %10.2f  %5.0f  %18.1e\n", fmt.Sprintf("%dx%d", side, side), seconds, theirSeconds,
-		theirSeconds/seconds, floats.Distance(ours.Grid.Values, theirs[:side*side], math.Inf(1)))
+	seconds, theirSeconds := ours.ComputeTime.Seconds(), theirs[2*nodes]
+	errorOf := func(u []float64) float64 { return floats.Distance(u, theirs[nodes:2*nodes], math.Inf(1)) }
+	fmt.Printf("%7s  %11.3f  %10.2f  %5.0f  %13.1e  %12.1e\n", fmt.Sprintf("%dx%d", side, side), seconds, theirSeconds,
+		theirSeconds/seconds, errorOf(ours.Grid.Values), errorOf(theirs[:nodes]))
 	return nil
 }

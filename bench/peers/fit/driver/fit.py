@@ -1,7 +1,8 @@
 """Least-squares convex fit by CVXOPT's interior-point method.
 
 Arguments: the side of the grid and the stencil width. Reads the values from standard
-input, and writes the fit and then the solver's seconds, all as native float64.
+input, and writes the fit at the default tolerances, the fit at tight ones, and the
+seconds that the first took, all as native float64.
 """
 
 import math
@@ -34,12 +35,18 @@ def main() -> None:
     constraints = concavities(side, width)
     identity = spmatrix(1.0, range(len(values)), range(len(values)))
     zeros = matrix(0.0, (constraints.size[0], 1))
+
+    def solve(**tolerances: float) -> np.ndarray:
+        result = solvers.qp(identity, matrix(-values), constraints, zeros, options={"show_progress": False, **tolerances})
+        if result["status"] != "optimal":
+            sys.exit(f"CVXOPT ended with status {result['status']}")
+        return np.array(result["x"]).ravel()
+
     start = time.perf_counter()
-    result = solvers.qp(identity, matrix(-values), constraints, zeros, options={"show_progress": False})
+    fit = solve()
     seconds = time.perf_counter() - start
-    if result["status"] != "optimal":
-        sys.exit(f"CVXOPT ended with status {result['status']}")
-    sys.stdout.buffer.write(np.append(np.array(result["x"]), seconds).tobytes())
+    optimum = solve(abstol=1e-9, reltol=1e-9)
+    sys.stdout.buffer.write(np.concatenate([fit, optimum, [seconds]]).tobytes())
 
 
 if __name__ == "__main__":
