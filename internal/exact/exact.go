@@ -8,7 +8,8 @@
 //     A facet whose slope along the rows lies in [ξₖ, ξₖ₊₁) has all its vertices in strip k.
 //  3. Each strip is hulled on its own, by merging ever larger blocks of lines (merge.go),
 //     which are rows or run along a valley (lines.go). It keeps the facets whose slope is in its range (strip.go).
-//  4. Facets that hold other nodes than their vertices are evaluated there (raster.go).
+//  4. Facets that hold other nodes than their vertices are evaluated there (raster.go,
+//     scan.go, sliver.go, value.go).
 //
 // Ties are broken as if each node lay infinitesimally lower than all nodes after
 // it. The triangulation is therefore unique, and has no vertex inside a flat part.

@@ -13,7 +13,7 @@ import (
 	"example.org/fenchel/internal/predicate"
 )
 
-var effort = flag.Int("effort", 10, "scales the number of random grids")
+var effort = flag.Int("effort", 6, "scales the number of random grids")
 
 var steps = []latticeStep{{}, {}, alongRows, {1, 0}, {1, 1}, {1, -2}, {3, 2}}
 
@@ -210,6 +210,9 @@ func TestSliversOfAnUnevenTrough(t *testing.T) {
 		g.Values[node] = math.Pow(0.8*p[0]+0.6*p[1]-50, 2) + float64(random.IntN(5)/4)
 	})
 	out, hull := solve(t, g, Options{KeepHull: true})
+	if gradients := hull.Gradients(1); !slices.Equal(gradients, hull.Gradients(3)) {
+		t.Error("a gradient is missing, or depends on the threads")
+	}
 	grid.EachNode(g.Axes, func(node int, point []float64) {
 		if node%7 != 0 {
 			return

@@ -52,16 +52,23 @@ func (m *mesh) glide(bridge int32) int32 {
 
 		// The rest is advance.
 		ui, vi, beforeU, beforeV := back.to, forth.to, bridge, bridge^1
-		if volume := plane.dot(toRight); volume > m.volumeError {
+		volume = plane.dot(toRight)
+		moveU := volume > 0
+		if !(volume > m.volumeError || volume < -m.volumeError) {
+			v, nextU, nextV := vertices.at(vi), vertices.at(edges.at(left).to), vertices.at(edges.at(right).to)
+			riseU, riseV := nextU.F-u.F, nextV.F-v.F
+			if moveU = riseU < riseV; !isCell(u, v, nextU, nextV) || !ordered(riseU, riseV, u, v) {
+				return bridge
+			}
+		}
+		if moveU {
 			ui, beforeU, area = edges.at(left).to, left^1, plane.f
 			left = edges.at(beforeU).ring[ccw]
 			*uncheck(m.visited).at(ui), edges.at(beforeU).open = m.merges, false
-		} else if volume < -m.volumeError {
+		} else {
 			vi, beforeV = edges.at(right).to, right^1
 			*uncheck(m.visited).at(vi), edges.at(right).open = m.merges, false
 			right = edges.at(beforeV).ring[cw]
-		} else {
-			return bridge
 		}
 		if area != m.bareArea {
 			*uncheck(m.opened).at(int32(len(m.opened))), forth.open = bridge, true
@@ -78,6 +85,19 @@ func (m *mesh) glide(bridge int32) int32 {
 		edges.at(beforeU).ring[ccw], edges.at(left).ring[cw] = bridge, bridge
 		edges.at(beforeV).ring[cw], edges.at(right).ring[ccw] = bridge^1, bridge^1
 	}
+}
+
+// isCell reports whether the edges from u and from v run along two rows, between the same
+// columns. The one that rises less then comes first, and in a tie that of the later row.
+// Sums g(x) + h(y) have such a tie in every cell.
+func isCell(u, v, nextU, nextV *vertex) bool {
+	return u.j == v.j && nextU.j == nextV.j && nextU.i == u.i && nextV.i == v.i && u.i < v.i
+}
+
+// ordered reports whether the rounded rises from u and v compare as the true ones do:
+// rounding is monotone, and a small difference is exact (Sterbenz).
+func ordered(riseU, riseV float64, u, v *vertex) bool {
+	return riseU != riseV || 5*riseU*riseU < u.F*u.F && 5*riseU*riseU < v.F*v.F && riseU*riseU > 0x1p-1000
 }
 
 // addLadder makes a block of the two lines lo ≤ u < middle ≤ v < hi. Their hull keeps all
@@ -122,11 +142,13 @@ func (m *mesh) addLadder(lo, middle, hi int32) block {
 
 		moveU := v+1 == hi
 		if u+1 < middle && !moveU {
-			a, b := vertices.at(u), vertices.at(v)
-			riseU := (vertices.at(u+1).F - a.F) * (t(vertices.at(v+1)) - t(b))
-			riseV := (vertices.at(v+1).F - b.F) * (t(vertices.at(u+1)) - t(a))
-			if moveU = riseU < riseV; !(math.Abs(riseU-riseV) > 0x1p-51*math.Abs(riseU+riseV)+0x1p-1020) {
-				moveU = m.above(u, v, u+1, v+1)
+			a, b, nextA, nextB := vertices.at(u), vertices.at(v), vertices.at(u+1), vertices.at(v+1)
+			riseU, riseV := nextA.F-a.F, nextB.F-b.F
+			p, q := riseU*(t(nextB)-t(b)), riseV*(t(nextA)-t(a))
+			if moveU = p < q; !(math.Abs(p-q) > 0x1p-51*math.Abs(p+q)+0x1p-1020) {
+				if moveU = riseU < riseV; !isCell(a, b, nextA, nextB) || !ordered(riseU, riseV, a, b) {
+					moveU = m.above(u, v, u+1, v+1)
+				}
 			}
 		} else if moveU && u+1 == middle {
 			return both

@@ -83,6 +83,7 @@ func (h *Hull) Gradients(threads int) []float64 {
 func (b *gradientBand) addFacets() {
 	from, to := uint64(b.lo*b.y.len()), uint64(b.hi*b.y.len())
 	for _, strip := range b.facets {
+		var slivers sliverIndex
 		for _, f := range strip {
 			if uint64(f[0]) >= to || uint64(max(f[1], f[2])) < from {
 				continue
@@ -91,25 +92,33 @@ func (b *gradientBand) addFacets() {
 			g, area := b.facetSlope(&t)
 			for k := range t {
 				b.blend(&t[k], g, area)
+				if p, q := &t[k], &t[(k+1)%3]; b.onRim(p, q) {
+					b.addEdge(q, p, g)
+				}
 			}
-			cells := latticeArea(&t[0], &t[1], &t[2])
-			if cells == 1 && b.holdsNoNode(&t[0], &t[1], &t[2]) {
-				continue
-			}
-			if b.isThin(&t) {
+			switch {
+			case b.holdsNoNode(&t[0], &t[1], &t[2]):
+			case b.isThin(&t):
 				t.scanThin(func(i, j int, _, _, _ int64) { b.inherit(i, j, j+1, g) })
-			} else {
+			case b.isSliver(&t):
+				slivers.add(b.surface, &t)
+			default:
 				b.scanRows(&t, max(int(t[0].i), b.lo), min(t.lastRow(), b.hi), func(i, start, end int) { b.inherit(i, start, end, g) })
 			}
-			// On the hull's outline, the edges that a facet does not own have no other.
-			if t[1].i >= t[2].i {
-				b.addEdge(&t[2], &t[1], g)
-			}
-			if t[2].i > t[0].i {
-				b.addEdge(&t[0], &t[2], g)
-			}
 		}
+		slivers.drain(b.surface, func(t *triangle, i, j int) {
+			g, _ := b.facetSlope(t)
+			b.inherit(i, j, j+1, g)
+		})
 	}
+}
+
+// onRim reports whether a facet's edge from p to q may hold nodes that no facet owns.
+func (h *Hull) onRim(p, q *vertex) bool {
+	if p.i == q.i {
+		return int(p.i) == h.lastRow
+	}
+	return q.i < p.i && h.rimColumns[p.i] == p.j && h.rimColumns[q.i] == q.j
 }
 
 func (b *gradientBand) addChain() {

@@ -16,6 +16,10 @@ type Hull struct {
 	facets [][]facet
 	// chain holds the node numbers of the hull's vertices if the finite nodes lie on one line.
 	chain []uint32
+	// The rim is the last row with a vertex, and the outline at the rows' high end,
+	// which has at most one vertex in a row.
+	lastRow    int
+	rimColumns []int32
 
 	// byRow holds the facets sorted by the bit length of their height in rows, and then
 	// by their first row. Those of length b that start in row i begin at starts[b·rows+i].
@@ -25,7 +29,10 @@ type Hull struct {
 }
 
 func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
-	h := &Hull{surface: r.surface, facets: facets}
+	h := &Hull{surface: r.surface, facets: facets, lastRow: r.filled[len(r.filled)-1], rimColumns: slices.Repeat([]int32{none}, r.x.len())}
+	for _, v := range rim {
+		h.rimColumns[v.i] = v.j
+	}
 	switch {
 	case len(r.filled) == 1:
 		i := r.filled[0]

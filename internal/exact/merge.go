@@ -193,7 +193,7 @@ func (m *mesh) above(ai, bi, ci, di int32) bool {
 	// The volume is Σ weight·height over the four vertices.
 	var weights [4]float64
 	var sign int
-	if m.lattice || isRectangle(a, b, c, d) {
+	if m.lattice {
 		weights = [4]float64{float64(latticeArea(d, c, b)), float64(latticeArea(a, c, d)), float64(latticeArea(a, d, b)), float64(latticeArea(a, b, c))}
 		sign = predicate.Combination(&weights, &[4]float64{a.F, b.F, c.F, d.F})
 	} else if sign = predicate.Above(&a.Point, &b.Point, &c.Point, &d.Point); sign == 0 {
@@ -210,11 +210,4 @@ func (m *mesh) above(ai, bi, ci, di int32) bool {
 		}
 	}
 	return above
-}
-
-// isRectangle reports whether four distinct nodes share two rows and two columns. Their
-// four areas are then equal on any axes. Sums g(x) + h(y) have a tie in every cell.
-func isRectangle(a, b, c, d *vertex) bool {
-	paired := func(p, q, r, s int32) bool { return p == q && r == s || p == r && q == s || p == s && q == r }
-	return paired(a.i, b.i, c.i, d.i) && paired(a.j, b.j, c.j, d.j)
 }

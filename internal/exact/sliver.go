@@ -20,7 +20,7 @@ func (s *surface) isSliver(t *triangle) bool {
 	return 4*t[1].minus(&t[0]).cross(t[2].minus(&t[0])).f < (max(t[1].X, t[2].X)-t[0].X)*(s.y.at[j+1]-s.y.at[j])
 }
 
-// sliverIndex draws the slivers of one strip. In a long straight valley nearly every node has
+// sliverIndex finds the nodes in the slivers of one strip. In a long straight valley nearly every node has
 // two, each as long as the grid, so scanning their rows would take quadratic time. They are all
 // but parallel, so it sorts the nodes by their offset across that direction instead.
 type sliverIndex struct {
@@ -96,12 +96,15 @@ func (x *sliverIndex) build(s *surface) bool {
 	return true
 }
 
-// draw evaluates the slivers and forgets them.
-func (x *sliverIndex) draw(s *surface) {
-	indexed := len(x.facets) > 0 && x.build(s)
+// drain visits the nodes that the slivers own, and forgets the slivers.
+func (x *sliverIndex) drain(s *surface, visit func(t *triangle, i, j int)) {
+	if len(x.facets) == 0 {
+		return
+	}
+	indexed := x.build(s)
+	var t triangle
 	for _, f := range x.facets {
-		t := s.triangle(f)
-		plane := newPlane(t[0].F, t[1].F, t[2].F)
+		t = s.triangle(f)
 		if lo, hi := x.offsets(&t); indexed {
 			if near := x.nodes[x.starts[x.bucket(lo)]:x.starts[x.bucket(hi)+1]]; len(near) < t.lastRow()-int(t[0].i) {
 				end := uint32(t.lastRow() * s.y.len())
@@ -110,7 +113,7 @@ func (x *sliverIndex) draw(s *surface) {
 						continue
 					}
 					if i, j := int(number)/s.y.len(), int(number)%s.y.len(); t.owns(i, s.x.at[i], s.y.at[j]) {
-						s.lower(i, j, s.evaluate(&t, &plane, i, j))
+						visit(&t, i, j)
 					}
 				}
 				continue
@@ -118,7 +121,7 @@ func (x *sliverIndex) draw(s *surface) {
 		}
 		s.scanRows(&t, int(t[0].i), t.lastRow(), func(i, start, end int) {
 			for j := start; j < end; j++ {
-				s.lower(i, j, s.evaluate(&t, &plane, i, j))
+				visit(&t, i, j)
 			}
 		})
 	}

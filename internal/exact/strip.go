@@ -154,7 +154,10 @@ func (w *stripWorker) harvest(k int) (facets []facet) {
 			w.draw(&t)
 		}
 	}
-	w.slivers.draw(w.surface)
+	w.slivers.drain(w.surface, func(t *triangle, i, j int) {
+		plane := newPlane(t[0].F, t[1].F, t[2].F)
+		w.lower(i, j, w.evaluate(t, &plane, i, j))
+	})
 	return facets
 }
 

@@ -119,12 +119,18 @@ func (a *axis) slopes(f []float64, node, k int) (through, beside float64) {
 	}
 	before, after := step(k-1), step(k)
 	through, _ = persisting(before, after)
-	below, hasBelow := persisting(step(k-2), before)
-	above, hasAbove := persisting(after, step(k+1))
+	// The crease may cross the nearest step on one side.
+	side := func(near, middle, far float64) (float64, bool) {
+		inner, finite := persisting(near, middle)
+		outer, _ := persisting(middle, far)
+		return max(inner, outer), finite
+	}
+	below, hasBelow := side(before, step(k-2), step(k-3))
+	above, hasAbove := side(after, step(k+1), step(k+2))
 	if hasBelow && hasAbove {
 		return through, min(below, above)
 	}
-	return through, below + above
+	return through, max(below, above)
 }
 
 // persisting returns the lesser steepness of two slopes of one sign, and otherwise 0.
