@@ -47,7 +47,7 @@ func TestExactKnownAnswers(t *testing.T) {
 		"affine with offset":  {g: sampleSquare(200, 7, func(x, y float64) float64 { return 2*x - 3*y + 1 })},
 		"diagonal crease":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return math.Abs(x + y) })},
 		"diagonal trough":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (x + y) * (x + y) })},
-		"oblique trough":      {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return math.Pow(0.8*x+0.6*y, 2) })},
+		"oblique trough":      {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (0.8*x + 0.6*y) * (0.8*x + 0.6*y) })},
 		"large flat part":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return max(0, x*x+y*y-0.5) })},
 		"one node":            {g: gridOf([]float64{3}, indices(1))},
 		"one node in 2-D":     {g: gridOf([]float64{3}, indices(1), indices(1))},

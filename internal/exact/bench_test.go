@@ -28,7 +28,6 @@ func valley(degrees, across float64, floor func(v float64) float64) func(x, y fl
 func BenchmarkEnvelope(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
 	f1 := func(x, y float64) float64 { return shapes.F1(math.Hypot(x, y)) }
-	square := func(v float64) float64 { return v * v }
 	level := func(float64) float64 { return 0 }
 	even := grid.Linspace(-shapes.F1Reach, shapes.F1Reach, *side)
 	uneven, graded := make([]float64, *side), make([]float64, *side)

@@ -17,6 +17,8 @@ var effort = flag.Int("effort", 6, "scales the number of random grids")
 
 var steps = []latticeStep{{}, {}, alongRows, {1, 0}, {1, 1}, {1, -2}, {3, 2}}
 
+func square(v float64) float64 { return v * v }
+
 func trials(perEffort int) int {
 	if testing.Short() {
 		return perEffort / 2
@@ -57,9 +59,9 @@ func randomGrid(random *rand.Rand, n, m int) *grid.Grid {
 		func(i, j, _, _ float64) float64 { return max(0, (i-2)*(i-2)+(j-3)*(j-3)-a*a*b*b) },
 		func(_, _, x, y float64) float64 { return a*x + 0.1*y },
 		func(_, _, x, y float64) float64 { return x*x + b*y*y + a*x*y },
-		func(_, _, x, y float64) float64 { return math.Pow(cos*x+sin*y, 2) },
-		func(_, _, x, y float64) float64 { return math.Pow(cos*x+sin*y, 2) + 1e-3*math.Cos(9*(sin*x-cos*y)) },
-		func(_, _, x, y float64) float64 { return math.Pow(x*x+y*y-1, 2) },
+		func(_, _, x, y float64) float64 { return square(cos*x + sin*y) },
+		func(_, _, x, y float64) float64 { return square(cos*x+sin*y) + 1e-3*math.Cos(9*(sin*x-cos*y)) },
+		func(_, _, x, y float64) float64 { return square(x*x + y*y - 1) },
 		func(_, _, _, _ float64) float64 { return []float64{0, 1, 2, 1e30}[random.IntN(4)] },
 	}
 	shape := shapes[random.IntN(len(shapes))]
@@ -107,8 +109,8 @@ func TestAgainstBruteForce(t *testing.T) {
 	for trial := range trials(150) {
 		random := rand.New(rand.NewPCG(1, uint64(trial)))
 		g := randomGrid(random, 1+random.IntN(6), 1+random.IntN(6))
-		if trial%10 == 0 {
-			g = randomGrid(random, 17+random.IntN(3), 2) // rows and columns change places
+		if trial%25 == 0 {
+			g = randomGrid(random, 24+random.IntN(2), 2) // rows and columns change places
 		}
 		got, _ := solve(t, g, Options{stripVertices: 1 + random.IntN(20), lineStep: steps[random.IntN(len(steps))]})
 		want, size := bruteForce(g)
@@ -161,7 +163,11 @@ func TestFacetsSupportAndCover(t *testing.T) {
 }
 
 func TestGradientsAreSubgradients(t *testing.T) {
+	seeds := []int{912, 1705} // a vertex between a steep sliver and a wide facet; products that underflow
 	for trial := range trials(30) {
+		seeds = append(seeds, trial)
+	}
+	for _, trial := range seeds {
 		random := rand.New(rand.NewPCG(3, uint64(trial)))
 		g := randomGrid(random, 1+random.IntN(20), 1+random.IntN(12))
 		out, hull := solve(t, g, Options{KeepHull: true, stripVertices: 30})
@@ -207,7 +213,7 @@ func TestSliversOfAnUnevenTrough(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	g := &grid.Grid{Axes: [][]float64{randomAxis(random, n, 2), randomAxis(random, n, 2)}, Values: make([]float64, n*n)}
 	grid.EachNode(g.Axes, func(node int, p []float64) {
-		g.Values[node] = math.Pow(0.8*p[0]+0.6*p[1]-50, 2) + float64(random.IntN(5)/4)
+		g.Values[node] = square(0.8*p[0]+0.6*p[1]-50) + float64(random.IntN(5)/4)
 	})
 	out, hull := solve(t, g, Options{KeepHull: true})
 	if gradients := hull.Gradients(1); !slices.Equal(gradients, hull.Gradients(3)) {

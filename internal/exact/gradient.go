@@ -17,9 +17,11 @@ type slope struct{ x, y float64 }
 // facetSlope also returns twice the facet's area.
 func (s *surface) facetSlope(t *triangle) (g slope, area float64) {
 	a, b, c := t[0].Point, t[1].Point, t[2].Point
-	scale := 1.0
-	if math.Abs(a.F)+math.Abs(b.F)+math.Abs(c.F) > 0x1p600 { // against overflow
+	scale := 1.0 // against overflow and underflow
+	if size := math.Abs(a.F) + math.Abs(b.F) + math.Abs(c.F); size > 0x1p600 {
 		a.F, b.F, c.F, scale = a.F*0x1p-400, b.F*0x1p-400, c.F*0x1p-400, 0x1p400
+	} else if size < 0x1p-600 {
+		a.F, b.F, c.F, scale = a.F*0x1p400, b.F*0x1p400, c.F*0x1p400, 0x1p-400
 	}
 	if s.lattice {
 		area = float64(latticeArea(&t[0], &t[1], &t[2]))
@@ -148,6 +150,10 @@ func (b *gradientBand) blend(v *vertex, g slope, weight float64) {
 	mean := b.gradients[node*b.dims:][:b.dims]
 	if before := b.weights[node]; before > 0 {
 		old := slope{mean[b.dims-1-b.yAxis], mean[b.yAxis]}
+		// Moving from the heavier one keeps a sliver's steep slope out of the rounding.
+		if before < weight {
+			old, g, before, weight = g, old, weight, before
+		}
 		share := weight / (before + weight)
 		g, weight = slope{old.x + share*(g.x-old.x), old.y + share*(g.y-old.y)}, before+weight
 	}

@@ -80,8 +80,8 @@ func newSurface(g *grid.Grid, out []float64) (*surface, error) {
 	s.x, s.y = newAxis([]float64{0}, 0), newAxis(g.Axes[s.yAxis], 1)
 	if s.dims == 2 {
 		s.x = newAxis(g.Axes[0], s.y.len())
-		// A strip holds part of every row, so rows must be long enough to cut.
-		if s.y.len() < 8*stripWidth && s.x.len() > 8*s.y.len() || s.y.len() == 1 {
+		// A strip holds part of every row, so rows must be long enough to cut, and not too many.
+		if n, m := s.x.len(), s.y.len(); n/8 > m && (m < 8*stripWidth || n > 1<<20) || m == 1 {
 			s.x, s.y, s.yAxis = s.y, s.x, 0
 		}
 	}

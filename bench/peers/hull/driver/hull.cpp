@@ -6,8 +6,8 @@
 // Standard output gets the seconds as a double, and then three int32 node numbers for each facet.
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
 #include <CGAL/Regular_triangulation_2.h>
-#include <CGAL/Triangulation_vertex_base_with_info_2.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <cstdio>
@@ -28,22 +28,23 @@ struct Hull {
 static double since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
 // The regular triangulation with weights x² + y² − f is the lower hull of f.
-static Hull withCGAL(const std::vector<double>& points) {
-  using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
-  using Vertex = CGAL::Triangulation_vertex_base_with_info_2<int32_t, Kernel, CGAL::Regular_triangulation_vertex_base_2<Kernel>>;
-  using Triangulation = CGAL::Regular_triangulation_2<Kernel, CGAL::Triangulation_data_structure_2<Vertex, CGAL::Regular_triangulation_face_base_2<Kernel>>>;
-
-  std::vector<std::pair<Triangulation::Weighted_point, int32_t>> weighted;
+static Hull withCGAL(const std::vector<double>& points, const std::vector<double>& axis) {
+  using Triangulation = CGAL::Regular_triangulation_2<CGAL::Exact_predicates_inexact_constructions_kernel>;
+  std::vector<Triangulation::Weighted_point> weighted;
   for (size_t k = 0; k < points.size(); k += 3) {
     const double x = points[k], y = points[k + 1];
-    weighted.push_back({{Kernel::Point_2(x, y), x * x + y * y - points[k + 2]}, int32_t(k / 3)});
+    weighted.emplace_back(Triangulation::Bare_point(x, y), x * x + y * y - points[k + 2]);
   }
   const auto start = Clock::now();
   Triangulation triangulation;
   triangulation.insert(weighted.begin(), weighted.end());
   Hull hull{since(start), {}};
+  const auto index = [&](double x) { return std::lower_bound(axis.begin(), axis.end(), x) - axis.begin(); };
   for (auto face : triangulation.finite_face_handles())
-    for (int k = 0; k < 3; k++) hull.facets.push_back(face->vertex(k)->info());
+    for (int k = 0; k < 3; k++) {
+      const auto& p = face->vertex(k)->point();
+      hull.facets.push_back(int32_t(index(p.x()) * axis.size() + index(p.y())));
+    }
   return hull;
 }
 
@@ -70,7 +71,7 @@ int main(int argc, char** argv) {
   if (fread(input.data(), sizeof(double), input.size(), stdin) != input.size()) return 1;
   for (size_t node = 0; node < n * n; node++) points.insert(points.end(), {input[node / n], input[node % n], input[n + node]});
 
-  const Hull hull = std::string(argv[1]) == "cgal" ? withCGAL(points) : withQhull(points);
+  const Hull hull = std::string(argv[1]) == "cgal" ? withCGAL(points, {input.begin(), input.begin() + n}) : withQhull(points);
   fwrite(&hull.seconds, sizeof(double), 1, stdout);
   fwrite(hull.facets.data(), sizeof(int32_t), hull.facets.size(), stdout);
   return fflush(stdout) != 0;
