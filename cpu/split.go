@@ -55,6 +55,7 @@ func (d *device) Split(p *backend.SplitProblem, start []float64) (backend.Splitt
 		}
 		s.blocks = append(s.blocks, prepared)
 	}
+	allocateStored(s.blocks)
 	s.planTasks()
 	return s, nil
 }

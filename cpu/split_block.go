@@ -65,11 +65,23 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 		b.rows = newSparseRows(block.Sparse(n).Matrix, nil, b.cuts)
 	}
 	b.residuals = make([]backend.BlockResiduals, b.units())
-	b.stored = memory.Floats(2 * b.cuts[b.units()])
-	if bundled, ok := b.prox.(*bundledHinge); ok {
-		bundled.stored = b.stored
-	}
 	return b, nil
+}
+
+// allocateStored gives all blocks their memory in one piece.
+func allocateStored(blocks []*splitBlock) {
+	size := func(b *splitBlock) int { return (2*b.cuts[b.units()] + laneCount - 1) &^ (laneCount - 1) }
+	total := 0
+	for _, b := range blocks {
+		total += size(b)
+	}
+	rest := memory.Floats(total)
+	for _, b := range blocks {
+		b.stored, rest = rest[:size(b)], rest[size(b):]
+		if bundled, ok := b.prox.(*bundledHinge); ok {
+			bundled.stored = b.stored
+		}
+	}
 }
 
 // chooseProximal sets b.prox and b.cuts. It returns the layout, or nil if slots are rows.

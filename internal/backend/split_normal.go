@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/sparse"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Normal assembles the matrix Q = P + Σ ρ LᵀL of the x-update, which solves
@@ -21,7 +22,7 @@ type Normal struct {
 
 	problem *SplitProblem
 	grams   []*sparse.Matrix // LᵀL, for blocks with a Sparse map
-	counts  [][]uint8        // the diagonal of LᵀL, for blocks with a Lattice map
+	missed  [][]int32        // for other maps LᵀL is the identity, but for these unknowns
 	coupled bool
 }
 
@@ -32,7 +33,7 @@ const Damping = 1e-10
 func NewNormal(p *SplitProblem) *Normal {
 	q := &Normal{
 		Diagonal: make([]float64, p.N), problem: p,
-		grams: make([]*sparse.Matrix, len(p.Blocks)), counts: make([][]uint8, len(p.Blocks)),
+		grams: make([]*sparse.Matrix, len(p.Blocks)), missed: make([][]int32, len(p.Blocks)),
 		coupled: p.Quadratic != nil && !isDiagonal(p.Quadratic),
 	}
 	for b, block := range p.Blocks {
@@ -41,10 +42,12 @@ func NewNormal(p *SplitProblem) *Normal {
 			q.grams[b] = m.Gram(nil)
 			q.coupled = q.coupled || !isDiagonal(q.grams[b])
 		case Lattice:
-			counts := make([]uint8, p.N)
-			block.eachUnknown(p.N, func(unknown int) { counts[unknown] = 1 })
-			if slices.Contains(counts, 0) {
-				q.counts[b] = counts
+			read := make([]bool, p.N)
+			block.eachUnknown(p.N, func(unknown int) { read[unknown] = true })
+			for i := range read {
+				if !read[i] {
+					q.missed[b] = append(q.missed[b], int32(i))
+				}
 			}
 		}
 	}
@@ -70,21 +73,17 @@ func (q *Normal) Assemble(penalty []float64) {
 	if p.Quadratic != nil {
 		terms, factors = append(terms, p.Quadratic), append(factors, 1)
 	}
-	everywhere := 0.0
 	for b, rho := range penalty {
-		switch {
-		case q.grams[b] != nil:
+		if q.grams[b] != nil {
 			terms, factors = append(terms, q.grams[b]), append(factors, rho)
-		case q.counts[b] != nil:
-			for i, count := range q.counts[b] {
-				q.Diagonal[i] += rho * float64(count)
-			}
-		default:
-			everywhere += rho
+			continue
 		}
-	}
-	for i := range q.Diagonal {
-		q.Diagonal[i] += everywhere
+		from := int32(0)
+		for _, missed := range q.missed[b] {
+			floats.AddConst(rho, q.Diagonal[from:missed])
+			from = missed + 1
+		}
+		floats.AddConst(rho, q.Diagonal[from:])
 	}
 	if len(terms) > 0 {
 		q.Matrix = sparse.Sum(append(factors, 1), append(terms, sparse.Diagonal(q.Diagonal))...)

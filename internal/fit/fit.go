@@ -61,10 +61,12 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 	if data.bounded() {
 		problem.Blocks = append(problem.Blocks, backend.Block{Map: model.dataMap(), Prox: boxOf(data, frame)})
 	}
+	frame.trend, frame.sampledTrend = nil, nil // cheap to find again, and as large as the grid
 	solved, err := sdmm.Solve(ctx, b, problem, options)
 	if solved == nil {
 		return nil, err
 	}
+	frame.findTrend(data, model)
 	return finish(*solved, data, model, frame), err
 }
 

@@ -66,6 +66,7 @@ func (o *Options) complete(n int) error {
 // iterate keeps the first iterate that meets the tolerance, or else the one with the least score.
 func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
 	plan, scales := newSchedule(p, options), newScales(p, options)
+	options.Start = nil // the backend has its own copy
 	for result.Iterations < options.MaxIterations && !result.Converged {
 		batch := plan.next(options.MaxIterations - result.Iterations)
 		residuals, err := state.Iterate(ctx, batch)

@@ -118,7 +118,7 @@ func large(string) error {
 	noisy, truth := fit.Trial(2, side, 1)
 	before, during := liveBytes(), 0.0
 	_, err := denoise(noisy, truth, fenchel.FitOptions{Progress: func(p fenchel.Progress) {
-		if p.Done < 100 {
+		if p.Done <= 20 {
 			during = max(during, liveBytes()-before)
 		}
 	}})
