@@ -22,6 +22,9 @@ type Options struct {
 	// Restrain lowers the penalties whenever the dual residual is the larger. It stops them
 	// from ratcheting up on degenerate problems, and leaves x less accurate at a given tolerance.
 	Restrain bool
+	// Insist raises the penalties whenever the primal residual is far the larger. Where the
+	// minimiser is not unique, x drifts, and that would lower them until it stays infeasible.
+	Insist bool
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }

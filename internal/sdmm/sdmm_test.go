@@ -52,7 +52,7 @@ func TestKnownMinimisers(t *testing.T) {
 			{Map: backend.Gather(1, []int32{0, 0, 0}), Prox: backend.Distance{Norm: backend.L1, Target: []float64{1, 9, 2}}},
 		}}, []float64{2}},
 	} {
-		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true}} {
+		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true, Insist: true}} {
 			options.Tolerance = 1e-9
 			result, err := solve(t, &c.problem, options)
 			if err != nil || !result.Converged || !floats.EqualApprox(result.X, c.want, 1e-5) {
