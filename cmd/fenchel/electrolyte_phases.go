@@ -121,7 +121,9 @@ func (c *phasesCommand) summarise(result *electrolyte.PhasesResult) {
 		r.linef("%d of %d nodes are unstable", unstable, len(result.Unstable))
 	}
 	switch {
-	case result.Touches:
+	case len(c.window) == 0 && result.Truncated:
+		c.warnf("the unstable region goes past the automatic window; set a wider one with --domain")
+	case len(c.window) > 0 && result.Touches:
 		c.warnf("the unstable region touches the edge of the window, so it may be cut short everywhere; widen --domain, or leave it out")
 	case result.Truncated:
 		c.warnf("the unstable region goes past the edge of the window, so the envelope shows too little of it, or none; widen --domain, or leave it out")

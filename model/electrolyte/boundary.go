@@ -131,7 +131,8 @@ func (m *Model) describe(r *region, facets *fenchel.Hull, tieLines int, result *
 		for _, l := range chain {
 			here, inner := r.place(l.out), r.place(l.in)
 			axis := slices.IndexFunc([]int{1, 0}, func(other int) bool { return here[other] == 0 && inner[other] == 0 })
-			if axis < 0 && r.distance(here, last) < 0.1/float64(tieLines) {
+			packed := m.steric == CarnahanStarling && m.Packing(here) > 0.99 // no tie line ends at close packing
+			if axis < 0 && (packed || r.distance(here, last) < 0.1/float64(tieLines)) {
 				continue
 			}
 			tie, err := through(inner)

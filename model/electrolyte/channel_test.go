@@ -150,6 +150,9 @@ func TestChannelCases(t *testing.T) {
 		"triple point":          {channel(ions(2, -4, 0.08), 0.11, 0.16, 1.7), 1, 3},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && c.problem.Width != 1 {
+				t.Skip("a long case")
+			}
 			r := solve(t, c.problem)
 			checkEquilibrium(t, c.problem, r)
 			var phases []Pair
@@ -172,7 +175,7 @@ func TestChannelCases(t *testing.T) {
 func TestChannelSweep(t *testing.T) {
 	count := 120
 	if testing.Short() {
-		count = 8
+		count = 4
 	}
 	for seed := range count {
 		random := rand.New(rand.NewSource(int64(seed)))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"example.org/fenchel"
@@ -80,8 +79,8 @@ func Phases(ctx context.Context, engine *fenchel.Engine, problem PhasesProblem) 
 	if err := m.checkPhases(&problem); err != nil {
 		return nil, err
 	}
-	result := &PhasesResult{}
-	if _, err := (*runner.Runner)(engine).RunOnCPU(ctx, func(_ backend.Backend, threads int) error {
+	result, host := &PhasesResult{}, (*runner.Runner)(engine)
+	if _, err := host.RunOnCPU(ctx, func(_ backend.Backend, threads int) error {
 		return m.sample(ctx, problem, threads, result)
 	}); err != nil {
 		return nil, err
@@ -93,7 +92,9 @@ func Phases(ctx context.Context, engine *fenchel.Engine, problem PhasesProblem) 
 	result.Envelope, result.Gap = envelope.Grid, envelope.Gap
 	region := m.markUnstable(result)
 	if !result.Truncated {
-		m.complete(region)
+		if _, err := host.RunOnCPU(ctx, func(_ backend.Backend, threads int) error { return m.complete(ctx, region, threads) }); err != nil {
+			return nil, err
+		}
 	}
 	if err := m.describe(region, envelope.Hull, problem.TieLines, result); err != nil {
 		return nil, err
@@ -127,9 +128,9 @@ func (m *Model) checkPhases(problem *PhasesProblem) error {
 	if !m.inside(&corner) {
 		return fmt.Errorf("the whole window is past close packing, which is at %.4g nm⁻³ of ions in all", 1/m.volume)
 	}
-	// f, the envelope, the gap and the mask; the envelope engine checks its own work arrays.
+	// f, the envelope, the gap and two masks; the envelope engine checks its own work arrays.
 	shape := problem.Nodes[:m.species]
-	return memory.Check("a phase diagram on a "+grid.FormatShape(shape)+" grid", 25*float64(grid.Size(shape)))
+	return memory.Check("a phase diagram on a "+grid.FormatShape(shape)+" grid", 26*float64(grid.Size(shape)))
 }
 
 // sample chooses the grid and evaluates f on it.
@@ -183,53 +184,4 @@ func plane(axes [][]float64) (x, y []float64) {
 		return axes[0], []float64{0}
 	}
 	return axes[0], axes[1]
-}
-
-// markUnstable compares the gap with the rounding of f at each node. No one threshold
-// would do: the gap next to the dilute phase is far below the rounding in the dense one.
-func (m *Model) markUnstable(result *PhasesResult) *region {
-	r := &region{inside: make([]bool, len(result.Gap))}
-	r.x, r.y = plane(result.FreeEnergy.Axes)
-	perIon := 2*max(m.eta[0], m.eta[1])*m.bjerrum/m.sigma + 1 // bounds the terms that can cancel in f
-	for i, x := range r.x {
-		for j, y := range r.y {
-			node := i*len(r.y) + j
-			rounding := 0x1p-49 * (math.Abs(result.FreeEnergy.Values[node]) + perIon*(x+y))
-			if gap := result.Gap[node]; gap > rounding && !math.IsInf(gap, 1) {
-				// Next to close packing, the free volume loses digits too.
-				r.inside[node] = m.steric == HardSphere || gap*(1-m.volume*(x+y)) > rounding
-			}
-		}
-	}
-	result.Unstable = r.inside
-	return r
-}
-
-// complete grows the region over the neighbouring nodes that the model itself finds
-// unstable. The envelope of a grid misses them where f is much stiffer across the tie
-// lines than along them, which would leave the boundary ragged.
-func (m *Model) complete(r *region) {
-	var queue []cell
-	for _, l := range slices.Concat(r.outline()...) {
-		queue = append(queue, l.out)
-	}
-	stable := map[cell]bool{}
-	for len(queue) > 0 {
-		at := queue[len(queue)-1]
-		if queue = queue[:len(queue)-1]; !r.has(at) || r.holds(at) || stable[at] {
-			continue
-		}
-		if c := r.place(at); !m.inside(&c) || m.isStable(c) || m.onBinodal(c) {
-			stable[at] = true
-			continue
-		}
-		r.inside[at.i*len(r.y)+at.j] = true
-		queue = append(queue, cell{at.i - 1, at.j}, cell{at.i + 1, at.j}, cell{at.i, at.j - 1}, cell{at.i, at.j + 1})
-	}
-}
-
-// onBinodal reports whether a state that seems unstable is the end of a tie line, to
-// rounding. The nodes that gradedAxis puts on the coexisting concentrations are.
-func (m *Model) onBinodal(c Pair) bool {
-	return m.isStable(along(c, 1e-9, c)) || m.isStable(along(c, -1e-9, c))
 }

@@ -17,7 +17,11 @@ func diagram(t testing.TB, problem PhasesProblem) *PhasesResult {
 }
 
 func TestRegionMeetsTheAxis(t *testing.T) {
-	for _, c := range coexisting {
+	cases := coexisting
+	if testing.Short() {
+		cases = cases[:1]
+	}
+	for _, c := range cases {
 		for _, second := range []int{0, -1} {
 			r := diagram(t, PhasesProblem{Parameters: ions(c.valence, second, c.sigma), Nodes: [2]int{120, 90}})
 			var ends []float64
@@ -64,7 +68,7 @@ func TestDiagrams(t *testing.T) {
 		{ions(3, -2, 0.221), 2, 0}, {ions(3, -2, 0.2), 2, 0}, {ions(4, -2, 0.08), 2, 1},
 	}
 	if testing.Short() {
-		cases = cases[:2]
+		cases = cases[1:2]
 	}
 	for _, c := range cases {
 		t.Run(fmt.Sprint(c.p.Valences, c.p.Sigma), func(t *testing.T) {
@@ -83,7 +87,7 @@ func TestDiagrams(t *testing.T) {
 			unstable, withGap := 0, 0
 			for node := 0; node < len(r.Unstable); node += 11 {
 				c := Pair{x[node/len(y)], y[node%len(y)]}
-				if want := m.inside(&c) && !m.isStable(c) && !m.onBinodal(c); r.Unstable[node] != want {
+				if want := m.separates(c); r.Unstable[node] != want {
 					t.Fatalf("%v is unstable: %v, with gap %v", c, r.Unstable[node], r.Gap[node])
 				}
 				if r.Unstable[node] {
@@ -116,6 +120,28 @@ func TestWindowsThatCutTheRegion(t *testing.T) {
 		}
 	}
 	near(t, "the dilute phase", lowest, 0.0918447, 1e-6)
+}
+
+func TestRegionThinnerThanACell(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long case")
+	}
+	threshold, _ := Threshold(ions(3, -1, 0))
+	r := diagram(t, PhasesProblem{Parameters: ions(3, -1, threshold*(1-1e-6)), Nodes: [2]int{20, 20}})
+	if tie := r.Coexistence[0]; r.Convex || tie == nil || tie.Dense[0] <= tie.Dilute[0] || tie.Dense[0] > 1.1*tie.Dilute[0] {
+		t.Errorf("convex %v, with the tie line %v", r.Convex, tie)
+	}
+}
+
+// With the hard-sphere term the region goes on far beyond its tie lines at low density.
+func TestWindowFollowsTheRegion(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long case")
+	}
+	p := Parameters{Valences: [2]int{3, -1}, Sigma: 0.1, Steric: HardSphere}
+	if r := diagram(t, PhasesProblem{Parameters: p, Nodes: [2]int{60, 60}}); r.Truncated || r.Touches {
+		t.Errorf("truncated %v, touches %v", r.Truncated, r.Touches)
+	}
 }
 
 func TestConvexDiagram(t *testing.T) {

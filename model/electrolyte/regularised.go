@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // The regularised profile minimises the convex functional
@@ -20,13 +18,16 @@ const maxNewtonSteps = 400
 
 // smoothMesh returns distances from the wall that crowd geometrically towards the wall
 // and each sharp interface, so that one mesh resolves a transition of any width.
-func (s *slit) smoothMesh(sharp []node, interfaces []Interface, refinement int) []float64 {
+func (s *slit) smoothMesh(sharp []node, interfaces []Interface, epsilon float64, refinement int) []float64 {
 	growth := min(0.8/float64(refinement), 0.5)
 	finest := 1e-3 * min(s.halfWidth, 1/(s.z[0]*s.wallField))
 	marks := []float64{0}
 	for _, jump := range interfaces {
 		marks, finest = append(marks, jump.Distance), min(finest, 1e-3*jump.Distance)
 	}
+	// The gradient term leaves nothing finer than where it matches the field's or the ideal term.
+	smallest := min(math.Sqrt(math.Sqrt(epsilon*s.lambda)/s.z[0]), math.Sqrt(epsilon*s.mean[0]))
+	finest = max(finest, 0.1*smallest)
 	mesh := []float64{0}
 	for x, j := 0.0, 1; x < s.halfWidth; {
 		room := s.halfWidth / 8
@@ -94,117 +95,9 @@ func (r *smoothing) merit(c []Pair, hulls []hull) float64 {
 	return sum
 }
 
-// assemble returns Newton's equations. The unknowns at each node are the changes of
-// the concentrations, and then of φ.
-func (r *smoothing) assemble() (matrix *band, force []float64) {
-	block := r.species + 1
-	matrix, force = newBand(block*len(r.c), block), make([]float64, block*len(r.c))
-	phi, _ := r.potential(r.c)
-	// Taking off the multipliers' bulk leaves small numbers to solve for.
-	heaviest := 0
-	for j, w := range r.weight {
-		if w*r.c[j][0] > r.weight[heaviest]*r.c[heaviest][0] {
-			heaviest = j
-		}
-	}
-	level := along(r.hulls[heaviest].gradient, -phi[heaviest], r.z)
-	for j, w := range r.weight {
-		row := block * j
-		for i := range r.species {
-			force[row+i] += w * (level[i] + r.z[i]*phi[j] - r.hulls[j].gradient[i] + r.barrier*r.mean[i]/r.c[j][i])
-			matrix.add(row+i, row+i, w*r.dual[j][i]/r.c[j][i])
-			matrix.add(row+r.species, row+i, -w*r.z[i])
-			for k := range i + 1 {
-				matrix.add(row+i, row+k, w*r.hulls[j].hessian[i][k])
-			}
-		}
-		if j == 0 {
-			continue
-		}
-		h := r.mesh[j] - r.mesh[j-1]
-		matrix.connect(row+r.species, row+r.species-block, -r.lambda/h)
-		for i := range r.species {
-			matrix.connect(row+i, row+i-block, r.epsilon/h)
-			pull := r.epsilon / h * (r.c[j][i] - r.c[j-1][i])
-			force[row+i] -= pull
-			force[row+i-block] += pull
-		}
-	}
-	return matrix, force
-}
-
-// solve factors the matrix and returns the step that keeps the number of co-ions.
-func (r *smoothing) solve(matrix *band, force []float64) []Pair {
-	block := r.species + 1
-	matrix.factor()
-	solution := matrix.solve(force)
-	if r.species == 2 {
-		count, shortfall := make([]float64, len(force)), r.mean[1]*r.halfWidth
-		for j, w := range r.weight {
-			count[block*j+1], shortfall = w, shortfall-w*r.c[j][1]
-		}
-		response := matrix.solve(count)
-		floats.AddScaled(solution, (shortfall-floats.Dot(count, solution))/floats.Dot(count, response), response)
-	}
-	step := make([]Pair, len(r.c))
-	for j := range step {
-		copy(step[j][:r.species], solution[block*j:])
-	}
-	return step
-}
-
-// direction returns a step in c, and the decrease of merit that it promises. f** is flat
-// along a tie line, so a plain Newton step shoots past its ends. Nodes that would leave
-// their tie line are given the curvature beyond that end, and the step is solved again.
-func (r *smoothing) direction() (step []Pair, decrement float64) {
-	block := r.species + 1
-	plain, plainForce := r.assemble()
-	exits := make([]int, len(r.c)) // −1 through the dilute end, +1 through the dense one
-	for round, changed := 0, true; changed && round < 30; round++ {
-		matrix, force := plain.clone(), slices.Clone(plainForce)
-		for j, exit := range exits {
-			if exit == 0 {
-				continue
-			}
-			h := &r.hulls[j]
-			end, room := h.mix.dense.c, 1-h.mix.fraction
-			if exit < 0 {
-				end, room = h.mix.dilute.c, -h.mix.fraction
-			}
-			chord := along(h.mix.dense.c, -1, h.mix.dilute.c)
-			end = Pair{max(end[0], 1e-12*r.c[j][0]), max(end[1], 1e-12*r.c[j][1])}
-			stiffness := r.weight[j] * dot(chord, apply(r.Hessian(end), chord))
-			for i := range r.species {
-				force[block*j+i] += stiffness * room * h.fractionSlope[i]
-				for k := range i + 1 {
-					matrix.add(block*j+i, block*j+k, stiffness*h.fractionSlope[i]*h.fractionSlope[k])
-				}
-			}
-		}
-		trial, promise := r.solve(matrix, force), 0.0
-		changed = false
-		for j, h := range r.hulls {
-			promise += plainForce[block*j]*trial[j][0] + plainForce[block*j+1]*trial[j][1]
-			exit := 0
-			if fraction := h.mix.fraction + dot(h.fractionSlope, trial[j]); fraction > 1 {
-				exit = 1
-			} else if fraction < 0 {
-				exit = -1
-			}
-			if exit*exits[j] < 0 {
-				exit = 0
-			}
-			changed, exits[j] = changed || exit != exits[j], exit
-		}
-		if round == 0 || promise > 0 {
-			step, decrement = trial, promise
-		}
-	}
-	return step, decrement
-}
-
-// advance takes as much of a step as keeps c positive and lowers the merit.
-func (r *smoothing) advance(ctx context.Context, step []Pair, decrement, noise float64) (moved bool, err error) {
+// advance takes as much of a step as keeps c positive and lowers the merit, and
+// returns how much that was.
+func (r *smoothing) advance(ctx context.Context, step []Pair, decrement, noise float64) (taken float64, err error) {
 	length := 1.0
 	for j := range step {
 		for i := range r.species {
@@ -220,7 +113,7 @@ func (r *smoothing) advance(ctx context.Context, step []Pair, decrement, noise f
 		}
 		hulls, err := r.evaluate(ctx, c)
 		if err != nil {
-			return false, err
+			return 0, err
 		}
 		if hulls == nil || !(r.merit(c, hulls) <= before-1e-4*length*decrement+noise) {
 			continue
@@ -233,14 +126,14 @@ func (r *smoothing) advance(ctx context.Context, step []Pair, decrement, noise f
 			}
 		}
 		r.c, r.hulls = c, hulls
-		return true, nil
+		return length, nil
 	}
-	return false, nil
+	return 0, nil
 }
 
 // solveRegularised replaces the sharp half profile, and what result says of it.
 func (s *slit) solveRegularised(ctx context.Context, sharp []node, epsilon float64, refinement int, result *ChannelResult, report func(float64)) ([]node, error) {
-	r := &smoothing{slit: s, epsilon: epsilon, barrier: 1, mesh: s.smoothMesh(sharp, result.Interfaces, refinement)}
+	r := &smoothing{slit: s, epsilon: epsilon, barrier: 1, mesh: s.smoothMesh(sharp, result.Interfaces, epsilon, refinement)}
 	n := len(r.mesh)
 	r.hulls = make([]hull, n)
 	for j := range n {
@@ -254,13 +147,17 @@ func (s *slit) solveRegularised(ctx context.Context, sharp []node, epsilon float
 	const lastBarrier = 1e-9
 	ions := s.total(s.mean) * s.halfWidth
 	noise := 1e-13 * (ions + math.Abs(r.merit(r.c, r.hulls)))
+	stalls := 0
 	for result.Converged = false; !result.Converged && result.Iterations < maxNewtonSteps; {
 		step, decrement := r.direction()
-		moved, err := r.advance(ctx, step, decrement, noise)
+		taken, err := r.advance(ctx, step, decrement, noise)
 		if err != nil {
 			return nil, err
 		}
-		if !moved {
+		if taken < 1e-3 {
+			stalls++
+		}
+		if taken == 0 || stalls > 10 {
 			break
 		}
 		report(math.Abs(decrement) / ions)

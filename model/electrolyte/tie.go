@@ -148,7 +148,7 @@ func (m *Model) slide(mix *mixture, c Pair) (hessian [2]Pair, ok bool) {
 		step = along(step, dot(normal, along(offset, -1, apply(response, step)))/give, normal)
 		mix.fraction = dot(m.eta, along(offset, -1, apply(response, step))) / dot(m.eta, chord)
 		size := max(math.Abs(step[0]), math.Abs(step[1]))
-		if size < 1e-10 {
+		if size < 1e-10+1e-13*math.Abs(mix.dense.mu[0]) {
 			return [2]Pair{along(Pair{}, normal[0]/give, normal), along(Pair{}, normal[1]/give, normal)}, true
 		}
 		if math.IsNaN(size) || math.IsInf(size, 0) {

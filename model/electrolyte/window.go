@@ -12,7 +12,7 @@ import (
 type survey struct {
 	// reach is the largest concentration of each species on any of them.
 	reach Pair
-	// onAxis holds each species' own coexisting concentrations, if it has any.
+	// onAxis holds, if a species separates alone, the two phases and a state between them.
 	onAxis  [2][]float64
 	triples [][3]Pair
 }
@@ -28,8 +28,8 @@ func (m *Model) survey(ctx context.Context) (*survey, error) {
 			return nil, err
 		}
 		if len(phases) > 1 {
-			s.onAxis[i] = []float64{phases[0].Concentration[0], phases[1].Concentration[0]}
-			s.reach[i] = s.onAxis[i][1]
+			dilute, dense := phases[0].Concentration[0], phases[1].Concentration[0]
+			s.onAxis[i], s.reach[i] = []float64{dilute, (dilute + dense) / 2, dense}, dense
 		}
 	}
 	var last hull
@@ -58,12 +58,12 @@ func (m *Model) survey(ctx context.Context) (*survey, error) {
 func (m *Model) window(s *survey) [2]Pair {
 	var window [2]Pair
 	for i := range m.species {
-		window[i][1] = 1.05 * s.reach[i]
-		if s.reach[i] == 0 {
+		window[i][1] = 1.05 * max(s.reach[i], 1e-7*s.reach[1-i])
+		if s.reach == (Pair{}) {
 			window[i][1] = 0.1 / m.volume
 		}
 	}
-	for range 40 { // tie lines between two dense phases can reach further
+	for range 200 { // tie lines between two dense phases can reach further
 		axes := make([][]float64, m.species)
 		for i := range axes {
 			axes[i] = gradedAxis(window[i], 200, s.onAxis[i])
@@ -118,17 +118,15 @@ func gradedAxis(span Pair, n int, marks []float64) []float64 {
 		axis[i] = lo + (lo+floor)*math.Expm1(found.best)
 	}
 	taken := 0
-	for _, mark := range marks {
+	for k, mark := range marks {
 		i, _ := slices.BinarySearch(axis, mark)
-		if i == 0 || i == n {
+		if i == 0 || i == n || axis[i] == mark {
 			continue
 		}
-		if i-1 > taken && (i == n-1 || mark-axis[i-1] < axis[i]-mark) {
-			i--
-		}
-		if i > taken && i < n-1 {
+		if i = min(max(i, taken+1), n-1-len(marks)+k); i > taken {
 			axis[i], taken = mark, i
 		}
 	}
+	slices.Sort(axis)
 	return axis
 }

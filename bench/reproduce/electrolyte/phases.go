@@ -171,7 +171,7 @@ func (r *run) contactSets() error {
 	return r.compare("figure-5.5-5.6", ions(2, -2, 0.2), false, 0.4, []reading{
 		{"gap above rounding", fenchel.EnvelopeOptions{Dual: adaptive, Threshold: 1e-12, Closing: -1}},
 		{"gap above 1/1000 of the largest", fenchel.EnvelopeOptions{Dual: adaptive, Closing: -1}},
-		{"closing of the first", fenchel.EnvelopeOptions{Dual: adaptive, Threshold: 1e-12, Closing: 5}},
+		{"closing of the first", fenchel.EnvelopeOptions{Dual: adaptive, Threshold: 1e-12, Closing: 2}},
 	})
 }
 
