@@ -14,6 +14,15 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
+// unitCharge is one elementary charge per nm², in C/m².
+const unitCharge = 0.1602176634
+
+// contactPressure is how far the pressure at a wall exceeds that at the centre.
+func contactPressure(m *Model, surfaceCharge float64) float64 {
+	density := surfaceCharge / unitCharge
+	return density * density / (2 * m.lambda)
+}
+
 func channel(p Parameters, charge, salt, width float64) ChannelProblem {
 	return ChannelProblem{Parameters: p, SurfaceCharge: charge, Salt: salt, Width: width}
 }
@@ -34,7 +43,7 @@ func checkMeans(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 	t.Helper()
 	half := len(r.X)/2 + 1
 	z := Pair{math.Abs(float64(problem.Valences[0])), math.Abs(float64(problem.Valences[1]))}
-	wall, salt := problem.SurfaceCharge/0.1602176634, problem.Salt*Molar*problem.Width/2
+	wall, salt := problem.SurfaceCharge/unitCharge, problem.Salt*Molar*problem.Width/2
 	counter, co := integrate.Trapezoidal(r.X[:half], r.Concentration[0][:half]), integrate.Trapezoidal(r.X[:half], r.Concentration[1][:half])
 	near(t, "the counter-ions' number", counter, wall/z[0]+salt, 1e-6)
 	near(t, "the co-ions' charge", z[1]*co, z[0]*salt, 1e-6)
@@ -55,7 +64,7 @@ func checkEquilibrium(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 	psi := func(j int) float64 { return r.Potential[j] / m.millivolts }
 	mu := func(c Pair) Pair { return m.ChemicalPotential(Pair{c[0], max(c[1], 1e-300)}) }
 	pressure := func(j int) float64 { return dot(mu(r.at(j)), r.at(j)) - m.FreeEnergy(r.at(j)) }
-	wallWork := math.Pow(problem.SurfaceCharge/0.1602176634, 2) / (2 * m.lambda)
+	wallWork := contactPressure(m, problem.SurfaceCharge)
 	level := along(mu(r.Wall), psi(0), m.valence)
 	for j := 0; j < len(r.X)/2 && !r.Mixed[j] && !t.Failed(); j += 7 {
 		c := r.at(j)
@@ -102,7 +111,7 @@ func TestDenseLayerAgainstQuadrature(t *testing.T) {
 		m, r := mustModel(t, ions(3, 0, c.sigma)), solve(t, channel(ions(3, 0, c.sigma), c.charge, 0, 1))
 		pressure := func(c float64) float64 { return c*m.ChemicalPotential(Pair{c})[0] - m.FreeEnergy(Pair{c}) }
 		dense, centre := r.Interfaces[0].WallSide[0], pressure(r.Centre[0])
-		near(t, "the contact theorem's pressure", pressure(r.Wall[0])-centre, math.Pow(c.charge/0.1602176634, 2)/(2*m.lambda), 1e-5)
+		near(t, "the contact theorem's pressure", pressure(r.Wall[0])-centre, contactPressure(m, c.charge), 1e-5)
 		// In terms of the field E, dx = λ dE / (Z c).
 		field := func(c float64) float64 { return math.Sqrt(2 * max(pressure(c)-centre, 0) / m.lambda) }
 		thickness := quad.Fixed(func(e float64) float64 {
@@ -115,7 +124,7 @@ func TestDenseLayerAgainstQuadrature(t *testing.T) {
 				}
 			}
 			return m.lambda / (3 * lo)
-		}, field(r.Interfaces[0].CentreSide[0]), c.charge/0.1602176634/m.lambda, 40, nil, 0)
+		}, field(r.Interfaces[0].CentreSide[0]), c.charge/unitCharge/m.lambda, 40, nil, 0)
 		near(t, "the layer's thickness", r.Interfaces[0].Distance, thickness, 1e-5)
 	}
 }
@@ -124,7 +133,7 @@ func TestDenseLayerAgainstQuadrature(t *testing.T) {
 func TestIdealCounterIons(t *testing.T) {
 	p := Parameters{Valences: [2]int{1}, Sigma: 1e-4, Permittivity: 1e8}
 	m, k := mustModel(t, p), 0.002
-	r := solve(t, channel(p, 2*k*math.Tan(k*500)*m.lambda*0.1602176634, 0, 1000))
+	r := solve(t, channel(p, 2*k*math.Tan(k*500)*m.lambda*unitCharge, 0, 1000))
 	near(t, "the centre", r.Centre[0], 2*m.lambda*k*k, 1e-5)
 	near(t, "the wall", r.Wall[0], 2*m.lambda*k*k/math.Pow(math.Cos(k*500), 2), 1e-5)
 }

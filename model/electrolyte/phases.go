@@ -43,10 +43,10 @@ type PhasesResult struct {
 	FreeEnergy, Envelope *fenchel.Grid
 	// Gap is f − envelope, and +Inf where f is.
 	Gap []float64
-	// Unstable marks the nodes with a gap. Unless Truncated is set, it also marks the few
+	// Unstable marks the nodes with a gap. Unless Truncated is set, it also marks those
 	// next to them that lie above a tie line whose ends fall between nodes.
 	Unstable []bool
-	// Boundary lists curves through the stable nodes next to the unstable ones.
+	// Boundary lists curves through the nodes just outside the region.
 	// With one species each curve is a single point.
 	Boundary [][]Pair
 	// TieLines are spread along the boundary. They are exact to rounding unless
