@@ -1,6 +1,7 @@
 package scatter
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,6 +13,9 @@ import (
 	"example.org/fenchel/internal/segment"
 	"example.org/fenchel/internal/sparse"
 )
+
+// unevenTolerance is the default on a grid that follows crowded points. Its empty parts settle slowly and matter little.
+const unevenTolerance = 3e-4
 
 // Solve fits the interpolant of a grid from Axes to data at the points, and returns as fit.Solve does.
 func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]float64, data *fit.Data, options sdmm.Options) (*fit.Result, error) {
@@ -25,6 +29,7 @@ func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]fl
 	}
 	model.Sample = sample
 	if cone.Dims() > 1 && slices.ContainsFunc(cone.Axes, func(axis []float64) bool { return !grid.Even(axis) }) {
+		options.Tolerance = cmp.Or(options.Tolerance, unevenTolerance)
 		options.DualSlack, options.Restrain = segment.DualSlack, true
 	}
 	return fit.Solve(ctx, b, data, model, options)
