@@ -51,8 +51,8 @@ type MinimizeOptions struct {
 	Element Element
 	// Stencil is the largest component of a lattice line's direction; 0 means 2.
 	Stencil int
-	// Epsilon is the spacing of the segments' ends around the boundary, and of the samples
-	// along each. 0 means about three nodes. Much less than one cell makes the result wrong.
+	// Epsilon is the spacing of the samples along a segment, and bounds that of the segments' ends.
+	// 0 means two nodes, or three for a linear functional. Much less than one cell makes the result wrong.
 	Epsilon float64
 	// Tolerance bounds the solver's relative residuals. 0 means 1e-5 along lattice
 	// lines and 2e-5 along segments, or 1e-4 for a linear functional on segments or cubics.

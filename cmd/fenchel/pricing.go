@@ -54,7 +54,7 @@ and whether it is excluded or bunched with other types.`,
 	choiceVar(cmd, &p.solver, "solver", "the method; dykstra is for the geometric problem", "sdmm", "dykstra")
 	choiceVar(cmd, &p.element, "element", "the functions searched: linear or cubic on triangles, or cubic splines on a square", "p1", "p3", "spline")
 	flags.IntVar(&p.options.Stencil, "stencil", 0, "on a square, impose convexity along lattice directions up to `W` nodes long (default 2)")
-	flags.Float64Var(&p.options.Epsilon, "epsilon", 0, "impose convexity along segments sampled `E` apart (default about 3 nodes, on regions other than the square)")
+	flags.Float64Var(&p.options.Epsilon, "epsilon", 0, "impose convexity along segments sampled `E` apart (default 2 or 3 nodes, on regions other than the square)")
 	flags.Float64Var(&p.regularization, "regularization", 0, "for dykstra, add `E`/2·u² to the integrand (default 0.01)")
 	flags.Float64Var(&p.options.Tolerance, "tol", 0, "stop at relative residuals of `T` (default: the solver's own)")
 	flags.IntVar(&p.options.MaxIterations, "max-iter", 0, "stop after `N` iterations (default: the solver's own)")

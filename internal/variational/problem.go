@@ -89,9 +89,10 @@ func (d *Discrete) chooseTolerance() {
 	}
 }
 
-// Work estimates the solve for runner.Run.
+// Work estimates the solve for runner.Run. It counts few iterations, since a GPU has to
+// iterate on the linear system that the CPU factors, and gains only on large problems.
 func (d *Discrete) Work() float64 {
-	const typicalIterations = 1000
+	const typicalIterations = 100
 	rows := 0
 	for _, block := range d.Split.Blocks {
 		rows += block.Rows(d.Split.N)

@@ -34,10 +34,12 @@ func (m *market) weigh() error {
 // describe completes a result that has its Utility and Product.
 func (m *market) describe(r *Result) {
 	types := m.Mesh.Vertices()
-	const noGain = 1e-4 // of the range of utilities, ten times the solver's default tolerance
-	lo, hi := plane.Bounds(types)
-	size := plane.Distance(lo, hi)
-	slack := noGain * max(slices.Max(r.Utility)-slices.Min(r.Utility), noGain*size*size)
+	const noGain = 1e-4 // of the largest gain over the base offer, ten times the solver's default tolerance
+	gain := make([]float64, len(types))
+	for v, x := range types {
+		gain[v] = r.Utility[v] - m.utility(x, m.base)
+	}
+	slack := noGain * max(slices.Max(gain), 0)
 	r.Price, r.Excluded = make([]float64, len(types)), make([]bool, len(types))
 	for v, x := range types {
 		if offer, reservation := m.bestOutside(x); r.Utility[v] <= reservation+slack {
@@ -49,7 +51,7 @@ func (m *market) describe(r *Result) {
 		}
 		r.Price[v] = m.worth(x, r.Product[v]) - r.Utility[v]
 	}
-	r.Bunched = m.bunched(r, size)
+	r.Bunched = m.bunched(r)
 	population := floats.Sum(m.mass)
 	for v, mass := range m.mass {
 		if r.Excluded[v] {
@@ -61,11 +63,11 @@ func (m *market) describe(r *Result) {
 }
 
 // bunched marks the served types at which u is straight in some direction.
-func (m *market) bunched(r *Result, size float64) []bool {
+func (m *market) bunched(r *Result) []bool {
 	const straight = 0.02 // of the curvature across, or of the mean curvature if that is more
 	types := m.Mesh.Vertices()
 	neighbours := plane.Neighbours(len(types), m.Mesh.Triangles())
-	mean := plane.Distance(plane.Bounds(r.Product)) / size
+	mean := plane.Distance(plane.Bounds(r.Product)) / plane.Distance(plane.Bounds(types))
 	bunched, seen := make([]bool, len(types)), make([]int, len(types))
 	var patch []int
 	for v := range types {

@@ -14,6 +14,8 @@ import (
 	"math"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/plane"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Model says what a product is worth to a buyer.
@@ -75,7 +77,9 @@ func Solve(ctx context.Context, engine *fenchel.Engine, problem Problem, options
 	if err != nil {
 		return nil, err
 	}
-	functional := fenchel.Variational{Mesh: m.Mesh, Integrand: m.integrand, Lower: m.reservation}
+	functional := fenchel.Variational{Mesh: m.Mesh, Integrand: m.integrand, Lower: func(x, y float64) float64 {
+		return m.reservation(x, y) - m.utility([2]float64{x, y}, m.base)
+	}}
 	if m.Model == Linear {
 		functional.GradientLower = func(_, _ float64) [2]float64 { return [2]float64{0, 0} }
 		functional.GradientUpper = func(_, _ float64) [2]float64 { return [2]float64{1, 1} }
@@ -84,10 +88,15 @@ func Solve(ctx context.Context, engine *fenchel.Engine, problem Problem, options
 	if solution == nil {
 		return nil, cmp.Or(m.fault, err)
 	}
+	revenue := m.base.Price*floats.Sum(m.mass) - solution.Objective
 	result := &Result{
 		Report: solution.Report, Utility: solution.Values, Product: solution.Gradient,
-		Objective: solution.Objective, Revenue: m.ideal - solution.Objective,
+		Objective: m.ideal - revenue, Revenue: revenue,
 		Converged: solution.Converged, Iterations: solution.Iterations, Stencil: solution.Stencil, Epsilon: solution.Epsilon,
+	}
+	for v, x := range m.Mesh.Vertices() {
+		result.Utility[v] += m.utility(x, m.base)
+		floats.Add(result.Product[v][:], m.base.Product[:])
 	}
 	m.describe(result)
 	return result, err
@@ -96,6 +105,9 @@ func Solve(ctx context.Context, engine *fenchel.Engine, problem Problem, options
 // market is a checked Problem.
 type market struct {
 	Problem
+	// The solver finds u less the utility of this offer, so that coordinates far from the origin cost no accuracy.
+	base Offer
+
 	area, mass []float64 // the region and the population around each vertex
 	ideal      float64   // Objective + Revenue: ∫ ½|x|² ρ if Geometric, and otherwise 0
 	fault      error     // the first bad density
@@ -121,6 +133,10 @@ func newMarket(p Problem) (*market, error) {
 		p.Outside = append([]Offer{{}}, p.Outside...)
 	}
 	m := &market{Problem: p}
+	if p.Model == Geometric {
+		lo, hi := plane.Bounds(p.Mesh.Vertices())
+		m.base, _ = m.bestOutside(plane.Between(lo, hi, 0.5))
+	}
 	return m, m.weigh()
 }
 
@@ -137,11 +153,12 @@ func (m *market) density(x, y float64) float64 {
 	return rho
 }
 
+// integrand is what a type pays less than for the base offer.
 func (m *market) integrand(x, y float64) fenchel.Quadratic {
 	rho := m.density(x, y)
-	q := fenchel.Quadratic{Linear: [3]float64{rho, -rho * x, -rho * y}}
+	q := fenchel.Quadratic{Linear: [3]float64{rho, rho * (m.base.Product[0] - x), rho * (m.base.Product[1] - y)}}
 	if m.Model == Geometric {
-		q.Hessian[1][1], q.Hessian[2][2], q.Constant = rho, rho, rho*(x*x+y*y)/2
+		q.Hessian[1][1], q.Hessian[2][2] = rho, rho
 	}
 	return q
 }
@@ -154,11 +171,15 @@ func (m *market) worth(x, y [2]float64) float64 {
 	return x[0]*y[0] + x[1]*y[1]
 }
 
+func (m *market) utility(x [2]float64, offer Offer) float64 {
+	return m.worth(x, offer.Product) - offer.Price
+}
+
 // bestOutside returns the outside offer that a type prefers, and its utility.
 func (m *market) bestOutside(x [2]float64) (best Offer, utility float64) {
 	utility = math.Inf(-1)
 	for _, offer := range m.Outside {
-		if u := m.worth(x, offer.Product) - offer.Price; u > utility {
+		if u := m.utility(x, offer); u > utility {
 			best, utility = offer, u
 		}
 	}

@@ -158,6 +158,18 @@ func TestGeometricFollowsTheHazardRate(t *testing.T) {
 	}
 }
 
+func TestMapCoordinatesCostNoAccuracy(t *testing.T) {
+	at := func(origin, price float64) *pricing.Result {
+		rival := pricing.Offer{Product: [2]float64{origin, origin}, Price: price}
+		mesh := box(t, origin+1, origin+2, origin+1, origin+2, 17)
+		return solve(t, pricing.Problem{Model: pricing.Geometric, Mesh: mesh, Outside: []pricing.Offer{rival}}, fenchel.MinimizeOptions{})
+	}
+	near, far := at(0, 0), at(1e5, 300)
+	requireNear(t, "the revenue", far.Revenue, near.Revenue+300, 1e-5)
+	requireNear(t, "the excluded share", far.ExcludedShare, near.ExcludedShare, 1e-9)
+	requireNear(t, "the top price", far.Price[288], near.Price[288]+300, 1e-4)
+}
+
 func TestDykstra(t *testing.T) {
 	problem := pricing.Problem{Model: pricing.Geometric, Mesh: box(t, 1, 2, 1, 2, 11)}
 	r, err := pricing.SolveDykstra(t.Context(), nil, problem, 0, bconvex.Options{})
