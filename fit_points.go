@@ -27,7 +27,7 @@ type PointFit struct {
 // points has a slice for each coordinate, and the options' slices have a value for each point.
 //
 // In one dimension the fit is exact. In more it is the multilinear interpolant of a
-// grid around the points, with about a node for each, that is convex along the stencil.
+// grid around the points, with about a node for every four, that is convex along the stencil.
 // If the points crowd into a corner the grid follows them, and the default tolerance is 3e-4.
 func (e *Engine) FitPoints(ctx context.Context, points [][]float64, values []float64, options FitOptions) (*PointFit, error) {
 	if err := checkPoints(points, len(values)); err != nil {

@@ -1,6 +1,7 @@
 package fenchel_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -142,5 +143,21 @@ func TestFitPointsRefusesBadInput(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func BenchmarkFitPoints(b *testing.B) {
+	for _, size := range [][2]int{{2, 1000}, {2, 10000}, {2, 100000}, {3, 10000}} {
+		b.Run(fmt.Sprintf("%dD/%d", size[0], size[1]), func(b *testing.B) {
+			points, truth, noisy := noisyCloud(size[0], size[1], (*rand.Rand).Float64)
+			for b.Loop() {
+				result, err := new(fenchel.Engine).FitPoints(b.Context(), points, noisy, fenchel.FitOptions{})
+				if err != nil || !result.Converged {
+					b.Fatal("did not converge: ", err)
+				}
+				b.ReportMetric(float64(result.Iterations), "iterations")
+				b.ReportMetric(floats.Distance(noisy, truth, 2)/floats.Distance(result.Values, truth, 2), "times-closer")
+			}
+		})
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"example.org/fenchel/internal/sparse"
 )
 
-// Axes returns a grid around the points whose value is not +Inf, with about a node for
-// each. points has a slice for each coordinate. If only one varies, every point is a node.
+// Axes returns a grid around the points whose value is not +Inf, with a node for
+// every few. points has a slice for each coordinate. If only one varies, every point is a node.
 func Axes(points [][]float64, values []float64) [][]float64 {
 	axes, dims, count := make([][]float64, len(points)), 0, 0
 	for a, coordinate := range points {
@@ -25,11 +25,12 @@ func Axes(points [][]float64, values []float64) [][]float64 {
 			dims++
 		}
 	}
+	const pointsPerNode = 4
 	fewest, most := 33, 256
 	if dims > 2 {
 		fewest, most = 11, 40
 	}
-	side := min(max(int(math.Pow(float64(count), 1/float64(max(dims, 1)))), fewest), most)
+	side := min(max(int(math.Pow(float64(count)/pointsPerNode, 1/float64(max(dims, 1)))), fewest), most)
 	for a, sorted := range axes {
 		distinct := slices.Compact(slices.Clone(sorted))
 		if dims < 2 || len(distinct) == 1 || len(distinct) <= side && len(distinct) > side/2 && grid.Even(distinct) {
