@@ -18,8 +18,9 @@ func mustMesh(mesh *fenchel.Mesh, err error) *fenchel.Mesh {
 	return mesh
 }
 
-func squareMesh(lo, hi float64, side int) *fenchel.Mesh {
-	return mustMesh(fenchel.GridMesh(fenchel.Linspace(lo, hi, side), fenchel.Linspace(lo, hi, side)))
+// squareMesh covers [lo, 1]².
+func squareMesh(lo float64, side int) *fenchel.Mesh {
+	return mustMesh(fenchel.GridMesh(fenchel.Linspace(lo, 1, side), fenchel.Linspace(lo, 1, side)))
 }
 
 // nearestTo is the integrand ½ (u − f)².
@@ -54,9 +55,9 @@ func TestMinimizeFlattensASaddle(t *testing.T) {
 		options fenchel.MinimizeOptions
 		within  float64
 	}{
-		"P1 lattice":      {squareMesh(-1, 1, 21), fenchel.MinimizeOptions{}, 0.003},
-		"P3 lattice":      {squareMesh(-1, 1, 6), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.003},
-		"spline lattice":  {squareMesh(-1, 1, 13), fenchel.MinimizeOptions{Element: fenchel.Spline, Stencil: 1}, 0.003},
+		"P1 lattice":      {squareMesh(-1, 21), fenchel.MinimizeOptions{}, 0.003},
+		"P3 lattice":      {squareMesh(-1, 6), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.003},
+		"spline lattice":  {squareMesh(-1, 13), fenchel.MinimizeOptions{Element: fenchel.Spline, Stencil: 1}, 0.003},
 		"P1 segments":     {mustMesh(fenchel.PolygonMesh(corners, 400)), fenchel.MinimizeOptions{}, 0.01},
 		"P3 segments":     {mustMesh(fenchel.PolygonMesh(corners, 30)), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.01},
 		"spline segments": {mustMesh(fenchel.GridMesh(uneven, uneven)), fenchel.MinimizeOptions{Element: fenchel.Spline}, 0.01},
@@ -87,7 +88,7 @@ func TestMinimizeMeetsBounds(t *testing.T) {
 	want := func(x, y float64) float64 { return min(x, 0.5)*(x-min(x, 0.5)/2) + y*y/2 }
 	bowl := func(x, y float64) float64 { return x*x + y*y }
 	const cell = 0.25
-	mesh := squareMesh(-1, 1, 9)
+	mesh := squareMesh(-1, 9)
 	for _, element := range []fenchel.Element{fenchel.P1, fenchel.P3, fenchel.Spline} {
 		result := mustMinimize(t, fenchel.Variational{
 			Mesh: mesh,
@@ -121,7 +122,7 @@ func TestChoneLeMeurEffect(t *testing.T) {
 	}
 	kink := func(x, y float64) float64 { return max(0, x-y) }
 	errorAt := func(side int, epsilon float64) float64 {
-		grid := squareMesh(0, 1, side)
+		grid := squareMesh(0, side)
 		mesh := mustMesh(fenchel.NewMesh(grid.Vertices(), grid.Triangles())) // not a grid, so it gets segments
 		result := mustMinimize(t, fenchel.Variational{Mesh: mesh, Integrand: nearestTo(kink)}, fenchel.MinimizeOptions{Epsilon: epsilon, Tolerance: 1e-3})
 		return vertexError(mesh, result.Values, kink)
@@ -183,7 +184,7 @@ func TestMinimizeRefusesBadProblems(t *testing.T) {
 		"the limit is":  func(_ *fenchel.Variational, o *options) { o.Epsilon = 1e-6 },
 		"tolerance":     func(_ *fenchel.Variational, o *options) { o.Tolerance = -1 },
 	} {
-		problem, o := fenchel.Variational{Mesh: squareMesh(0, 1, 5), Integrand: nearestTo(math.Hypot)}, options{}
+		problem, o := fenchel.Variational{Mesh: squareMesh(0, 5), Integrand: nearestTo(math.Hypot)}, options{}
 		spoil(&problem, &o)
 		if result, err := new(fenchel.Engine).Minimize(t.Context(), problem, o); result != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -194,7 +195,7 @@ func TestMinimizeRefusesBadProblems(t *testing.T) {
 func TestMinimizeKeepsItsBestWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	problem := fenchel.Variational{Mesh: squareMesh(0, 1, 15), Integrand: nearestTo(math.Min)}
+	problem := fenchel.Variational{Mesh: squareMesh(0, 15), Integrand: nearestTo(math.Min)}
 	result, err := new(fenchel.Engine).Minimize(ctx, problem, fenchel.MinimizeOptions{Progress: func(fenchel.Progress) { cancel() }})
 	if !errors.Is(err, context.Canceled) || result == nil || result.Converged || result.Iterations == 0 || len(result.Values) != 225 {
 		t.Errorf("got %v, %v", result, err)
