@@ -16,13 +16,13 @@ func bodyFigure(r *body.Result, dimension int) plot.Figure {
 	if dimension == 2 {
 		return planeBodyFigure(r, longitude)
 	}
-	latitude := eachVector(r.Directions, func(u [3]float64) float64 { return math.Atan2(u[2], math.Hypot(u[0], u[1])) * degrees })
+	height := eachVector(r.Directions, func(u [3]float64) float64 { return u[2] }) // against longitude, this keeps areas
 	both := slices.Concat(r.Target, r.Support)
 	chart := func(title string, values []float64) plot.Panel {
 		return plot.Panel{
-			Title: title, X: plot.Axis{Label: "longitude (°)", Min: -180, Max: 180}, Y: plot.Axis{Label: "latitude (°)", Min: -90, Max: 90},
+			Title: title, X: plot.Axis{Label: "longitude (°)", Min: -180, Max: 180}, Y: plot.Axis{Label: "z of the direction", Min: -1, Max: 1},
 			Layers: []plot.Layer{plot.Scatter{
-				X: longitude, Y: latitude, Values: values, Radius: min(max(230/math.Sqrt(float64(len(values))), 1), 6),
+				X: longitude, Y: height, Values: values, Radius: min(max(200/math.Sqrt(float64(len(values))), 1), 6),
 				Scale: plot.Scale{Min: floats.Min(both), Max: floats.Max(both)},
 			}},
 		}

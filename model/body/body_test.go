@@ -105,10 +105,10 @@ func checkWatertight(t *testing.T, r *body.Result) {
 }
 
 func TestTetrahedron(t *testing.T) {
-	// L²: table 3 of the paper. L¹: a linear programme over symmetric polynomials of degree 35.
+	// L²: table 3 of the paper. L¹: a linear programme over symmetric polynomials of degree 47.
 	// L∞: the tetrahedron's height, by Jung's theorem. The tolerances are those of a mesh of 1,442 nodes.
 	for norm, want := range map[fenchel.Norm][2]float64{
-		fenchel.L2: {0.920, 0.0490}, fenchel.L1: {0.9538, 0.0398}, fenchel.LInf: {math.Sqrt(2. / 3), math.Sqrt(3./8) - 0.5},
+		fenchel.L2: {0.920, 0.0490}, fenchel.L1: {0.9540, 0.0396}, fenchel.LInf: {math.Sqrt(2. / 3), math.Sqrt(3./8) - 0.5},
 	} {
 		if testing.Short() && norm != fenchel.L2 {
 			continue

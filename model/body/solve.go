@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
@@ -95,10 +96,8 @@ func (p *problem) split() *backend.SplitProblem {
 // addDistance adds the distance from the data, scaled so that its forces on the nodes are about 1.
 func (p *problem) addDistance(s *backend.SplitProblem) {
 	data := p.data
-	if norms[p.Norm] == backend.L1 && p.exact() && !p.target.plane {
-		// The L¹ optimum is a kind of median, which jumps about when whole rings of nodes share a value.
-		directions := sphere.Spiral(len(p.mesh.Nodes))
-		data = evenSamples(directions, evaluate(p.threads, p.target.support, directions))
+	if norms[p.Norm] == backend.L1 {
+		data = p.spreadData(2)
 	}
 	if norms[p.Norm] == maximumNorm {
 		data = p.withFaceNormals(data)
@@ -120,6 +119,31 @@ func (p *problem) addDistance(s *backend.SplitProblem) {
 		Map: backend.Sparse{Matrix: rows}, Prox: backend.Distance{Norm: norms[p.Norm], Target: values, Weight: weights},
 		Weight: dataWeight * nodes / float64(len(values)),
 	})
+}
+
+// spreadData samples an exact target in space on a spiral, with density points for each node. The L¹
+// optimum is a kind of median, which jumps about when whole rings of nodes share a value.
+func (p *problem) spreadData(density int) samples {
+	if !p.exact() || p.target.plane {
+		return p.data
+	}
+	directions := sphere.Spiral(density * len(p.mesh.Nodes) / 2)
+	return evenSamples(directions, evaluate(p.threads, p.target.support, directions))
+}
+
+// bestL1Scale returns the factor that brings a body nearest to the target in L¹: a weighted median of target/h.
+// That distance hardly changes with the size, so the size is the last thing that the iterations settle.
+func (p *problem) bestL1Scale(x []float64) float64 {
+	data := p.spreadData(32)
+	ratios, weights := p.normalised(data.values, data.directions), p.evaluation(data.directions).Apply(x)
+	for i, h := range weights {
+		if h != 0 {
+			ratios[i] /= h
+		}
+		weights[i] = math.Abs(h) * data.weights[i]
+	}
+	stat.SortWeighted(ratios, weights)
+	return stat.Quantile(0.5, stat.Empirical, ratios, weights)
 }
 
 // start is the target itself in the plane, where it may be the answer, and otherwise the unit ball.
@@ -166,6 +190,11 @@ func (p *problem) solve(ctx context.Context, b backend.Backend) (*Result, error)
 	if width > 0 {
 		x[len(x)-1] = 1 / p.halfWidthUnit()
 	} else if p.constantWidth {
+		if norms[p.Norm] == backend.L1 && !p.target.plane {
+			if factor := p.bestL1Scale(x); factor > 0 {
+				floats.Scale(factor, x)
+			}
+		}
 		width = 2 * x[len(x)-1] * p.halfWidthUnit() * p.scale
 	}
 	solid, err := p.reconstruct(x)
