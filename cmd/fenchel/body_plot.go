@@ -22,7 +22,7 @@ func bodyFigure(r *body.Result, dimension int) plot.Figure {
 		return plot.Panel{
 			Title: title, X: plot.Axis{Label: "longitude (°)", Min: -180, Max: 180}, Y: plot.Axis{Label: "z of the direction", Min: -1, Max: 1},
 			Layers: []plot.Layer{plot.Scatter{
-				X: longitude, Y: height, Values: values, Radius: min(max(200/math.Sqrt(float64(len(values))), 1), 6),
+				X: longitude, Y: height, Values: values, Radius: min(max(600/math.Sqrt(float64(len(values))), 1), 20),
 				Scale: plot.Scale{Min: floats.Min(both), Max: floats.Max(both)},
 			}},
 		}

@@ -197,7 +197,12 @@ func (m Points) render(v *view) {
 		s.fill([][]point{disk(at, max(radius, 2))}, c)
 	})
 	if len(m.X) > maxVectorMarkers {
-		v.stamp(m.X, m.Y, radius, func(int) color.NRGBA { return c })
+		img := v.addRaster()
+		for i := range m.X {
+			if p, ok := v.place(m.X[i], m.Y[i]); ok && v.contains(p) {
+				stampDisk(img, v.pixel(p), radius*pixelsPerPoint, c)
+			}
+		}
 		return
 	}
 	var disks [][]point
@@ -218,23 +223,16 @@ func disk(centre point, radius float64) []point {
 	return corners
 }
 
-// stamp adds a raster of disks.
-func (v *view) stamp(xs, ys []float64, radius float64, paint func(i int) color.NRGBA) {
-	img := v.addRaster()
-	radius *= pixelsPerPoint
-	for i := range xs {
-		p, ok := v.place(xs[i], ys[i])
-		if c := paint(i); ok && v.contains(p) && c.A != 0 {
-			stampDisk(img, v.pixel(p), radius, c)
-		}
-	}
+func stampDisk(img *image.NRGBA, centre point, radius float64, c color.NRGBA) {
+	scanDisk(img, centre, radius, func(x, y int, _ float64) { img.SetNRGBA(x, y, c) })
 }
 
-func stampDisk(img *image.NRGBA, centre point, radius float64, c color.NRGBA) {
-	for y := int(centre.y - radius); y <= int(centre.y+radius); y++ {
-		for x := int(centre.x - radius); x <= int(centre.x+radius); x++ {
+// scanDisk visits the pixels whose centres lie in a disk, with their squared distance from its centre.
+func scanDisk(img *image.NRGBA, centre point, radius float64, visit func(x, y int, distance2 float64)) {
+	for y := max(int(centre.y-radius), 0); y <= min(int(centre.y+radius), img.Rect.Dy()-1); y++ {
+		for x := max(int(centre.x-radius), 0); x <= min(int(centre.x+radius), img.Rect.Dx()-1); x++ {
 			if dx, dy := float64(x)+0.5-centre.x, float64(y)+0.5-centre.y; dx*dx+dy*dy <= radius*radius {
-				img.SetNRGBA(x, y, c)
+				visit(x, y, dx*dx+dy*dy)
 			}
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"math"
 )
 
-// Scatter is a marker at each (X[i], Y[i]), coloured by Values[i].
+// Scatter is a marker at each (X[i], Y[i]), coloured by Values[i]. Where markers overlap, the nearest shows.
 type Scatter struct {
 	X, Y, Values []float64
 	Scale        Scale
@@ -34,7 +34,18 @@ func (s Scatter) measure(x, y *extent) error {
 func (s Scatter) render(v *view) {
 	palette := s.Scale.palette(v, s.Values)
 	radius := cmp.Or(s.Radius, min(max(110/math.Sqrt(float64(len(s.X))), 0.8), 5))
-	v.stamp(s.X, s.Y, radius, func(i int) color.NRGBA { return palette(s.Values[i]) })
+	img, nearest := v.addRaster(), v.blankValues()
+	for i, value := range s.Values {
+		p, ok := v.place(s.X[i], s.Y[i])
+		if c := palette(value); ok && v.contains(p) && c.A != 0 {
+			scanDisk(img, v.pixel(p), radius*pixelsPerPoint, func(x, y int, distance2 float64) {
+				if k := y*img.Rect.Dx() + x; !(distance2 > nearest[k]) {
+					nearest[k] = distance2
+					img.SetNRGBA(x, y, c)
+				}
+			})
+		}
+	}
 }
 
 func checkCorners(triangles [][3]int, vertices int) error {

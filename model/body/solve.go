@@ -93,7 +93,7 @@ func (p *problem) split() *backend.SplitProblem {
 	return s
 }
 
-// addDistance adds the distance from the data, scaled so that its forces on the nodes are about 1.
+// addDistance adds the distance from the data, scaled so that its forces have a root mean square of about 1.
 func (p *problem) addDistance(s *backend.SplitProblem) {
 	data := p.data
 	if norms[p.Norm] == backend.L1 {
@@ -113,7 +113,8 @@ func (p *problem) addDistance(s *backend.SplitProblem) {
 		rows.AddMulTransposed(s.Linear, values)
 		return
 	case maximumNorm:
-		weights = slices.Repeat([]float64{nodes}, len(values))
+		const activeRows = 16 // about so many share the whole force
+		weights = slices.Repeat([]float64{math.Sqrt(activeRows * nodes)}, len(values))
 	}
 	s.Blocks = append(s.Blocks, backend.Block{
 		Map: backend.Sparse{Matrix: rows}, Prox: backend.Distance{Norm: norms[p.Norm], Target: values, Weight: weights},
