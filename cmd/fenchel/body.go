@@ -73,7 +73,7 @@ func (r *bodyRun) attach(cmd *cobra.Command, defaultSolid string) {
 	flags.IntVar(&o.Nodes, "nodes", 0, "use a mesh of at least `N` directions (default 5000, and 720 in the plane)")
 	flags.IntVar(&o.Circles, "circles", 0, "require convexity along `N` great circles (default 2 for every 5 nodes)")
 	flags.Float64Var(&o.Step, "step", 0, "sample the great circles every `RADIANS` (default the spacing of the nodes)")
-	flags.Float64Var(&o.Tolerance, "tol", 0, "stop when the relative residuals are below `T` (default 1e-4, and 1e-6 in the plane)")
+	flags.Float64Var(&o.Tolerance, "tol", 0, "stop when the relative residuals are below `T` (default 1e-4; 3e-4 for linf; 1e-6 in the plane)")
 	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000, and 200000 in the plane)")
 	files := slices.Concat([]string{".obj", ".stl"}, tableFiles)
 	cmd.RunE = r.app.action(writes{files: files, plot: true}, func(ctx context.Context, args []string) error {

@@ -36,7 +36,7 @@ type Options struct {
 	// A step much below that spacing makes the mesh too stiff, and the body too round.
 	Step float64
 
-	// Tolerance bounds the solver's relative residuals; 0 means 1e-4 in space and 1e-6 in the plane.
+	// Tolerance bounds the solver's relative residuals; 0 means 1e-4 in space (3e-4 for LInf) and 1e-6 in the plane.
 	Tolerance float64
 	// MaxIterations of 0 means 20,000 in space and 200,000 in the plane.
 	MaxIterations int
@@ -136,6 +136,9 @@ func (o *Options) complete(plane bool) error {
 			return fmt.Errorf("the circle can have at most %d nodes, not %d", periodic.MaxLength, o.Nodes)
 		}
 		return nil
+	}
+	if norms[o.Norm] == maximumNorm { // a few nodes bear the whole force, and are slow to settle
+		o.Tolerance = cmp.Or(o.Tolerance, 3e-4)
 	}
 	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-4), cmp.Or(o.MaxIterations, 20000)
 	o.Nodes = cmp.Or(o.Nodes, 5000)

@@ -85,8 +85,8 @@ func (p *problem) measure(solid *polytope.Polytope, width float64) *Result {
 	for i, point := range touching {
 		support[i] = r3.Dot(point, probe.Nodes[i])
 	}
-	support = append(support, evaluate(p.threads, cloud.Support, p.faceNormals)...)
-	r.Distance = p.distance(support, p.withFaceNormals(samples{probe.Nodes, evaluate(p.threads, p.target.support, probe.Nodes), probe.Weights}))
+	support = append(support, evaluate(p.threads, cloud.Support, p.kinks)...)
+	r.Distance = p.distance(support, p.withKinks(samples{probe.Nodes, evaluate(p.threads, p.target.support, probe.Nodes), probe.Weights}))
 	return r
 }
 

@@ -35,7 +35,7 @@ type problem struct {
 	threads       int
 	mesh          *sphere.Mesh
 	data          samples
-	faceNormals   []r3.Vec // of an exact target, for a fit or the maximum norm
+	kinks         []r3.Vec // of an exact target, for a fit or the maximum norm
 	centre        r3.Vec
 	scale         float64
 }
@@ -58,7 +58,7 @@ func newProblem(target *Target, options Options, constantWidth bool, threads int
 			p.data.values[i] += p.Noise * random.NormFloat64()
 		}
 	} else if norms[p.Norm] == maximumNorm || !constantWidth {
-		p.faceNormals = target.faceNormals()
+		p.kinks = target.kinkDirections(p.Step / 2)
 	}
 	centre, radius := p.data.nearestBall()
 	var misfit float64 // gives the size where lopsided directions make the radius meaningless
@@ -109,12 +109,12 @@ func evenSpacing(directions []r3.Vec) (n int, firstAngle float64) {
 // exact reports whether the target is known in every direction.
 func (p *problem) exact() bool { return p.target.support != nil && p.Noise == 0 }
 
-// withFaceNormals adds the target's values at its face normals, with no weight.
-func (p *problem) withFaceNormals(s samples) samples {
+// withKinks adds the target's values at its kinks, with no weight.
+func (p *problem) withKinks(s samples) samples {
 	return samples{
-		slices.Concat(s.directions, p.faceNormals),
-		slices.Concat(s.values, evaluate(p.threads, p.target.support, p.faceNormals)),
-		slices.Concat(s.weights, make([]float64, len(p.faceNormals))),
+		slices.Concat(s.directions, p.kinks),
+		slices.Concat(s.values, evaluate(p.threads, p.target.support, p.kinks)),
+		slices.Concat(s.weights, make([]float64, len(p.kinks))),
 	}
 }
 
@@ -168,7 +168,7 @@ func (p *problem) restored(values []float64, directions []r3.Vec) []float64 {
 // consistentBody returns the body that the data bound if it touches all their planes, and otherwise nil.
 // Such data are their own projection, which interpolation across a kink would blur.
 func (p *problem) consistentBody() *polytope.Polytope {
-	planes := p.withFaceNormals(p.data)
+	planes := p.withKinks(p.data)
 	solid, err := polytope.Intersect(planes.directions, planes.values, p.centre, p.target.plane)
 	if err != nil || floats.Distance(p.touched(solid), p.data.values, math.Inf(1)) > p.Tolerance*p.scale {
 		return nil

@@ -100,7 +100,7 @@ func (p *problem) addDistance(s *backend.SplitProblem) {
 		data = p.spreadData(2)
 	}
 	if norms[p.Norm] == maximumNorm {
-		data = p.withFaceNormals(data)
+		data = p.withKinks(data)
 	}
 	values := p.normalised(data.values, data.directions)
 	rows, nodes := p.evaluation(data.directions), float64(len(p.mesh.Nodes))

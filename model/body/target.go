@@ -1,7 +1,6 @@
 package body
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -158,37 +157,4 @@ func (t *Target) check() error {
 		return errors.New("the target is empty; make it with Solid, Hull or Table")
 	}
 	return nil
-}
-
-// faceNormals returns the normals of the largest faces of a hull. The support function has its
-// sharpest dips there, which the nodes of a mesh would miss.
-func (t *Target) faceNormals() []r3.Vec {
-	const most = 2000
-	if t.corners == nil {
-		return nil
-	}
-	corners := t.corners
-	if t.plane { // a prism has the polygon's normals
-		_, radius := polytope.Bounds(corners)
-		corners = slices.Clone(corners)
-		for _, p := range t.corners {
-			corners = append(corners, r3.Add(p, r3.Vec{Z: radius}))
-		}
-	}
-	hull, err := polytope.Hull(corners)
-	if err != nil {
-		return nil // a flat target
-	}
-	var normals []r3.Vec
-	for _, triangle := range hull.Triangles {
-		if area := hull.AreaVector(triangle); !t.plane || area.Z == 0 {
-			normals = append(normals, area)
-		}
-	}
-	slices.SortStableFunc(normals, func(a, b r3.Vec) int { return cmp.Compare(r3.Norm2(b), r3.Norm2(a)) })
-	normals = normals[:min(len(normals), most)]
-	for i, area := range normals {
-		normals[i] = r3.Unit(area)
-	}
-	return normals
 }
