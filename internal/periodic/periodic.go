@@ -9,7 +9,10 @@ package periodic
 import "math"
 
 // The lengths of a loop that every backend can project.
-const MinLength, MaxLength = 3, 10000
+const (
+	MinLength = 3
+	MaxLength = 10000
+)
 
 // Table holds what all loops of one length share. Entry m describes a gap of m steps between knots.
 type Table []Gap

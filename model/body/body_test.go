@@ -10,6 +10,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend/reference"
+	"example.org/fenchel/internal/sphere"
 	"example.org/fenchel/model/body"
 	"gonum.org/v1/gonum/floats"
 )
@@ -132,15 +133,32 @@ func TestWidthErrorIsThatOfTheMesh(t *testing.T) {
 			diameter = max(diameter, floats.Distance(a[:], b[:], 2))
 		}
 	}
-	for k := range 5000 {
-		z := (float64(k) + 0.5) / 5000
-		sin, cos := math.Sincos(2.4 * float64(k))
-		x, y := math.Sqrt(1-z*z)*cos, math.Sqrt(1-z*z)*sin
-		least = min(least, supportOf(r.Vertices, [3]float64{x, y, z})+supportOf(r.Vertices, [3]float64{-x, -y, -z}))
+	for _, u := range sphere.Spiral(2500) {
+		least = min(least, supportOf(r.Vertices, [3]float64{u.X, u.Y, u.Z})+supportOf(r.Vertices, [3]float64{-u.X, -u.Y, -u.Z}))
 	}
 	near(t, "the width", r.Width, 1.5, 0)
 	near(t, "the least width", least, 1.5, 0.02)
 	near(t, "the width error over its true value", r.WidthError*r.Width/(diameter-least), 1, 0.1)
+}
+
+// The greatest difference lies where the target's support function has a kink, and the optimum is far from unique.
+func TestMaximumNormOnIrregularBodies(t *testing.T) {
+	for _, corners := range [][][3]float64{
+		{{0, 0, 0}, {10, 0, 0.1}, {0, 1, 0}, {0.3, 0.3, 0.2}},
+		{{0, 0, 0}, {2, 0.3, 0}, {0.4, 1.7, 0.2}, {0.9, 0.5, 1.1}, {1.5, 1.4, -0.3}},
+	} {
+		var points [][]float64
+		for _, p := range corners {
+			points = append(points, p[:])
+		}
+		r := solve(t, body.ConstantWidth, must(body.Hull(points)), body.Options{Nodes: 300, Norm: fenchel.LInf, MaxIterations: 3000})
+		var greatest float64
+		for _, u := range sphere.Spiral(10000) {
+			u := [3]float64{u.X, u.Y, u.Z}
+			greatest = max(greatest, math.Abs(supportOf(r.Vertices, u)-supportOf(corners, u)))
+		}
+		near(t, "the distance over a sampled one", r.Distance/greatest, 1.005, 0.015)
+	}
 }
 
 // A centrally symmetric solid is nearest to the ball of its own mean width, edges·(exterior angle)/4π.
@@ -151,7 +169,7 @@ func TestSymmetricSolidsGiveBalls(t *testing.T) {
 	} {
 		r := solve(t, body.ConstantWidth, must(body.Solid(name)), body.Options{Nodes: 600})
 		near(t, name+" width", r.Width/width, 1, 0.004)
-		near(t, name+" volume", r.Volume/(math.Pi/6*math.Pow(r.Width, 3)), 1, 0.002)
+		near(t, name+" volume", r.Volume/(math.Pi/6*r.Width*r.Width*r.Width), 1, 0.002)
 	}
 }
 

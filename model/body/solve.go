@@ -176,7 +176,7 @@ func (p *problem) solve(ctx context.Context, b backend.Backend) (*Result, error)
 		Force: math.Sqrt(float64(len(p.mesh.Nodes))), Restrain: true,
 	}
 	if !p.target.plane {
-		options.DualSlack = dualSlack
+		options.DualSlack, options.Insist = dualSlack, norms[p.Norm] == maximumNorm
 	}
 	if p.Progress != nil {
 		options.Progress = func(s sdmm.Status) {
