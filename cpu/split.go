@@ -2,13 +2,11 @@ package cpu
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/memory"
 	"example.org/fenchel/internal/parallel"
-	"example.org/fenchel/internal/sparse"
 )
 
 // splitting runs SDMM steps. A step is one sweep, which takes each cache-sized unit of
@@ -19,7 +17,7 @@ type splitting struct {
 	problem *backend.SplitProblem
 	blocks  []*splitBlock
 	normal  *backend.Normal
-	factor  *sparse.Cholesky // nil if Q is diagonal
+	coupled coupledSolver // nil if Q is diagonal
 
 	x, origin, kept []float64 // origin is x₀
 	// sums receive Lᵀ of the rows, and are zero between steps. Which task adds to
@@ -78,9 +76,9 @@ func (s *splitting) Iterate(ctx context.Context, batch backend.Batch) (backend.R
 				return backend.Residuals{}, err
 			}
 		}
-		s.updateX()
+		s.updateX(ctx)
 	}
-	return s.measure(), nil
+	return s.measure(), ctx.Err()
 }
 
 func (s *splitting) restart(penalty []float64) error {
@@ -97,23 +95,21 @@ func (s *splitting) restart(penalty []float64) error {
 	if s.normal.Matrix == nil {
 		return nil
 	}
-	if s.factor == nil {
-		s.factor = sparse.Analyze(s.normal.Matrix)
+	if s.coupled == nil {
+		s.coupled = newCoupledSolver(s.normal, s.team)
 	}
-	if err := s.factor.Refactor(s.normal.Matrix); err != nil {
-		return fmt.Errorf("factoring the quadratic term: %w", err)
-	}
-	return nil
+	return s.coupled.update()
 }
 
-func (s *splitting) updateX() {
+func (s *splitting) updateX(ctx context.Context) {
 	s.team.Run(len(s.x), nodeGrain, (*xUpdate)(s))
-	if s.factor != nil {
-		s.factor.Solve(s.x, s.x)
+	if s.coupled != nil {
+		s.coupled.solve(ctx, s.x, s.sums[0])
+		clear(s.sums[0])
 	}
 }
 
-// xUpdate replaces x by the right-hand side, and divides by Q if that is diagonal.
+// xUpdate sets x if Q is diagonal, and otherwise leaves the right-hand side in the first sum.
 type xUpdate splitting
 
 func (u *xUpdate) Do(_, lo, hi int) {
@@ -123,14 +119,14 @@ func (u *xUpdate) Do(_, lo, hi int) {
 		s.vector.add(total, linear[lo:hi], -1)
 	}
 	diagonal := s.normal.Diagonal[lo:hi]
-	if s.factor != nil {
-		for i, sum := range total {
-			x[i] = sum + backend.Damping*diagonal[i]*x[i]
+	if s.coupled != nil {
+		for i := range total {
+			total[i] += backend.Damping * diagonal[i] * x[i]
 		}
-	} else {
-		for i, sum := range total {
-			x[i] = sum/diagonal[i] + backend.Damping*x[i]
-		}
+		return
+	}
+	for i, sum := range total {
+		x[i] = sum/diagonal[i] + backend.Damping*x[i]
 	}
 	clear(total)
 }

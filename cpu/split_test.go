@@ -3,9 +3,25 @@ package cpu
 import (
 	"testing"
 
+	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/conformance"
 )
 
 func TestProjector(t *testing.T)     { forEachSet(t, conformance.Projector) }
 func TestLongProjector(t *testing.T) { forEachSet(t, conformance.LongProjector) }
 func TestSplitter(t *testing.T)      { forEachSet(t, conformance.Splitter) }
+
+// neverFactoring treats small problems as it would those whose factor is too costly.
+type neverFactoring struct{ backend.Backend }
+
+func (b neverFactoring) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
+	state, err := b.Backend.Split(p, start)
+	if s, ok := state.(*splitting); ok && p.Quadratic != nil {
+		s.coupled = newGradientSolver(s.normal, s.team)
+	}
+	return state, err
+}
+
+func TestSplitterByConjugateGradients(t *testing.T) {
+	conformance.Splitter(t, neverFactoring{mustOpen(t, Options{})})
+}

@@ -26,13 +26,8 @@ type normalSolver struct {
 	lastCount           int // of iterations
 }
 
-const (
-	// gradientReduction is the factor by which a solve cuts the residual of the previous x,
-	// so the error shrinks along with the steps of SDMM.
-	gradientReduction = 1e-4
-	// scalarRecords is the number of float64s before the partial sums in split_gradient.comp.
-	scalarRecords = 8
-)
+// scalarRecords is the number of float64s before the partial sums in split_gradient.comp.
+const scalarRecords = 8
 
 func (d *device) newNormalSolver(p *backend.SplitProblem) *normalSolver {
 	s := &normalSolver{arena: arena{device: d}, entries: arena{device: d}, normal: backend.NewNormal(p)}
@@ -77,7 +72,7 @@ func (s *normalSolver) solve(ctx context.Context, x, right *buffer) {
 	const lookEvery = 4
 	n, records := x.Len(), make([]float64, scalarRecords)
 	values, look := uniforms{"count": n, "groups": reductionGroups(n)}, max(s.lastCount*7/8, lookEvery)
-	for iteration := 0; iteration < 10*n+100 && s.err == nil; iteration++ {
+	for iteration := 0; iteration < backend.GradientLimit(n) && s.err == nil; iteration++ {
 		values["iteration"] = iteration
 		s.multiply(s.w, s.q, s.u, false)
 		s.dispatch(innerProductsKernel, reductionGroups(n), values, s.r, s.u, s.w, s.scalars)
@@ -88,7 +83,7 @@ func (s *normalSolver) solve(ctx context.Context, x, right *buffer) {
 		s.lastCount, look = iteration, iteration+max(lookEvery, iteration/8)
 		s.read(records, s.scalars)
 		record := records[4*(iteration&1):]
-		if !(record[0] > gradientReduction*gradientReduction*record[2]) || ctx.Err() != nil {
+		if !(record[0] > backend.GradientReduction*backend.GradientReduction*record[2]) || ctx.Err() != nil {
 			return
 		}
 	}
