@@ -30,7 +30,7 @@ func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]fl
 	model.Sample = sample
 	if cone.Dims() > 1 && slices.ContainsFunc(cone.Axes, func(axis []float64) bool { return !grid.Even(axis) }) {
 		options.Tolerance = cmp.Or(options.Tolerance, unevenTolerance)
-		options.DualSlack, options.Restrain = segment.DualSlack, true
+		options.DualSlack, options.Restrain, options.Insist = segment.DualSlack, true, true
 	}
 	return fit.Solve(ctx, b, data, model, options)
 }
