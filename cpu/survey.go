@@ -20,6 +20,7 @@ type surveyTask struct {
 }
 
 // streamTask reads rows of a finite array, and hullTask blocks of lines of any array.
+// They round a finite line's slopes alike, so a survey in tiles equals that of the whole.
 type (
 	streamTask surveyTask
 	hullTask   surveyTask
@@ -34,13 +35,13 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 	t := &s.survey
 	t.traversal = s
 	t.nonFinite.Store(false)
+	t.fromFirst, t.fromLast = resize(t.fromFirst, n), resize(t.fromLast, n)
+	for i, x := range lines.X {
+		t.fromFirst[i], t.fromLast[i] = 1/(x-lines.X[0]), 1/(lines.X[n-1]-x)
+	}
 	streams := !s.axis.tinyStep && (lines.Inner == 1 || lines.Inner >= 2*vectorLen)
 	var found backend.Survey
 	if streams {
-		t.fromFirst, t.fromLast = resize(t.fromFirst, n), resize(t.fromLast, n)
-		for i, x := range lines.X {
-			t.fromFirst[i], t.fromLast[i] = 1/(x-lines.X[0]), 1/(lines.X[n-1]-x)
-		}
 		if lines.Inner == 1 {
 			found = t.gather(d.team, lines.Outer, 1+nodesPerChunk/n, (*streamTask)(t))
 		} else {
@@ -120,8 +121,12 @@ func (t *hullTask) Do(number, lo, hi int) {
 	}
 	for k := lo; k < hi; k++ {
 		for line := range t.load(w, k).width {
-			h := &w.hull
-			if !h.build(&t.axis, t.slot(w, line+1), bound) {
+			h, v := &w.hull, t.slot(w, line+1)
+			if !t.axis.tinyStep && !w.read(t.kernels.lineExtremes, lineExtremes, v[:t.axis.n], t.fromFirst, t.fromLast) {
+				widen(&w.found, w.least[0], w.least[1], w.least[2], w.least[3])
+				continue
+			}
+			if !h.build(&t.axis, v, bound) {
 				t.bad.Store(true)
 				return
 			}
