@@ -51,6 +51,9 @@ func init() {
 				prepare: methodTrial(input, envelopeInto(fenchel.EnvelopeOptions{Method: method})),
 			})
 		}
+		if name == "noise" || name == "ring" {
+			register(testCase{name: "method/argmax/" + name, checkOnly: true, prepare: methodTrial(input, attainedInto)})
+		}
 		if headline {
 			register(testCase{name: "method/plan/" + name, prepare: planTrial(input)})
 		}
@@ -75,6 +78,21 @@ type gridMethod func(ctx context.Context, engine *fenchel.Engine, g *fenchel.Gri
 func conjugateInto(ctx context.Context, engine *fenchel.Engine, g *fenchel.Grid, into []float64) error {
 	_, err := engine.Conjugate(ctx, g, fenchel.ConjugateOptions{Into: into})
 	return err
+}
+
+// attainedInto gives s·x − f(x) at each maximiser, which is the same however ties are broken.
+func attainedInto(ctx context.Context, engine *fenchel.Engine, g *fenchel.Grid, into []float64) error {
+	result, err := engine.Conjugate(ctx, g, fenchel.ConjugateOptions{Argmax: true})
+	if err != nil {
+		return err
+	}
+	grid.EachNode(result.Grid.Axes, func(at int, s []float64) {
+		into[at] = -g.Values[result.Argmax[at]]
+		for a, i := range grid.Unravel(g.Shape(), result.Argmax[at]) {
+			into[at] += s[a] * g.Axes[a][i]
+		}
+	})
+	return nil
 }
 
 func envelopeInto(options fenchel.EnvelopeOptions) gridMethod {

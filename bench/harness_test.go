@@ -80,6 +80,15 @@ func TestMeasureReports(t *testing.T) {
 	if u := onGPU.GPU; u == nil || u.Dispatches == 0 || u.DownloadedBytes < 8*int64(onGPU.Nodes) || u.DownloadedBytes > 12*int64(onGPU.Nodes) {
 		t.Errorf("got %+v, want one download of the result", u)
 	}
+	var kinds []string
+	for _, pass := range onGPU.GPU.Passes {
+		if kinds = append(kinds, pass.Kind); pass.Bytes < 8*int64(onGPU.Nodes) || pass.Invocations == 0 || pass.LongestInvocation == 0 {
+			t.Errorf("got %+v, want a pass that reads the grid", pass)
+		}
+	}
+	if got := strings.Join(kinds, " "); got != "survey conjugate hull conjugate" {
+		t.Errorf("the passes are %q", got)
+	}
 	if onGPU.Software != strings.Contains(report.Table(), "not a GPU's times") {
 		t.Errorf("software is %t in\n%s", onGPU.Software, report.Table())
 	}

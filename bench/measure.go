@@ -59,6 +59,22 @@ type GPUUsage struct {
 	UploadedBytes   int64   `json:"uploaded_bytes"`
 	DownloadedBytes int64   `json:"downloaded_bytes"`
 	Dispatches      int     `json:"dispatches"`
+	// Passes lists a transform's passes and surveys in order.
+	Passes []GPUPass `json:"passes,omitempty"`
+}
+
+// GPUPass counts one pass in terms that do not depend on the card's speed.
+type GPUPass struct {
+	// Kind is "conjugate", "hull" or "survey".
+	Kind  string `json:"kind"`
+	Nodes int    `json:"nodes"`
+	// Bytes is the device memory read and written.
+	Bytes      int64 `json:"bytes"`
+	Dispatches int   `json:"dispatches"`
+	// Invocations is the size of the largest dispatch.
+	Invocations int `json:"invocations_in_flight"`
+	// LongestInvocation bounds the loop turns of any one invocation.
+	LongestInvocation int `json:"longest_invocation"`
 }
 
 // Measure times every case on every backend, with buffers warm.
@@ -123,6 +139,9 @@ func measureTrial(ctx context.Context, t *trial, device backend.Backend) (timing
 			timing.GPU = &GPUUsage{
 				TransferSeconds: usage.Transfer.Seconds(), ComputeSeconds: usage.Compute.Seconds(),
 				UploadedBytes: usage.Uploaded, DownloadedBytes: usage.Downloaded, Dispatches: usage.Dispatches,
+			}
+			for _, pass := range usage.Passes {
+				timing.GPU.Passes = append(timing.GPU.Passes, GPUPass(pass))
 			}
 			return err
 		}
