@@ -55,7 +55,10 @@ func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOption
 	if err := checkInto(options.Into, size, g.Values); err != nil {
 		return nil, err
 	}
-	need, work := options.cost(shape, dualShape, primal)
+	need, work := transform.ConjugateCost(shape, dualShape, options.Argmax)
+	if !primal.isIdentity() {
+		need += 8 * float64(len(g.Values))
+	}
 	if err := memory.Check("a conjugate onto "+grid.FormatShape(dualShape)+" slopes", need); err != nil {
 		return nil, err
 	}
@@ -107,30 +110,6 @@ func (o ConjugateOptions) dualShape(shape []int) ([]int, error) {
 		return nil, fmt.Errorf("slopes: %w", err)
 	}
 	return dualShape, nil
-}
-
-// cost returns the bytes held at once, at most, and the node visits of all passes.
-func (o ConjugateOptions) cost(shape, dualShape []int, primal orientation) (bytes, work float64) {
-	nodes := float64(grid.Size(shape))
-	bytes = 8 * nodes
-	if !primal.isIdentity() {
-		bytes *= 2
-	}
-	for a := len(shape) - 1; a >= 0; a-- {
-		after := nodes / float64(shape[a]) * float64(dualShape[a])
-		work, nodes = work+max(nodes, after), after
-		bytes += 8 * float64(dualShape[a])
-		if a == 0 || !slices.Equal(shape[:a], dualShape[:a]) {
-			bytes += 8 * nodes
-		}
-		if o.Argmax {
-			bytes += 4 * nodes
-		}
-	}
-	if o.Argmax {
-		bytes += 8 * nodes
-	}
-	return bytes, work
 }
 
 // internal returns the options with increasing slopes, and the way back to the caller's order.

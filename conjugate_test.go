@@ -62,6 +62,21 @@ func TestEstimatedSlopesSpanTheChords(t *testing.T) {
 	requireClose(t, "y slopes", result.Grid.Axes[1], []float64{-3.8, -1.9, 0, 1.9, 3.8}, 1e-13)
 }
 
+// In the other order of passes, the array between them would have 10¹² nodes.
+func TestConjugateTakesShrinkingAxesFirst(t *testing.T) {
+	long, slopes := fenchel.Linspace(-1, 1, 1_000_001), fenchel.Linspace(-1, 1, 1_000_001)
+	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0] * p[0] / 2 }, long, []float64{2})
+	result, err := new(fenchel.Engine).Conjugate(t.Context(), g, fenchel.ConjugateOptions{Slopes: [][]float64{{0.5}, slopes}, Argmax: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := fenchel.Sample(func(s []float64) float64 { return 0.125 + 2*s[0] }, slopes)
+	requireClose(t, "conjugate", result.Grid.Values, want.Values, 1e-14)
+	if slices.Min(result.Argmax) != 750_000 || slices.Max(result.Argmax) != 750_000 {
+		t.Errorf("the maximisers run from %d to %d, want x = 0.5", slices.Min(result.Argmax), slices.Max(result.Argmax))
+	}
+}
+
 func TestConjugateRefusesBadInput(t *testing.T) {
 	axis, inf := []float64{0, 1, 2}, math.Inf(1)
 	line := func(values ...float64) *fenchel.Grid { return &fenchel.Grid{Axes: [][]float64{axis}, Values: values} }

@@ -20,8 +20,8 @@ const (
 	Uniform DualKind = "uniform"
 	// Adaptive crowds them around the slopes that bridge non-convex stretches of grid lines.
 	Adaptive DualKind = "adaptive"
-	// Progressive takes, step by step, all slopes of one grid line's hull, and keeps
-	// the maximum of the results. Its memory does not grow with the steps.
+	// Progressive takes, step by step, all slopes of one grid line's hull and a few even
+	// ones, and keeps the maximum of the results. Its memory does not grow with the steps.
 	Progressive DualKind = "progressive"
 )
 

@@ -65,7 +65,7 @@ func (e *Engine) NewPlan(axes, slopes [][]float64) (*Plan, error) {
 		}
 		p.sizes[side] = grid.Size(grid.Shape(given))
 	}
-	need, _ := ConjugateOptions{}.cost(grid.Shape(axes), grid.Shape(slopes), orientation{})
+	need, _ := transform.ConjugateCost(grid.Shape(axes), grid.Shape(slopes), false)
 	if err := errors.Join(transform.CheckPlan(p.sides), memory.Check("the plan", need)); err != nil {
 		return nil, err
 	}

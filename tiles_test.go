@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -107,6 +109,46 @@ func TestTilesEqualMemory(t *testing.T) {
 		}
 		requireFile(t, job, fmt.Sprint(g.Shape(), " conjugate"), want.Grid.Values)
 	}
+}
+
+// Most tiles here have no +Inf node, and must still estimate the slopes as the whole grid does.
+func TestTilesRoundSlopesAsMemoryDoes(t *testing.T) {
+	g := surface.Noisy(1, 230, 190)
+	g.Values[len(g.Values)/2] = math.Inf(1)
+	for _, length := range []float64{1.1, 1.3, 1.7, 2.9, 3.1, 7.3} {
+		job, g := tileJob(t, g, false, [][2]float64{{0, length}, {0, length}})
+		want, err := oneThread().Conjugate(t.Context(), g, fenchel.ConjugateOptions{})
+		if _, fileErr := oneThread().ConjugateFile(t.Context(), job, fenchel.ConjugateOptions{}); errors.Join(err, fileErr) != nil {
+			t.Fatal(err, fileErr)
+		}
+		requireFile(t, job, fmt.Sprint("length ", length), want.Grid.Values)
+	}
+}
+
+// On noisy convex data almost every hull edge is a bridge, and the adaptive grid must not keep them all.
+func TestAdaptiveTilesStayInTheirMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a 1200² grid")
+	}
+	axis, r := fenchel.Linspace(-1, 1, 1200), rand.New(rand.NewPCG(1, 2))
+	bowl, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*p[0] + p[1]*p[1] + 5e-6*r.NormFloat64() }, axis, axis)
+	job, g := tileJob(t, (*grid.Grid)(bowl), false, [][2]float64{{-1, 1}, {-1, 1}})
+	options := fenchel.EnvelopeOptions{Method: fenchel.Modified, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}
+	job.Memory = 30 << 20
+	allocated := func(options fenchel.EnvelopeOptions) int {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		if _, err := oneThread().EnvelopeFile(t.Context(), job, options); err != nil {
+			t.Fatal(err)
+		}
+		runtime.ReadMemStats(&after)
+		return int(after.TotalAlloc - before.TotalAlloc)
+	}
+	uniform := allocated(fenchel.EnvelopeOptions{Method: fenchel.Modified})
+	if more := allocated(options) - uniform; more > 8*len(g.Values)/2 {
+		t.Errorf("adaptive slopes allocate %d bytes more than uniform ones, on a grid of %d", more, 8*len(g.Values))
+	}
+	requireFile(t, job, "adaptive", envelopeValues(t, nil, g, options))
 }
 
 func TestTilesOnEachBackend(t *testing.T) {

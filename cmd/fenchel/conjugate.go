@@ -10,6 +10,7 @@ import (
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/memory"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/transform"
 	"github.com/spf13/cobra"
 )
 
@@ -49,7 +50,10 @@ func (c *conjugateCommand) run(ctx context.Context, args []string) error {
 		if err != nil {
 			return err
 		}
-		if c.tiles.wanted(3*8*float64(max(grid.Size(shape), grid.Size(dualShape))), "") {
+		if dualShape == nil {
+			dualShape = shape
+		}
+		if need, _ := transform.ConjugateCost(shape, dualShape, false); c.tiles.wanted(need+reorientedBytes(shape), "") {
 			return c.runInTiles(ctx, args, shape)
 		}
 	}
@@ -127,7 +131,7 @@ func (c *conjugateCommand) describe(slopes [][]float64, report fenchel.Report) {
 	c.report.computed(report)
 	c.report.set("shape", grid.Shape(slopes))
 	c.report.set("slopes", ranges)
-	c.report.linef("conjugate on the slopes of a %s", format.DescribeGrid(slopes, nil))
+	c.report.linef("conjugate on slopes: %s", format.DescribeGrid(slopes, nil))
 }
 
 func conjugateFigure(in *fenchel.Dataset, star *fenchel.Grid) plot.Figure {

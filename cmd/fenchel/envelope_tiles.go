@@ -6,23 +6,39 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/exact"
-	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/memory"
 	"example.org/fenchel/internal/tiled"
+	"example.org/fenchel/internal/transform"
 )
 
-// doubleTransformGrids bounds a double transform's memory in one piece, in grids:
-// input, output, a work array with its tails, and a reoriented copy.
-const doubleTransformGrids = 4.25
+// doubleTransformBytes bounds a double transform's memory in one piece. The values are
+// not read yet, so it allows for the tails of slopes that +Inf nodes bring.
+func (c *envelopeCommand) doubleTransformBytes(shape []int) float64 {
+	how := transform.EnvelopeOptions{Method: transform.Symmetric}
+	if c.method == string(fenchel.Standard) {
+		how.Method = transform.Standard
+	}
+	dualShape, _ := c.dual.shape.expand("dual-grid", len(shape)) // a mistake is reported with the other options
+	if len(dualShape) != len(shape) {
+		dualShape = shape
+	}
+	for _, size := range dualShape {
+		how.Dual.Size = append(how.Dual.Size, transform.WithTails(size))
+	}
+	bytes, _ := how.Cost(shape)
+	return bytes + reorientedBytes(shape)
+}
 
 // tryTiles runs the job in tiles if --memory or the size of the grid calls for it.
 func (c *envelopeCommand) tryTiles(ctx context.Context, args []string) (done bool, err error) {
 	shape, obstacle := c.tiles.peek(args), ""
-	nodes := float64(grid.Size(shape))
-	need := 8 * doubleTransformGrids * nodes
+	var need float64
+	if shape != nil {
+		need = c.doubleTransformBytes(shape)
+	}
 	wouldBeExact := shape != nil && len(shape) <= 2 && cmp.Or(c.method, string(fenchel.Exact)) == string(fenchel.Exact) && c.dual.given() == ""
 	if wouldBeExact {
-		if need = exact.Cost(shape, c.readsOut()) + 8*nodes + tiled.ProgramBytes; need <= c.tiles.limit() && !c.readsOut() {
+		if need = exact.Cost(shape, c.readsOut()) + reorientedBytes(shape) + tiled.ProgramBytes; need <= c.tiles.limit() && !c.readsOut() {
 			return false, nil
 		}
 	}

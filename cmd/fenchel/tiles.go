@@ -76,6 +76,9 @@ func (t *tileFlags) limit() float64 {
 	return 0.9 * float64(memory.Limit())
 }
 
+// reorientedBytes is the copy of the input that a descending axis or --upper takes.
+func reorientedBytes(shape []int) float64 { return 8 * float64(grid.Size(shape)) }
+
 // wanted reports whether a job that needs so many bytes in one piece runs in tiles.
 func (t *tileFlags) wanted(need float64, own string) bool {
 	return t.obstacle(own) == "" && (t.memory != 0 || need > t.limit())

@@ -64,7 +64,7 @@ func (s *Set) Streams() bool {
 	return !slices.ContainsFunc(s.stamps, func(s Stamp) bool { return s.Axes == nil })
 }
 
-// combine keeps the tighter bound at each node. +Inf, outside the domain, wins either way.
+// combine keeps the tighter bound at each node. All shards are +Inf at the same nodes.
 func (s *Set) combine(best, part []float64) {
 	upper := s.stamps[0].Upper
 	for at, v := range part {

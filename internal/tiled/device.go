@@ -89,6 +89,9 @@ func (d *Device) space(at, n int) []float64 {
 	return d.arena[at : at+n]
 }
 
+// spare is the half of the tile's memory that readLines leaves alone. It holds at least one line.
+func (d *Device) spare() []float64 { return d.space(d.room/2, d.room/2) }
+
 // tile is some whole slabs of an Outer × n × Inner array, or some columns of one slab.
 type tile struct {
 	backend.Lines

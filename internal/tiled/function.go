@@ -11,7 +11,7 @@ import (
 
 // Function presents a row-major array on increasing axes to the transforms.
 func (d *Device) Function(values Array, axes [][]float64) transform.Function {
-	return transform.Function{Axes: axes, Values: values, ReadLines: func(axis, first int, into []float64) error {
+	return transform.Function{Axes: axes, Values: values, Spare: d.spare, ReadLines: func(axis, first int, into []float64) error {
 		return d.readLines(values, len(axes[axis]), grid.Size(grid.Shape(axes)[axis+1:]), first, into)
 	}}
 }

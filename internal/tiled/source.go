@@ -74,8 +74,8 @@ func (d *Device) RowMajor(ctx context.Context, s *Source) (Array, error) {
 	last := len(s.Shape) - 1
 	n, others := s.Shape[last], slices.Clone(s.Shape[:last])
 	slices.Reverse(others)
-	width := min(max(d.room/(2*n), 1), s.Len()/n)
-	lines := make([]float64, width*n)
+	lines := d.spare()
+	width := len(lines) / n
 	for first := 0; first < s.Len()/n; first += width {
 		count := min(width, s.Len()/n-first)
 		if err := cmp.Or(ctx.Err(), d.readLines(s, n, s.Len()/n, first, lines[:count*n])); err != nil {

@@ -45,6 +45,10 @@ type chain struct {
 	pass      backend.Pass
 }
 
+// lineBytes is what a pass holds beside its arrays, in padded coordinates and one line's
+// hull. It is most of the memory on a grid of a few long lines.
+func lineBytes(longest int) float64 { return 10 * 8 * float64(longest) }
+
 func linesAlong(shape []int, axis int, x []float64) backend.Lines {
 	return backend.Lines{Outer: grid.Size(shape[:axis]), Inner: grid.Size(shape[axis+1:]), X: x}
 }

@@ -1,8 +1,10 @@
 package transform
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
@@ -19,15 +21,48 @@ type ConjugateOptions struct {
 	Progress func(done, total int)
 }
 
+// passOrder lists the axes that shrink most first, so that no array between two passes
+// is larger than both ends. Among equals the strided first axis comes last, so that
+// a fresh output array is first written in order.
+func passOrder(shape, dualShape []int) []int {
+	order := make([]int, len(shape))
+	for k := range order {
+		order[k] = len(shape) - 1 - k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(dualShape[a]*shape[b], dualShape[b]*shape[a]) })
+	return order
+}
+
 // conjugateSteps factorises the transform (section 4.1). Each pass but the last
-// stores minus its result, which is the next pass's input. The strided first axis
-// comes last, so that a fresh output array is first written in order.
+// stores minus its result, which is the next pass's input.
 func conjugateSteps(axes, slopes [][]float64) []step {
 	var steps []step
-	for a := len(axes) - 1; a >= 0; a-- {
-		steps = append(steps, step{axis: a, x: axes[a], slopes: slopes[a], negate: a > 0})
+	for k, a := range passOrder(grid.Shape(axes), grid.Shape(slopes)) {
+		steps = append(steps, step{axis: a, x: axes[a], slopes: slopes[a], negate: k < len(axes)-1})
 	}
 	return steps
+}
+
+// ConjugateCost returns the bytes held at once, at most, input and output included,
+// and the node visits of all passes.
+func ConjugateCost(shape, dualShape []int, argmax bool) (bytes, work float64) {
+	nodes, order := float64(grid.Size(shape)), passOrder(shape, dualShape)
+	bytes = 8*nodes + lineBytes(max(slices.Max(shape), slices.Max(dualShape)))
+	for k, a := range order {
+		after := nodes / float64(shape[a]) * float64(dualShape[a])
+		work, nodes = work+max(nodes, after), after
+		bytes += 8 * float64(dualShape[a])
+		if k == len(order)-1 || slices.ContainsFunc(order[k+1:], func(b int) bool { return shape[b] != dualShape[b] }) {
+			bytes += 8 * nodes
+		}
+		if argmax {
+			bytes += 4 * nodes
+		}
+	}
+	if argmax {
+		bytes += 8 * nodes
+	}
+	return bytes, work
 }
 
 // Conjugate writes f*(s) = max over nodes of s·x − f(x) to dst.
@@ -63,7 +98,7 @@ func Conjugate(ctx context.Context, device Device, f Function, dst backend.Buffe
 		return err
 	}
 	if o.Argmax != nil {
-		traceArgmax(o.Argmax, steps)
+		traceArgmax(o.Argmax, steps, grid.Shape(o.Slopes))
 	}
 	return nil
 }
@@ -79,16 +114,27 @@ func checkNotEmpty(device Device, conjugate backend.Buffer, first *[1]float64) e
 	return nil
 }
 
-// traceArgmax follows the passes backwards: the last names the maximiser's first
-// index, which selects the line of the pass before it, and so on.
-func traceArgmax(argmax []int, steps []step) {
+// traceArgmax follows the passes backwards: the last names the maximiser's index on
+// its axis, which selects the line of the pass before it, and so on.
+func traceArgmax(argmax []int, steps []step, dualShape []int) {
+	var slope, sizes [grid.MaxDims]int
+	dims := copy(sizes[:], dualShape)
 	for at := range argmax {
-		node, rest := 0, len(argmax)
+		index, shape, node := slope, sizes, at
 		for k := len(steps) - 1; k >= 0; k-- {
-			i := steps[k].argmax[node*rest+at%rest]
-			node, rest = node*len(steps[k].x)+int(i), rest/len(steps[k].slopes)
+			s := &steps[k]
+			index[s.axis], shape[s.axis], node = int(s.argmax[node]), len(s.x), 0
+			for a := range dims {
+				node = node*shape[a] + index[a]
+			}
 		}
 		argmax[at] = node
+		for a := dims - 1; a >= 0; a-- {
+			if slope[a]++; slope[a] < sizes[a] {
+				break
+			}
+			slope[a] = 0
+		}
 	}
 }
 

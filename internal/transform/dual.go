@@ -50,7 +50,9 @@ func (d Dual) slopes(ctx context.Context, f Function, surveys []*backend.Survey,
 		case Adaptive:
 			slopes, err = d.adaptiveSlopes(ctx, f, a, interval{lo, hi}, threads)
 		case Progressive:
-			slopes, err = progressiveSlopes(f, a, round, d.Steps)
+			if slopes, err = progressiveSlopes(f, a, round, d.Steps); len(f.Axes) > 1 {
+				slopes = appendComb(slopes, interval{lo, hi}, combLength(d.Size[a]), (float64(round)+0.5)/float64(d.Steps))
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -109,6 +111,9 @@ func appendTails(slopes []float64, s backend.Survey, x []float64, size int) []fl
 
 func tailLength(size int) int { return max(size/8, min(size, 16), 2) }
 
+// WithTails is the most slopes that an axis of the given dual size has if there are +Inf nodes.
+func WithTails(size int) int { return size + 2*tailLength(size) }
+
 // progressiveSlopes returns the slopes of one line's hull. The lines are spread
 // evenly across the first other axis, and by irrational rotations across the rest;
 // an odd number of steps includes the central line.
@@ -132,6 +137,17 @@ func progressiveSlopes(f Function, axis, round, steps int) ([]float64, error) {
 	}
 	return slopes, nil
 }
+
+// appendComb adds a range's ends and count even slopes, moved by a share of their spacing.
+// The combs of all steps interleave, and serve the nodes that are steeper than any chosen line.
+func appendComb(slopes []float64, whole interval, count int, shift float64) []float64 {
+	for k := range count {
+		slopes = append(slopes, whole.lo+(whole.hi-whole.lo)*((float64(k)+shift)/float64(count)))
+	}
+	return append(slopes, whole.lo, whole.hi)
+}
+
+func combLength(size int) int { return (size + 7) / 8 }
 
 // edge joins two nodes of a line.
 type edge struct {

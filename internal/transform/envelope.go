@@ -2,6 +2,7 @@ package transform
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -54,10 +55,13 @@ func (m Method) continuousAxes(dims int) []int {
 // Cost estimates the bytes held at once, input and output included, and the node visits.
 func (o EnvelopeOptions) Cost(shape []int) (bytes, work float64) {
 	nodes := float64(grid.Size(shape))
-	bytes, work = 16*nodes, nodes*float64(o.passes(len(shape)))
+	bytes, work = 16*nodes+lineBytes(slices.Max(shape)), nodes*float64(o.passes(len(shape)))
 	part := nodes
 	for a, n := range shape {
 		ratio := float64(o.Dual.Size[a]) / float64(n)
+		if o.Dual.Kind == Progressive {
+			ratio += float64(combLength(n)) / float64(n)
+		}
 		bytes += 8 * float64(o.Dual.Size[a])
 		if o.Method != Modified || a < len(shape)-1 {
 			part *= min(max(ratio, 1), partGrowth(shape))
@@ -78,6 +82,9 @@ func (o EnvelopeOptions) LongestLine(shape []int) int {
 	longest := 0
 	for a, n := range shape {
 		slopes := max(o.Dual.Size[a], n) + 2*tailLength(o.Dual.Size[a]) + 8 // the adaptive grid's least size
+		if o.Dual.Kind == Progressive {
+			slopes += combLength(n)
+		}
 		if a < len(o.Dual.Extra) {
 			slopes += len(o.Dual.Extra[a])
 		}
@@ -120,17 +127,21 @@ func (o EnvelopeOptions) rounds() []int {
 // Envelope writes a double transform of f, capped by f, to dst. It reports whether f
 // has +Inf nodes, in which case dst may be finite outside the hull of the others.
 func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer, o EnvelopeOptions) (absent bool, err error) {
-	f.Axes = centred(f.Axes)
+	f.Axes, o.Dual = conditioned(f.Axes, o.Dual)
 	dims, shape := len(f.Axes), grid.Shape(f.Axes)
 	continuous := o.Method.continuousAxes(dims)
 	surveys := make([]*backend.Survey, dims)
 	for a := range dims {
-		if a == 0 || len(continuous) > 1 || a != continuous[0] {
+		// An axis that needs no slopes is read only to learn whether they overflow.
+		needed := a == 0 || len(continuous) > 1 || a != continuous[0]
+		if needed || mayOverflow(*surveys[0], f.Axes[a]) {
 			s, err := f.survey(ctx, device, a)
 			if err != nil {
 				return false, err
 			}
-			surveys[a] = &s
+			if needed {
+				surveys[a] = &s
+			}
 		}
 	}
 	progress := counter{total: o.passes(dims), report: o.Progress}
@@ -143,11 +154,14 @@ func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer
 			return false, err
 		}
 		for _, free := range continuous {
-			parts := o.split(slopes, shape, free)
-			progress.total += (len(parts) - 1) * o.Method.chainLength(dims)
-			for _, part := range parts {
+			count, part := o.split(slopes, shape, free)
+			if count > maxParts {
+				return false, errors.New("the dual grid has more than 2^32 parts of the grid's size, which would take years; use fewer slopes, or more shards")
+			}
+			progress.total += (count - 1) * o.Method.chainLength(dims)
+			for k := range count {
 				e.last = progress.done+o.Method.chainLength(dims) == progress.total
-				if err := c.run(ctx, shape, doubleSteps(f.Axes, part, free), e); err != nil {
+				if err := c.run(ctx, shape, doubleSteps(f.Axes, part(k), free), e); err != nil {
 					return false, err
 				}
 				e.merge = true
@@ -155,18 +169,6 @@ func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer
 		}
 	}
 	return surveys[0].Absent, nil
-}
-
-// centred moves axes that lie far from 0 onto it, which the envelope does not
-// notice. The subtraction is exact there (Sterbenz), and slope·x stays small.
-func centred(axes [][]float64) [][]float64 {
-	axes = slices.Clone(axes)
-	for a, x := range axes {
-		if x[len(x)-1]-x[0] <= reach(x)/2 {
-			axes[a] = affine(x, x[len(x)/2], 1)
-		}
-	}
-	return axes
 }
 
 // doubleSteps goes out along the discrete axes, takes the hull along the free one,
@@ -189,31 +191,32 @@ func doubleSteps(axes, slopes [][]float64, free int) []step {
 	return steps
 }
 
-// split returns this shard's share of the dual grid as products of slope ranges, each
+// maxParts bounds the parts of one shard's dual grid.
+const maxParts = 1 << 32
+
+// split cuts this shard's share of the dual grid into count products of slope ranges, each
 // of about the size of the primal grid, so that memory does not grow with the dual grid.
-func (o EnvelopeOptions) split(slopes [][]float64, shape []int, free int) [][][]float64 {
-	growth := partGrowth(shape)
-	parts := [][][]float64{slopes}
+func (o EnvelopeOptions) split(slopes [][]float64, shape []int, free int) (count int, part func(k int) [][]float64) {
+	own, cuts := slices.Clone(slopes), slices.Repeat([]int{1}, len(slopes))
 	sharded := o.Shards <= 1 || o.Dual.Kind == Progressive
-	for a, all := range slopes {
+	for a := range own {
 		if a == free {
 			continue
 		}
 		if !sharded {
-			all, sharded = share(all, o.Shard, o.Shards), true
+			own[a], sharded = share(own[a], o.Shard, o.Shards), true
 		}
-		count := int(math.Ceil(float64(len(all)) / (growth * float64(shape[a]))))
-		var finer [][][]float64
-		for _, part := range parts {
-			for k := range count {
-				part = slices.Clone(part)
-				part[a] = share(all, k, count)
-				finer = append(finer, part)
+		cuts[a] = int(math.Ceil(float64(len(own[a])) / (partGrowth(shape) * float64(shape[a]))))
+	}
+	return grid.Size(cuts), func(k int) [][]float64 {
+		ranges := make([][]float64, len(own))
+		for a, cut := range grid.Unravel(cuts, k) {
+			if a != free {
+				ranges[a] = share(own[a], cut, cuts[a])
 			}
 		}
-		parts = finer
+		return ranges
 	}
-	return parts
 }
 
 // share returns the k-th of n runs of slopes, never an empty one.

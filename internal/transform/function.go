@@ -16,6 +16,8 @@ type Function struct {
 	// ReadLines copies consecutive lines along an axis to the host, one after another,
 	// until into is full. Lines are numbered in row-major order of the other axes.
 	ReadLines func(axis, first int, into []float64) error
+	// Spare, if not nil, lends room for at least one line, until the next pass or survey.
+	Spare func() []float64
 }
 
 // importGrid puts g on the device. The caller releases Values.
@@ -55,6 +57,16 @@ func (f Function) survey(ctx context.Context, device Device, axis int) (backend.
 			s.Min, s.Max, grid.AxisName(axis))
 	}
 	return s, nil
+}
+
+// mayOverflow reports whether values in the surveyed range could be too steep on the axis x.
+func mayOverflow(s backend.Survey, x []float64) bool {
+	for i := 1; i < len(x); i++ {
+		if s.Max-s.Min > maxTerm*(x[i]-x[i-1]) {
+			return true
+		}
+	}
+	return false
 }
 
 // reach is the largest magnitude on an increasing axis.

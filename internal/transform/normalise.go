@@ -3,6 +3,7 @@ package transform
 import (
 	"context"
 	"math"
+	"slices"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
@@ -16,6 +17,31 @@ func affine(x []float64, centre, scale float64) []float64 {
 		mapped[i] = (v - centre) / scale
 	}
 	return mapped
+}
+
+// conditioned changes coordinates in ways that round nothing, and that the envelope does
+// not notice. An axis far from 0 moves onto it (Sterbenz), so that slope·x stays small.
+// One of extreme size is scaled by a power of two, so that slopes neither overflow nor underflow.
+func conditioned(axes [][]float64, d Dual) ([][]float64, Dual) {
+	const extreme = 0x1p64
+	axes, d.Extra = slices.Clone(axes), slices.Clone(d.Extra)
+	for a, x := range axes {
+		if x[len(x)-1]-x[0] <= reach(x)/2 {
+			axes[a] = affine(x, x[len(x)/2], 1)
+		}
+		size := reach(axes[a])
+		if size == 0 || (size > 1/extreme && size < extreme) {
+			continue
+		}
+		scale := max(newUnitMap(0, size).scale, 0x1p-1022)
+		if scaled := affine(axes[a], 0, scale); grid.CheckAxes([][]float64{scaled}) == nil { // unless its finest steps underflow
+			axes[a], d.Window[a] = scaled, d.Window[a]*scale
+			if a < len(d.Extra) {
+				d.Extra[a] = affine(d.Extra[a], 0, 1/scale)
+			}
+		}
+	}
+	return axes, d
 }
 
 // unitMap sends an interval into [−1, 1]. The scale is a power of two, so it rounds nothing.
