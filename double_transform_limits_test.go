@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/gputest"
 	"example.org/fenchel/internal/surface"
 )
 
@@ -86,5 +87,20 @@ func TestProgressiveSlopesReachTheCorners(t *testing.T) {
 	}
 	if progressive, uniform := worst(fenchel.Progressive), worst(fenchel.Uniform); progressive > uniform {
 		t.Errorf("progressive slopes are %v off, and uniform ones %v", progressive, uniform)
+	}
+}
+
+// Centred for float32, the nodes below 10⁻¹⁷ fall on one coordinate.
+func TestSinglePrecisionDualGridsOnAGradedAxis(t *testing.T) {
+	engine := fenchel.NewEngine(fenchel.Config{GPU: gputest.Driver(t, gputest.Options{Precision: 32}), RequireGPU: true})
+	defer engine.Close()
+	x := fenchel.Linspace(-30, 0, 60)
+	for i := range x {
+		x[i] = math.Pow(10, x[i])
+	}
+	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*math.Log(p[0]) + math.Cos(7*p[1]) }, x, fenchel.Linspace(0, 1, 20))
+	want := envelopeValues(t, nil, g, fenchel.EnvelopeOptions{Method: fenchel.Exact})
+	for _, dual := range []fenchel.DualGrid{{Kind: fenchel.Adaptive, Shape: []int{4000}}, {Kind: fenchel.Progressive, Steps: 3}} {
+		requireClose(t, string(dual.Kind), envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Dual: dual}), want, 4e-4)
 	}
 }

@@ -156,10 +156,11 @@ type edge struct {
 }
 
 // hullEdges returns the edges of the lower hull of a line's finite nodes, reusing edges.
+// Of nodes that centring for float32 has rounded onto one coordinate, the first counts.
 func hullEdges(edges []edge, x, v []float64) []edge {
 	edges, previous := edges[:0], -1
 	for i := range v {
-		if math.IsInf(v[i], 1) {
+		if math.IsInf(v[i], 1) || (previous >= 0 && x[i] == x[previous]) {
 			continue
 		}
 		for from := previous; from >= 0; {
