@@ -16,7 +16,8 @@ type ReadOptions struct {
 	Domain  [][2]float64
 	NaN     NaNRule
 	Repeats RepeatRule
-	// Scattered returns rows as Points unless they fill a grid, with no repeats left by the rule.
+	// Scattered returns rows as Points unless they fill a grid, or a region of an even
+	// one such as a disk, with no repeats left by the rule.
 	Scattered bool
 	// Extras keeps the other columns, and the other arrays with an entry per node, as Fields.
 	Extras bool

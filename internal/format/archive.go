@@ -66,7 +66,7 @@ func (ar *archive) value(name string) (*array, error) {
 		axes = append(axes, ar.find(grid.AxisName(a)))
 	}
 	others := slices.DeleteFunc(slices.Clone(ar.arrays), func(a *array) bool {
-		return a.fault != nil || grid.Size(a.shape) <= 1 || slices.Contains(axes, a)
+		return a.fault != nil || grid.Size(a.shape) <= 1 || slices.Contains(axes, a) || ar.isMesh(a)
 	})
 	switch last := len(axes) - 1; {
 	case len(others) == 1 && (last < 1 || len(others[0].shape) > last || len(axes[last].shape) == 1):
@@ -77,11 +77,20 @@ func (ar *archive) value(name string) (*array, error) {
 	return nil, fmt.Errorf("no array is called f; pick one with --array: %s", ar.list())
 }
 
+// isMesh reports X or Y, where a whole workspace was saved with x, y and the meshgrid X, Y.
+func (ar *archive) isMesh(a *array) bool {
+	x, y := ar.find("X"), ar.find("Y")
+	return (a == x || a == y) && x != ar.find("x") && y != ar.find("y") && len(x.shape) > 1 && slices.Equal(x.shape, y.shape)
+}
+
 // axisArrays returns x, y, … as far as they go, up to the array of values.
 func (ar *archive) axisArrays(value *array) []*array {
 	var axes []*array
 	for a := range grid.MaxDims {
 		axis := ar.find(grid.AxisName(a))
+		if mesh := ar.find(strings.ToUpper(grid.AxisName(a))); mesh != nil && mesh != value && ar.isMesh(mesh) && slices.Equal(mesh.shape, value.shape) {
+			axis = mesh // it also tells which index the axis runs along
+		}
 		if axis == nil || axis == value || axis.fault == nil && len(axis.shape) == 0 && !ar.matlab {
 			break
 		}
@@ -138,6 +147,7 @@ func (ar *archive) dataset(ctx context.Context, o Options) (*Dataset, error) {
 func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, value *array, o Options) (swapped bool, err error) {
 	shape := value.shape
 	if len(arrays) == 0 {
+		ar.warnOfLostCoordinates(d, value, o)
 		d.Axes, err = DomainAxes(shape, o.Domain)
 		return false, err
 	}
@@ -159,6 +169,9 @@ func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, va
 		d.Axes = append(d.Axes, axis)
 	}
 	if len(shape) > 1 {
+		if runsAlong(arrays[0], 1) && runsAlong(arrays[1], 0) { // a sparse meshgrid
+			along[0], along[1] = 1, 0
+		}
 		swapped = along[0] == 1 || along[0] < 0 && shape[0] != shape[1] && len(d.Axes[0]) == shape[1] && len(d.Axes[1]) == shape[0]
 		if ar.matlab && along[0] < 0 && shape[0] == shape[1] {
 			d.warnf("x was taken to run down the rows of %s, as with ndgrid; if it was made with meshgrid, save its transpose, or the full X and Y", value.name)
@@ -175,6 +188,32 @@ func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, va
 		}
 	}
 	return swapped, grid.CheckAxes(d.Axes)
+}
+
+// runsAlong reports an array of 2 or more dimensions that is long in one index alone.
+func runsAlong(a *array, index int) bool {
+	return len(a.shape) > 1 && a.shape[index] > 1 && a.shape[index] == grid.Size(a.shape)
+}
+
+// warnOfLostCoordinates speaks up when values without axes look as if they came with some.
+func (ar *archive) warnOfLostCoordinates(d *Dataset, value *array, o Options) {
+	if o.Domain != nil || o.Dims > 0 || o.Layout == LayoutMatrix {
+		return
+	}
+	var vectors []string
+	for _, a := range ar.arrays {
+		if a != value && a.fault == nil && len(a.shape) == 1 && a.shape[0] > 1 && slices.Contains(value.shape, a.shape[0]) {
+			vectors = append(vectors, a.String())
+		}
+	}
+	switch shape := value.shape; {
+	case vectors != nil:
+		d.warnf("the coordinates are 0, 1, 2, …, since no array is called x; if they are among %s, save them as x, y, …, or list vectors with --columns (--domain silences this)", abridge(vectors))
+	case len(shape) == 2 && shape[1] > 1 && shape[1] <= grid.MaxDims && shape[0] > 2*shape[1]:
+		d.warnf("the %s array was read as a matrix of values; if it has one row per node, pass --layout nodes (--layout matrix silences this)", grid.FormatShape(shape))
+	case len(shape) == 2 && shape[0] > 1 && shape[0] <= grid.MaxDims && shape[1] > 2*shape[0] && monotone(d.Values[:shape[1]]):
+		d.warnf("the %s array was read as a matrix of values; if its first row is the coordinate, save it transposed and pass --layout nodes (--layout matrix silences this)", grid.FormatShape(shape))
+	}
 }
 
 // profile returns the entries of an array along the only index that it depends on, or nil.
@@ -237,7 +276,11 @@ func (ar *archive) listedNodes(ctx context.Context, axes []*array, value *array,
 	if err != nil {
 		return nil, err
 	}
-	return interpret(s, o)
+	d, err := interpret(s, o)
+	if err == nil && len(d.Points) == 2 && o.Array == "" && value != ar.find("f") && value != ar.find("z") {
+		d.warnf("array %q was taken for the value over x and y; --array silences this, and --columns x,y reads y over x", value.name)
+	}
+	return d, err
 }
 
 // sheet reads a matrix as rows and columns, or else vectors as named columns.

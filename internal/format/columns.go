@@ -87,58 +87,59 @@ func pickColumns(s *sheet.Sheet, wanted []string) ([]int, error) {
 }
 
 // conventionalColumns finds a header of x, y, … and f or value, in any order.
-func conventionalColumns(s *sheet.Sheet) []int {
+func (r *reading) conventionalColumns() []int {
 	only := func(name string) int {
-		if found := findColumn(s, name); len(found) == 1 {
+		if found := findColumn(r.Sheet, name); len(found) == 1 {
 			return found[0]
 		}
 		return -1
 	}
-	var columns []int
+	var axes []int
 	for a := 0; a < grid.MaxDims && only(grid.AxisName(a)) >= 0; a++ {
-		columns = append(columns, only(grid.AxisName(a)))
+		axes = append(axes, only(grid.AxisName(a)))
 	}
 	value := only("f")
 	if value < 0 {
 		value = only("value")
 	}
-	if value < 0 && len(columns) == len(s.Columns) && len(columns) > 1 {
-		return columns // z over x and y
+	if value < 0 && len(axes) == r.width() && len(axes) > 1 {
+		return axes // z over x and y
 	}
-	if value < 0 || len(columns) == 0 {
+	if value < 0 || len(axes) == 0 {
 		return nil
 	}
-	if value > slices.Min(columns) {
-		// In x, y, f, w the last column is a weight, and in x, t, f the second is an axis.
-		columns = slices.DeleteFunc(columns, func(column int) bool { return column > value && column == only("w") })
-		if value > len(columns) {
-			return nil
-		}
+	if value < slices.Min(axes) {
+		return append(axes, value)
 	}
-	return append(columns, value)
-}
-
-// dropRowNumbers removes the index that pandas and R put before the named columns.
-func dropRowNumbers(s *sheet.Sheet, o Options) {
-	if !s.Named || o.Columns != nil || len(s.Columns) < 2 || o.Layout == LayoutBordered {
-		return
+	// In x, y, f, w the last column is a weight.
+	axes = slices.DeleteFunc(axes, func(column int) bool { return column > value && column == only("w") })
+	leading := slices.DeleteFunc(r.numericColumns(), func(column int) bool { return column >= value })
+	others := slices.DeleteFunc(slices.Clone(leading), func(column int) bool { return slices.Contains(axes, column) })
+	if len(others) == 0 {
+		return append(axes, value)
 	}
-	if !slices.Contains([]string{"", "unnamed: 0", "index", "id", "row", "no", "no."}, strings.ToLower(s.Columns[0].Name)) {
-		return
+	// In t, x, f the first column is an axis, and in step, x, f it is not: x alone tells the rows apart.
+	l, err := r.lattice(axes)
+	if err != nil {
+		return append(axes, value) // reading them reports the fault
 	}
-	seen := make(map[float64]bool, min(s.Rows, 1000))
-	for row := range min(s.Rows, 1000) {
-		v := s.At(row, 0)
-		if v != float64(int64(v)) || v < 0 || seen[v] {
-			return
-		}
-		seen[v] = true
+	if r.Sheet.Columns[value].Name == "F" && slices.Max(others) > slices.Max(axes) {
+		return nil // x, U, F may be an energy and its force
 	}
-	if len(s.Columns) == 2 && s.Columns[0].Name != "" || len(s.Columns) == 2 && s.At(s.Rows-1, 0)-s.At(0, 0) != float64(s.Rows-1) {
-		return // it is the only coordinate there is
+	apart := l.distinct == r.Rows
+	indices := !slices.ContainsFunc(others, func(column int) bool { return !r.isIndex(column) })
+	counter := indices && len(others) == 1 && len(r.indexed[others[0]].values) == r.Rows
+	switch {
+	case counter, apart && indices, l.isFull():
+	case apart && (len(axes) > 1 || isLattice(l.axes[0].values)), len(leading) > grid.MaxDims, slices.Max(axes) > value:
+		r.warn(fmt.Sprintf("%s played no part; --columns settles which are the coordinates", r.nameColumns(others)))
+	case apart:
+		r.warn(fmt.Sprintf("%s were taken for the coordinates; --columns settles this", r.nameColumns(leading)))
+		fallthrough
+	default:
+		axes = leading
 	}
-	s.Notes = append(s.Notes, fmt.Sprintf("column %d skipped as row numbers", s.Columns[0].Number))
-	s.Keep(firstColumns(len(s.Columns))[1:])
+	return append(axes, value)
 }
 
 // declaration is what the comments of PLUMED, Colvars, Grace and our own files say about the columns.
@@ -182,10 +183,27 @@ func readDeclaration(s *sheet.Sheet) declaration {
 			d = readColvars(s.Comments, words[0])
 		}
 	}
+	if d.dims == 0 {
+		d.dims = dimsOfResult(s)
+	}
 	if d.dims >= len(s.Columns) {
 		return declaration{}
 	}
 	return d
+}
+
+// dimsOfResult knows our own CSV files by the first extra, which follows the value. It returns 0 for others.
+func dimsOfResult(s *sheet.Sheet) int {
+	name := func(i int) string { return s.Columns[min(i, len(s.Columns)-1)].Name }
+	for dims := 1; dims <= grid.MaxDims && dims+1 < len(s.Columns) && !isNameless(name(0)); dims++ {
+		if name(dims+1) == "argmax" || name(dims+1) == "gap" && name(dims+2) == "contact" {
+			return dims
+		}
+		if name(dims) == "f" {
+			break
+		}
+	}
+	return 0
 }
 
 // readColvars reads "# DIMS" and then "# LOWER WIDTH NODES PERIODIC" for each axis.

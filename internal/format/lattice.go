@@ -99,6 +99,38 @@ func (l *lattice) isGrid() bool {
 func (l *lattice) unique() float64 { return float64(l.distinct) / float64(l.rows) }
 func (l *lattice) fill() float64   { return float64(l.distinct) / float64(l.size) }
 
+// isFull reports two or more axes, each of several nodes, with every node listed once.
+func (l *lattice) isFull() bool {
+	return len(l.axes) > 1 && slices.Min(l.shape()) > 1 && l.distinct == l.rows && l.distinct == l.size
+}
+
+// isRegion reports a part of an even grid, such as a disk, that no line along an axis enters twice.
+func (l *lattice) isRegion() bool {
+	if 4*l.distinct < l.size || l.distinct < fewRows || slices.ContainsFunc(l.axes, func(c *coordinate) bool { return !isLattice(c.values) }) {
+		return false
+	}
+	listed := make([]bool, l.size)
+	for row := range l.rows {
+		listed[l.node(row)] = true
+	}
+	stride := l.size
+	for _, n := range l.shape() {
+		stride /= n
+		for line := range l.size / n {
+			start, entries := line/stride*stride*n+line%stride, 0
+			for i := range n {
+				if node := start + i*stride; listed[node] && (i == 0 || !listed[node-stride]) {
+					entries++
+				}
+			}
+			if entries > 1 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // convincing reports a lattice that the first columns of a bare matrix would hardly form by chance.
 func (l *lattice) convincing(width int) bool {
 	if len(slices.DeleteFunc(l.shape(), func(n int) bool { return n == 1 })) < 2 || l.rows <= width {

@@ -28,7 +28,12 @@ func interpret(s *sheet.Sheet, o Options) (*Dataset, error) {
 	if declared.periodic != nil {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("periodic in %s, but the result is computed over this one cell, not over its repetitions", strings.Join(declared.periodic, " and ")))
 	}
-	dropRowNumbers(s, o)
+	if declared.dims == 0 {
+		if dropDefaultLabels(s, o) && o.Layout == LayoutAuto {
+			o.Layout = LayoutMatrix
+		}
+		dropRowNumbers(s, o)
+	}
 	r := &reading{s, o, map[int]*coordinate{}, map[string]*lattice{}}
 	d, err := r.choose(declared)
 	if err != nil {
@@ -42,7 +47,6 @@ func (r *reading) width() int { return len(r.Sheet.Columns) }
 
 // choose follows, in this order: the options, what the file declares, its header, and the look of its numbers.
 func (r *reading) choose(declared declaration) (*Dataset, error) {
-	conventional := conventionalColumns(r.Sheet)
 	switch {
 	case r.width() == 0:
 		return nil, errors.New("there are no numbers in it")
@@ -56,8 +60,15 @@ func (r *reading) choose(declared declaration) (*Dataset, error) {
 			return nil, err
 		}
 		return r.nodes(columns)
+	case declared.program == "Grace" && r.width() > 2: // it knows only curves, so GROMACS calls its grids that too
+		if l := r.bestLattice(r.numericColumns()); l != nil && l.isFull() {
+			return r.inferNodes()
+		}
+		fallthrough
 	case declared.dims > 0:
 		return r.nodes(firstColumns(declared.dims + 1))
+	}
+	switch conventional := r.conventionalColumns(); {
 	case conventional != nil:
 		return r.nodes(conventional)
 	case r.width() == 1:
@@ -131,6 +142,8 @@ func (r *reading) guess() (*Dataset, error) {
 			r.Place(0, 0), rows, rows, width)
 	case slices.Equal(y, grid.Linspace(0, float64(width-1), width)):
 		r.warn("the first row, 0, 1, 2, …, was read as values; if it is a header, put a # before it (--layout matrix silences this)")
+	case rows <= grid.MaxDims && width > 2*rows && monotone(y):
+		r.warn("it was read as a bare matrix; if its first row is the coordinate, save it transposed, with one row per node (--layout matrix silences this)")
 	case doubtful, rows > 2 && monotone(x) && isLattice(x), narrow && rows > width:
 		r.warn("it was read as a bare matrix; if it has coordinates, pass --layout nodes or --layout bordered (--layout matrix silences this)")
 	}
@@ -186,6 +199,9 @@ func (r *reading) finishBare(d *Dataset, shape []int, place func(i int) string) 
 		if d.Description += ", " + skipped; r.NaN != NaNRefuse {
 			d.warnf("%s; write nan for a value that is missing", skipped)
 		}
+	}
+	if r.EmptyEdges && r.NaN != NaNRefuse && slices.ContainsFunc(d.Values, math.IsNaN) {
+		d.warnf("empty rows or columns at the edges were dropped; if they are nodes, write nan in them")
 	}
 	if d.Names == nil {
 		d.Names = DefaultNames(len(shape))

@@ -46,7 +46,7 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 	if err := r.NaN.Apply(d.Values, func(row int) string { return r.Place(row, value) + ": " + r.describeRow(row, columns[:dims], d.Names) }); err != nil {
 		return nil, err
 	}
-	if r.Scattered && (l.distinct < l.size || l.distinct < l.rows && r.Repeats == RepeatsRefuse) {
+	if r.Scattered && (l.distinct < l.rows && r.Repeats == RepeatsRefuse || l.distinct < l.size && !l.isRegion()) {
 		for _, column := range columns[:dims] {
 			d.Points = append(d.Points, r.Column(column))
 		}

@@ -60,6 +60,7 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 		return nil, err
 	}
 	s := c.sheet
+	dropDefaultLabels(s, o)
 	dropRowNumbers(s, o)
 	columns, err := pickColumns(s, o.Columns)
 	if err != nil {

@@ -40,7 +40,7 @@ func (d dialect) endCell(line []byte, end int) (next int, ok bool) {
 // the start of the next. A comment in the cell's place gives nil.
 func (d dialect) cell(line []byte, i int) (cell []byte, next int) {
 	i = d.skipBlanks(line, i)
-	if i < len(line) && line[i] == '#' && !isSpreadsheetError(line[i:]) {
+	if startsRemark(line[i:]) {
 		return nil, len(line) + 1
 	}
 	if end := closingQuote(line, i); end > 0 {
@@ -50,13 +50,21 @@ func (d dialect) cell(line []byte, i int) (cell []byte, next int) {
 	}
 	end := i
 	for end < len(line) && line[end] != d.separator && (d.separator != ' ' || !d.isBlank(line[end])) {
-		if line[end] == '#' && end > i && end < i+100 && d.isBlank(line[end-1]) && d.isNumber(trim(line[i:end])) {
+		if end > i && end < i+100 && d.isBlank(line[end-1]) && startsRemark(line[end:]) && d.isNumber(trim(line[i:end])) {
 			return trim(line[i:end]), len(line) + 1
 		}
 		end++
 	}
 	next, _ = d.endCell(line, end)
 	return trim(line[i:end]), next
+}
+
+// startsRemark reports a comment that ends a row. A % there may be a unit.
+func startsRemark(text []byte) bool {
+	if len(text) > 0 && text[0] == '#' {
+		return !isSpreadsheetError(text)
+	}
+	return len(text) > 2 && (string(text[:2]) == "! " || string(text[:2]) == "//")
 }
 
 func (d dialect) isNumber(cell []byte) bool {

@@ -35,6 +35,8 @@ type Sheet struct {
 	CornerFault error    // why the first row will not do as values
 	Comments    []string // those above the data, with their markers
 	EmptyRows   int      // how many were skipped between rows of data
+	EmptyEdges  bool     // rows or columns of empty cells were dropped around the data
+	Numbering   Numbering
 	Notes       []string // how the text was read
 	Warnings    []string
 }
@@ -144,6 +146,8 @@ func Parse(ctx context.Context, text []byte, options Options) (*Sheet, error) {
 		s.Warnings = append(s.Warnings, top.doubt)
 	}
 	s.trimMargins()
+	s.EmptyEdges = top.emptyCells || top.padded > len(s.Columns) && d.separator != ' '
+	s.Numbering = findNumbering(sample, top, d)
 	return s, nil
 }
 

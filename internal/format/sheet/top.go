@@ -13,6 +13,7 @@ type top struct {
 	width          int          // cells in a usual row
 	padded         int          // and with the empty ones at its end
 	margin         int          // empty cells at the start of every row
+	emptyCells     bool         // a row of empty cells stands above
 	labels         map[int]bool // columns of text
 	names          []string
 	namedByComment bool
@@ -89,7 +90,9 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 		switch {
 		case isComment(line):
 			t.comments = append(t.comments, string(trim(line)))
-		case isEmpty(line), isRule(line):
+		case isEmpty(line):
+			t.emptyCells = t.emptyCells || bytes.IndexByte(line, d.separator) >= 0 && d.separator != ' '
+		case isRule(line):
 		case !usual.isData(d.split(line), d), usual.isFalseStart(text, next, line, d):
 			labelled, t.doubt = append(labelled, line), ""
 			if cells := d.split(line); len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
