@@ -183,7 +183,8 @@ func (r *reading) isIndex(column int) bool {
 func (r *reading) valueElsewhere(columns []int) []int {
 	for i := 0; i < len(columns)-1 && len(columns) <= grid.MaxDims+1; i++ {
 		reordered := append(slices.Delete(slices.Clone(columns), i, i+1), columns[i])
-		if l := r.bestLattice(reordered); l != nil && len(l.axes) == len(columns)-1 && l.isFull() {
+		// Values that lie close together would pass for one coordinate printed in several ways.
+		if l := r.bestLattice(reordered); l != nil && len(l.axes) == len(columns)-1 && l.isFull() && !l.merged {
 			return reordered
 		}
 	}

@@ -13,6 +13,7 @@ const maxSparsity = 256
 // lattice is the product of some coordinates.
 type lattice struct {
 	axes     []*coordinate
+	merged   bool // coordinates that differ by noise were joined
 	rows     int
 	size     int // nodes in all
 	distinct int // nodes that some row lists; 0 if the product is too sparse to be a grid
@@ -45,6 +46,7 @@ func newLattice(axes []*coordinate) *lattice {
 	}
 	if !slices.Equal(merged, axes) {
 		if m := measureLattice(merged); m.distinct >= l.distinct && m.distinct > 0 {
+			m.merged = true
 			return m
 		}
 	}

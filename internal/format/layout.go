@@ -181,6 +181,11 @@ func (r *reading) matrix() (*Dataset, error) {
 	if err := r.Fault(); err != nil {
 		return nil, err
 	}
+	if r.Corner != "" && r.Layout == LayoutAuto && r.Rows > 1 {
+		if err := grid.CheckAxes([][]float64{r.Column(0)[1:], r.Row(0)[1:]}); err != nil {
+			return nil, fmt.Errorf("%w; or, if x runs down the first column and y along the first row, %w", r.CornerFault, err)
+		}
+	}
 	if r.CornerFault != nil {
 		return nil, r.CornerFault
 	}

@@ -82,7 +82,7 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 			break
 		}
 	}
-	if len(below) <= t.margin || !d.isNumber(below[t.margin]) {
+	if len(below) <= t.margin || !d.isNumber(below[t.margin]) && !looksNumeric(below[t.margin]) {
 		return first
 	}
 	short := len(cells) == t.width-1 && len(below) == t.width && d.separator == ' '
