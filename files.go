@@ -78,6 +78,7 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, erro
 }
 
 // ReadTableFile reads a file as columns, without looking for a grid in them.
+// Unless Columns picks some, it returns all but row numbers and labels.
 func ReadTableFile(ctx context.Context, path string, options ReadOptions) (*Table, error) {
 	return fromPath(ctx, path, options, ReadTable)
 }

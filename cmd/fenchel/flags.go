@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// choiceVar adds a flag that takes one of a few words; the first is the default.
+// choiceVar adds a flag that takes one of a few words, in any case; the first is the default.
 // An empty first word leaves the default to the command.
 func choiceVar(cmd *cobra.Command, value *string, name, usage string, words ...string) {
 	addChoice(cmd, cmd.Flags(), value, name, usage, words...)
@@ -38,10 +38,11 @@ func (f *wordFlag) String() string { return *f.value }
 func (f *wordFlag) Type() string   { return strings.Join(f.words, "|") }
 
 func (f *wordFlag) Set(text string) error {
-	if !slices.Contains(f.words, text) {
+	i := slices.IndexFunc(f.words, func(word string) bool { return strings.EqualFold(word, text) })
+	if i < 0 {
 		return fmt.Errorf("use %s", alternatives(f.words))
 	}
-	*f.value = text
+	*f.value = f.words[i]
 	return nil
 }
 

@@ -99,7 +99,9 @@ func (r *reading) dimsOffGrid(columns []int, line *lattice) (dims int, doubtful 
 		return 1, !plain || !curve && !few || r.Rows == 1
 	case curve && !few && !r.Scattered:
 		return 1, !plain || !x.monotone
-	case x.monotone && (curve && !few || !y && (few || !r.Scattered)), curve && (ruled || replicates):
+	case x.monotone && curve && !few, curve && (ruled || replicates):
+		return 1, true
+	case x.monotone && few && !r.Scattered, x.monotone && !y && (few || !r.Scattered):
 		return 1, true
 	case y && z && len(columns) > 3:
 		return 3, false

@@ -83,6 +83,10 @@ func startsAxis(x []float64) bool {
 	return monotone(x) && math.Abs(x[2]-2*x[1]+x[0]) <= 0.05*math.Abs(x[1]-x[0])
 }
 
+func hasNumber(s *sheet.Sheet, column int) bool {
+	return slices.ContainsFunc(s.Column(column), func(v float64) bool { return !math.IsNaN(v) })
+}
+
 func countsFromZero(values []float64) bool {
 	for i, v := range values {
 		if v != float64(i) {

@@ -66,9 +66,11 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range s.Columns {
-		if o.Columns == nil {
+	for i, c := range s.Columns {
+		if o.Columns == nil && (!c.Labels || hasNumber(s, i)) {
 			columns = append(columns, i)
+		} else if o.Columns == nil {
+			s.Notes = append(s.Notes, fmt.Sprintf("column %d skipped as labels", c.Number))
 		}
 	}
 	if err := s.Fault(columns...); err != nil {

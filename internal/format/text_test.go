@@ -221,6 +221,7 @@ var readable = []struct {
 	{name: "index as the axis", text: "index,f,err\n0,1.5,0\n1,0.5,0\n", want: "[[0 1]] [1.5 0.5]"},
 	{name: "declared index", text: "# fenchel: 2-D, one row per node\n# index y f\n0 1 2\n1 1 3\n", want: "[[0 1] [1]] [2 3]"},
 	{name: "envelope of y over x", text: "x,y,gap,contact,gradient\n0,4,0,1,-3\n1,1,0,1,1\n2.7,3,0,1,1\n", want: "[[0 1 2.7]] [4 1 3]"},
+	{name: "y over x, and one extra", text: "x,y,gap\n0,4,0\n1,1,0\n2.7,3,0.5\n", want: "[[0 1 2.7]] [4 1 3]", warning: `2 "y" was taken for the value`},
 	{name: "conjugate on one line", text: "a,b,E,argmax\n0,5,1,0\n1,5,3,1\n", want: "[[0 1] [5]] [1 3]"},
 	{name: "pandas Series", text: ",0\n0,1.5\n1,7.0\n2,3.0\n", want: "[[0 1 2]] [1.5 7 3]"},
 	{name: "pandas Series with an axis", text: ",0\n0.5,1.5\n1.0,7.0\n", want: "[[0.5 1]] [1.5 7]"},
@@ -393,6 +394,10 @@ func TestReadTable(t *testing.T) {
 	table, err := ReadTable(context.Background(), strings.NewReader("name,a,b\nP,1,\nQ,3,4\n"), Options{Columns: []string{"b", "a"}})
 	if err != nil || fmt.Sprint(table.Names, table.Columns) != "[b a] [[NaN 4] [1 3]]" {
 		t.Errorf("got %v, %v", table, err)
+	}
+	table, err = ReadTable(context.Background(), strings.NewReader("name,a,b,note\nP,1,2,fine\nQ,3,4,odd\n"), Options{})
+	if err != nil || fmt.Sprint(table.Names, table.Columns) != "[a b] [[1 3] [2 4]]" {
+		t.Errorf("with labels: got %v, %v", table, err)
 	}
 }
 
