@@ -9,7 +9,7 @@ BUILD = $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
 # The OpenGL backend loads its libraries at run time, so it needs no GL headers: only a working C compiler.
 ifndef CGO_ENABLED
-CGO_ENABLED := $(shell echo '\#include <stdlib.h>' | $$($(GO) env CC) -E - >/dev/null 2>&1 && echo 1 || echo 0)
+CGO_ENABLED := $(shell $$($(GO) env CC) -include stdlib.h -E - </dev/null >/dev/null 2>&1 && echo 1 || echo 0)
 ifeq ($(CGO_ENABLED),0)
 $(info No C compiler with headers was found, so this build is CPU-only. For OpenGL: apt install gcc libc6-dev libegl1)
 endif
