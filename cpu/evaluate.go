@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"slices"
 
 	"example.org/fenchel/internal/memory"
 )
@@ -55,11 +56,14 @@ func (h *lineHull) conjugate(out, slopes []float64, ahead uintptr) {
 		if end == j {
 			continue
 		}
-		after := (*[sentinels]float64)(h.slope[run.last:])
-		saved := *after
-		*after = [sentinels]float64(infinities[:])
-		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead+8*uintptr(j))
-		*after, j = saved, end
+		half := (end - j + 2*vectorLen - 1) / (2 * vectorLen) * vectorLen
+		halfVertex, _ := slices.BinarySearch(h.slope[run.first:run.last], slopes[j+half])
+		after, saved := h.slope[run.last:][:sentinels], [sentinels]float64{}
+		for k := range after {
+			saved[k], after[k] = after[k], infinities[0]
+		}
+		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead+8*uintptr(j), half, halfVertex)
+		*(*[sentinels]float64)(after), j = saved, end
 	}
 }
 

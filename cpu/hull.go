@@ -62,7 +62,7 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []flo
 		}
 		before, n = runs, h.pack(n)
 	}
-	*(*[padding]float64)(v[n:]) = infinities
+	fill(v[n:n+padding], math.Inf(1))
 	h.bridgeRuns(n)
 	return true
 }
@@ -75,7 +75,7 @@ func (h *lineHull) clearFrom(n int) {
 func (h *lineHull) pack(n int) int {
 	n = h.kernels.compress(h.packedX, h.v, h.x, h.v[:n], h.keep)
 	h.x = h.packedX
-	*(*[padding]float64)(h.x[n:]) = infinities
+	fill(h.x[n:n+padding], math.Inf(1))
 	if n > 0 {
 		h.kernels.edgeSlopes(h.slope, h.x, h.v[:n], h.keep)
 	}

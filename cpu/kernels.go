@@ -14,7 +14,8 @@ type kernels struct {
 	markFinite                   func(v []float64, keep []uint64) (bad bool)
 	compress                     func(xOut, vOut, x, v []float64, keep []uint64) (count int)
 	// ahead is the address of memory to prefetch, as long as out. It is never read.
-	conjugate, interpolate    func(out, query, slope, x, v []float64, ahead uintptr)
+	conjugate                 func(out, query, slope, x, v []float64, ahead uintptr, half, halfVertex int)
+	interpolate               func(out, query, slope, x, v []float64, ahead uintptr)
 	rowExtremes, lineExtremes func(least *extremes, v, first, last []float64, vFirst, vLast float64) (nonFinite bool)
 	loadTile                  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
 	storeTile                 func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
@@ -107,7 +108,8 @@ func compress(xOut, vOut, x, v []float64, keep []uint64) (count int) {
 
 // conjugate evaluates the conjugate of a convex chain at increasing queries.
 // The chain's slopes are followed by 2·vectorLen of +Inf.
-func conjugate(out, query, slope, x, v []float64, _ uintptr) {
+// Vector kernels take the queries in two runs of half, the second from vertex halfVertex.
+func conjugate(out, query, slope, x, v []float64, _ uintptr, _, _ int) {
 	k := 0
 	for j, s := range query[:len(out)] {
 		k += int(bit(slope[k] < s)) // the usual step, without a branch

@@ -65,7 +65,7 @@ func storeTileAVX2(array []float64, ceiling []float64, lines []float64, arrayStr
 func storeLineAVX2(array []float64, ceiling []float64, line []float64, mode uint64)
 
 //go:noescape
-func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
 
 //go:noescape
-func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)

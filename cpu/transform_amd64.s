@@ -1369,9 +1369,9 @@ fence_done:
 	VZEROUPPER
 	RET
 
-// func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+// func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+, POPCNT
-TEXT ·conjugateAVX512(SB), NOSPLIT, $0-128
+TEXT ·conjugateAVX512(SB), NOSPLIT, $0-144
 	MOVQ         out_base+0(FP), AX
 	MOVQ         query_base+24(FP), CX
 	MOVQ         slope_base+48(FP), DX
@@ -1394,30 +1394,31 @@ TEXT ·conjugateAVX512(SB), NOSPLIT, $0-128
 	MOVQ         $0x0000000000000008, R9
 	VMOVQ        R9, X4
 	VBROADCASTSD X4, Z4
-	MOVQ         out_len+8(FP), R9
-	XORL         R10, R10
+	MOVQ         half+128(FP), R9
+	MOVQ         halfVertex+136(FP), R10
+	XORL         R11, R11
 
 block:
-	PREFETCHT1   (DI)(R10*8)
-	VMOVUPD      (CX)(R10*8), Z5
-	VBROADCASTSD 56(CX)(R10*8), Z6
+	PREFETCHT1   (DI)(R11*8)
+	VMOVUPD      (CX)(R11*8), Z5
+	VBROADCASTSD 56(CX)(R11*8), Z6
 	VBROADCASTSD (BX)(R8*8), Z7
 	VMULPD       Z7, Z5, Z7
 	VBROADCASTSD (SI)(R8*8), Z8
 	VSUBPD       Z8, Z7, Z7
 	VUCOMISD     (DX)(R8*8), X6
-	JLS          store
+	JLS          store_first
 
-window:
+window_first:
 	VMOVUPD      (DX)(R8*8), Z8
 	VMOVUPD      64(DX)(R8*8), Z9
 	VCMPPD       $0x11, Z6, Z8, K1
-	KMOVB        K1, R11
-	POPCNTQ      R11, R11
-	VCMPPD       $0x11, Z6, Z9, K1
 	KMOVB        K1, R12
 	POPCNTQ      R12, R12
-	ADDQ         R12, R11
+	VCMPPD       $0x11, Z6, Z9, K1
+	KMOVB        K1, R13
+	POPCNTQ      R13, R13
+	ADDQ         R13, R12
 	VBROADCASTSD 56(DX)(R8*8), Z10
 	VCMPPD       $0x11, Z5, Z10, K1
 	VMOVDQA64.Z  Z4, K1, Z10
@@ -1446,21 +1447,77 @@ window:
 	VPERMI2PD    Z11, Z9, Z10
 	VSUBPD       Z10, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
-	ADDQ         R11, R8
-	CMPQ         R11, $0x10
-	JEQ          window
+	ADDQ         R12, R8
+	CMPQ         R12, $0x10
+	JEQ          window_first
 
-store:
-	VMOVUPD Z7, (AX)(R10*8)
-	ADDQ    $0x08, R10
-	CMPQ    R10, R9
+store_first:
+	VMOVUPD      Z7, (AX)(R11*8)
+	MOVQ         R11, R12
+	ADDQ         R9, R12
+	PREFETCHT1   (DI)(R12*8)
+	VMOVUPD      (CX)(R12*8), Z5
+	VBROADCASTSD 56(CX)(R12*8), Z6
+	VBROADCASTSD (BX)(R10*8), Z7
+	VMULPD       Z7, Z5, Z7
+	VBROADCASTSD (SI)(R10*8), Z8
+	VSUBPD       Z8, Z7, Z7
+	VUCOMISD     (DX)(R10*8), X6
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R10*8), Z8
+	VMOVUPD      64(DX)(R10*8), Z9
+	VCMPPD       $0x11, Z6, Z8, K1
+	KMOVB        K1, R13
+	POPCNTQ      R13, R13
+	VCMPPD       $0x11, Z6, Z9, K1
+	KMOVB        K1, R14
+	POPCNTQ      R14, R14
+	ADDQ         R14, R13
+	VBROADCASTSD 56(DX)(R10*8), Z10
+	VCMPPD       $0x11, Z5, Z10, K1
+	VMOVDQA64.Z  Z4, K1, Z10
+	VPORQ        Z2, Z10, Z11
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z3, Z10, K1, Z10
+	VPORQ        Z0, Z10, Z11
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z1, Z10, K1, Z10
+	VMOVAPD      Z10, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z0, Z10, K1, Z10
+	VMOVUPD      (BX)(R10*8), Z8
+	VMOVUPD      64(BX)(R10*8), Z9
+	VMOVAPD      Z10, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VMULPD       Z11, Z5, Z8
+	VMOVUPD      (SI)(R10*8), Z9
+	VMOVUPD      64(SI)(R10*8), Z11
+	VMOVAPD      Z10, Z10
+	VPERMI2PD    Z11, Z9, Z10
+	VSUBPD       Z10, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	ADDQ         R13, R10
+	CMPQ         R13, $0x10
+	JEQ          window_second
+
+store_second:
+	VMOVUPD Z7, (AX)(R12*8)
+	ADDQ    $0x08, R11
+	CMPQ    R11, R9
 	JLT     block
 	VZEROUPPER
 	RET
 
-// func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+// func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
 // Requires: AVX, MMX+, POPCNT
-TEXT ·conjugateAVX2(SB), NOSPLIT, $0-128
+TEXT ·conjugateAVX2(SB), NOSPLIT, $0-144
 	MOVQ out_base+0(FP), AX
 	MOVQ query_base+24(FP), CX
 	MOVQ slope_base+48(FP), DX
@@ -1468,14 +1525,15 @@ TEXT ·conjugateAVX2(SB), NOSPLIT, $0-128
 	MOVQ v_base+96(FP), SI
 	MOVQ ahead+120(FP), DI
 	XORL R8, R8
-	MOVQ out_len+8(FP), R9
-	XORL R10, R10
+	MOVQ half+128(FP), R9
+	MOVQ halfVertex+136(FP), R10
+	XORL R11, R11
 
 block:
-	PREFETCHT1   (DI)(R10*8)
-	VMOVUPD      (CX)(R10*8), Y0
-	VMOVUPD      32(CX)(R10*8), Y1
-	VBROADCASTSD 56(CX)(R10*8), Y2
+	PREFETCHT1   (DI)(R11*8)
+	VMOVUPD      (CX)(R11*8), Y0
+	VMOVUPD      32(CX)(R11*8), Y1
+	VBROADCASTSD 56(CX)(R11*8), Y2
 	VBROADCASTSD (BX)(R8*8), Y3
 	VBROADCASTSD (SI)(R8*8), Y4
 	VMULPD       Y3, Y0, Y5
@@ -1483,18 +1541,18 @@ block:
 	VMULPD       Y3, Y1, Y3
 	VSUBPD       Y4, Y3, Y3
 	VUCOMISD     (DX)(R8*8), X2
-	JLS          store
+	JLS          store_first
 
-window:
+window_first:
 	VMOVUPD      (DX)(R8*8), Y4
-	VCMPPD       $0x11, Y2, Y4, Y4
-	VMOVMSKPD    Y4, R11
-	POPCNTQ      R11, R11
-	VMOVUPD      32(DX)(R8*8), Y4
 	VCMPPD       $0x11, Y2, Y4, Y4
 	VMOVMSKPD    Y4, R12
 	POPCNTQ      R12, R12
-	ADDQ         R12, R11
+	VMOVUPD      32(DX)(R8*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VMOVMSKPD    Y4, R13
+	POPCNTQ      R13, R13
+	ADDQ         R13, R12
 	VBROADCASTSD 8(BX)(R8*8), Y4
 	VBROADCASTSD 8(SI)(R8*8), Y6
 	VMULPD       Y4, Y0, Y7
@@ -1559,15 +1617,111 @@ window:
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	ADDQ         R11, R8
-	CMPQ         R11, $0x08
-	JEQ          window
+	ADDQ         R12, R8
+	CMPQ         R12, $0x08
+	JEQ          window_first
 
-store:
-	VMOVUPD Y5, (AX)(R10*8)
-	VMOVUPD Y3, 32(AX)(R10*8)
-	ADDQ    $0x08, R10
-	CMPQ    R10, R9
+store_first:
+	VMOVUPD      Y5, (AX)(R11*8)
+	VMOVUPD      Y3, 32(AX)(R11*8)
+	MOVQ         R11, R12
+	ADDQ         R9, R12
+	PREFETCHT1   (DI)(R12*8)
+	VMOVUPD      (CX)(R12*8), Y0
+	VMOVUPD      32(CX)(R12*8), Y1
+	VBROADCASTSD 56(CX)(R12*8), Y2
+	VBROADCASTSD (BX)(R10*8), Y3
+	VBROADCASTSD (SI)(R10*8), Y4
+	VMULPD       Y3, Y0, Y5
+	VSUBPD       Y4, Y5, Y5
+	VMULPD       Y3, Y1, Y3
+	VSUBPD       Y4, Y3, Y3
+	VUCOMISD     (DX)(R10*8), X2
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R10*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VMOVMSKPD    Y4, R13
+	POPCNTQ      R13, R13
+	VMOVUPD      32(DX)(R10*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VMOVMSKPD    Y4, R14
+	POPCNTQ      R14, R14
+	ADDQ         R14, R13
+	VBROADCASTSD 8(BX)(R10*8), Y4
+	VBROADCASTSD 8(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 16(BX)(R10*8), Y4
+	VBROADCASTSD 16(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 24(BX)(R10*8), Y4
+	VBROADCASTSD 24(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 32(BX)(R10*8), Y4
+	VBROADCASTSD 32(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 40(BX)(R10*8), Y4
+	VBROADCASTSD 40(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 48(BX)(R10*8), Y4
+	VBROADCASTSD 48(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 56(BX)(R10*8), Y4
+	VBROADCASTSD 56(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 64(BX)(R10*8), Y4
+	VBROADCASTSD 64(SI)(R10*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	ADDQ         R13, R10
+	CMPQ         R13, $0x08
+	JEQ          window_second
+
+store_second:
+	VMOVUPD Y5, (AX)(R12*8)
+	VMOVUPD Y3, 32(AX)(R12*8)
+	ADDQ    $0x08, R11
+	CMPQ    R11, R9
 	JLT     block
 	VZEROUPPER
 	RET

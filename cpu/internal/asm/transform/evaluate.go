@@ -6,8 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const evaluateSignature = "func(out, query, slope, x, v []float64, ahead uintptr)"
-
 // evaluation holds the arguments of a kernel that walks a hull and its queries
 // together; k is the first vertex of the current window.
 type evaluation struct {
@@ -15,9 +13,22 @@ type evaluation struct {
 	k                              reg.GPVirtual
 }
 
-func (s isa) evaluation(name string) evaluation {
-	s.function(name, evaluateSignature)
+func (s isa) evaluation(name, more string) evaluation {
+	s.function(name, "func(out, query, slope, x, v []float64, ahead uintptr"+more+")")
 	return evaluation{base("out"), base("query"), base("slope"), base("x"), base("v"), integer("ahead"), zero()}
+}
+
+// inHalves alternates between the two halves of the queries. Each window waits for the one
+// before it, so two independent walks keep the processor busy.
+func (e evaluation) inHalves(block func(e evaluation, j reg.Register, stream string)) {
+	second, half := e, integer("half")
+	second.k = clone(integer("halfVertex"))
+	loop("block", half, 8, func(j reg.GPVirtual) {
+		block(e, j, "_first")
+		later := clone(j)
+		b.ADDQ(half, later)
+		block(second, later, "_second")
+	})
 }
 
 func countBits(mask reg.GPVirtual) reg.GPVirtual {
@@ -55,7 +66,7 @@ func searchSteps(values ...int) map[int]reg.VecVirtual {
 // window follows from one comparison with the last query, so searches overlap in time.
 func conjugateAVX512() {
 	s := avx512
-	e := s.evaluation("conjugate")
+	e := s.evaluation("conjugate", ", half, halfVertex int")
 	steps := searchSteps(1, 2, 3, 4, 8)
 	pickFrom := func(low, high reg.VecVirtual) func(reg.VecVirtual) reg.VecVirtual {
 		return func(index reg.VecVirtual) reg.VecVirtual {
@@ -65,16 +76,16 @@ func conjugateAVX512() {
 			return picked
 		}
 	}
-	window := func(array reg.Register) (low, high reg.VecVirtual) {
-		return s.load(at(array, e.k, 0)), s.load(at(array, e.k, 8))
-	}
-	loop("block", length("out"), 8, func(j reg.GPVirtual) {
+	e.inHalves(func(e evaluation, j reg.Register, stream string) {
+		window := func(array reg.Register) (low, high reg.VecVirtual) {
+			return s.load(at(array, e.k, 0)), s.load(at(array, e.k, 8))
+		}
 		b.PREFETCHT1(at(e.ahead, j, 0))
 		query, last := s.load(at(e.query, j, 0)), s.broadcast(at(e.query, j, 7))
 		best := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, s.broadcast(at(e.x, e.k, 0))), s.broadcast(at(e.v, e.k, 0)))
 		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
-		b.JLS(operand.LabelRef("store")) // one vertex serves all eight
-		b.Label("window")
+		b.JLS(operand.LabelRef("store" + stream)) // one vertex serves all eight
+		b.Label("window" + stream)
 		low, high := window(e.slope)
 		passed := countBits(s.compare(low, less, last))
 		b.ADDQ(countBits(s.compare(high, less, last)), passed)
@@ -83,8 +94,8 @@ func conjugateAVX512() {
 		b.VMAXPD(value, best, best)
 		b.ADDQ(passed, e.k)
 		b.CMPQ(passed, operand.U8(16))
-		b.JEQ(operand.LabelRef("window"))
-		b.Label("store")
+		b.JEQ(operand.LabelRef("window" + stream))
+		b.Label("store" + stream)
 		b.VMOVUPD(best, at(e.out, j, 0))
 	})
 	finish()
@@ -94,8 +105,8 @@ func conjugateAVX512() {
 // less than a search without wide permutes. Nodes past the run can only lose.
 func conjugateAVX2() {
 	s := avx2
-	e := s.evaluation("conjugate")
-	loop("block", length("out"), 8, func(j reg.GPVirtual) {
+	e := s.evaluation("conjugate", ", half, halfVertex int")
+	e.inHalves(func(e evaluation, j reg.Register, stream string) {
 		b.PREFETCHT1(at(e.ahead, j, 0))
 		queries := []reg.VecVirtual{s.load(at(e.query, j, 0)), s.load(at(e.query, j, 4))}
 		last := s.broadcast(at(e.query, j, 7))
@@ -108,8 +119,8 @@ func conjugateAVX2() {
 		}
 		best := values(0)
 		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
-		b.JLS(operand.LabelRef("store"))
-		b.Label("window")
+		b.JLS(operand.LabelRef("store" + stream))
+		b.Label("window" + stream)
 		passed := countBits(s.compare(s.load(at(e.slope, e.k, 0)), less, last))
 		b.ADDQ(countBits(s.compare(s.load(at(e.slope, e.k, 4)), less, last)), passed)
 		for vertex := 1; vertex <= 8; vertex++ {
@@ -119,8 +130,8 @@ func conjugateAVX2() {
 		}
 		b.ADDQ(passed, e.k)
 		b.CMPQ(passed, operand.U8(8))
-		b.JEQ(operand.LabelRef("window"))
-		b.Label("store")
+		b.JEQ(operand.LabelRef("window" + stream))
+		b.Label("store" + stream)
 		b.VMOVUPD(best[0], at(e.out, j, 0))
 		b.VMOVUPD(best[1], at(e.out, j, 4))
 	})
@@ -129,7 +140,7 @@ func conjugateAVX2() {
 
 // interpolate needs one window for each vector of queries, since vertices are queries too.
 func (s isa) interpolate() {
-	e := s.evaluation("interpolate")
+	e := s.evaluation("interpolate", "")
 	var steps map[int]reg.VecVirtual
 	var firstLane reg.VecVirtual
 	if s == avx512 {
