@@ -36,7 +36,7 @@ var profiles = []struct {
 }{
 	{"convex", func(t float64, _ *rand.Rand) float64 { return t * t }},
 	{"concave", func(t float64, _ *rand.Rand) float64 { return -t * t }},
-	{"two wells", func(t float64, _ *rand.Rand) float64 { return math.Pow(2*t*t-1, 2) }},
+	{"two wells", func(t float64, _ *rand.Rand) float64 { return (2*t*t - 1) * (2*t*t - 1) }},
 	{"ripples", func(t float64, _ *rand.Rand) float64 { return 4*t*t + 0.05*math.Sin(40*t) }},
 	{"noise", func(_ float64, r *rand.Rand) float64 { return r.NormFloat64() }},
 	{"noisy bowl", func(t float64, r *rand.Rand) float64 { return t*t + 1e-5*r.NormFloat64() }},
