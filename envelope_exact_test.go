@@ -11,6 +11,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/gputest"
 	"example.org/fenchel/internal/surface"
+	"gonum.org/v1/gonum/floats"
 )
 
 func envelopeOf(t *testing.T, g *fenchel.Grid, options fenchel.EnvelopeOptions) *fenchel.EnvelopeResult {
@@ -84,6 +85,35 @@ func TestExactKnownAnswers(t *testing.T) {
 				break
 			}
 		}
+	}
+}
+
+func TestCreasesStayInContact(t *testing.T) {
+	even := fenchel.Linspace(-1, 1, 101)
+	graded := floats.LogSpan(make([]float64, 80), 1e-6, 1)
+	for name, axes := range map[string][][]float64{
+		"even": {even, even}, "unequal": {fenchel.Linspace(-1, 1.3, 200), fenchel.Linspace(-1.1, 1, 170)}, "graded": {graded, graded},
+	} {
+		for k, f := range []func(p []float64) float64{
+			func(p []float64) float64 { return math.Abs(0.3*p[0] - 0.7*p[1] + 0.1) },
+			func(p []float64) float64 { return max(0, 0.3*p[0]+0.1*p[1]-0.1) },
+			func(p []float64) float64 { return max(0, p[0]+p[1]-0.5) },
+			func(p []float64) float64 { return max(math.Abs(p[0]), math.Abs(p[1])) },
+		} {
+			g, _ := fenchel.Sample(f, axes...)
+			if result := envelopeOf(t, g, fenchel.EnvelopeOptions{Regions: true}); !slices.Equal(result.Grid.Values, g.Values) || len(result.Regions) > 0 {
+				t.Errorf("%s axes, function %d: %d regions", name, k, len(result.Regions))
+			}
+		}
+	}
+}
+
+// The wall's slope would explain the gaps at its foot, but they go on away from it.
+func TestGapsAtTheFootOfAWall(t *testing.T) {
+	g, _ := fenchel.Sample(func(p []float64) float64 { return 1e30*max(0, p[0]-6) + p[1]*(2-p[1]) }, indices(12), indices(3))
+	values := envelopeOf(t, g, fenchel.EnvelopeOptions{}).Grid.Values
+	if foot := values[:7*3]; slices.Max(foot) != 0 {
+		t.Errorf("the envelope is %v, want 0", foot)
 	}
 }
 

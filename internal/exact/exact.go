@@ -9,7 +9,7 @@
 //  3. Each strip is hulled on its own, by merging ever larger blocks of lines (merge.go),
 //     which are rows or run along a valley (lines.go). It keeps the facets whose slope is in its range (strip.go).
 //  4. Facets that hold other nodes than their vertices are evaluated there (raster.go,
-//     scan.go, sliver.go, value.go).
+//     scan.go, sliver.go, value.go, crease.go).
 //
 // Ties are broken as if each node lay infinitesimally lower than all nodes after
 // it. The triangulation is therefore unique, and has no vertex inside a flat part.
@@ -116,6 +116,7 @@ func Envelope(ctx context.Context, g *grid.Grid, out []float64, o Options) (Resu
 
 	s.drawLarge(ctx, team, large)
 	rim := rows.drawRim(team)
+	s.settleDoubts()
 	if err := finishStage(); err != nil {
 		return result, err
 	}

@@ -66,8 +66,9 @@ type surface struct {
 	lattice bool
 	// tiny exceeds what underflow can take from a 3×3 determinant.
 	tiny float64
-	// noise bounds the gaps that coordinateSlack can excuse.
-	noise float64
+	// noise bounds the gaps that rounded coordinates can excuse.
+	noise  float64
+	doubts doubts
 }
 
 func newSurface(g *grid.Grid, out []float64) (*surface, error) {

@@ -76,7 +76,7 @@ func (s *surface) drawRun(i, j0, j1 int, h0, h1 height) {
 	for k, at := range y[j0+1 : j1] {
 		node += stride
 		value, slack := base.value+slope*(at-origin), base.slack+slackSlope*(at-origin)
-		if gap := f[node] - value; gap > slack+noise || gap > slack && gap > slack+s.coordinateSlack(i, j0+1+k) {
+		if gap := f[node] - value; gap > slack+noise || gap > slack && !s.excuse(i, j0+1+k, gap-slack) {
 			out[node] = value
 		}
 	}
@@ -85,60 +85,59 @@ func (s *surface) drawRun(i, j0, j1 int, h0, h1 height) {
 // lower gives a node the hull's height, unless it is in contact and so keeps its own.
 func (s *surface) lower(i, j int, h height) {
 	node := s.node(i, j)
-	if gap := s.f[node] - h.value; gap > h.slack+s.noise || gap > h.slack && gap > h.slack+s.coordinateSlack(i, j) {
+	if gap := s.f[node] - h.value; gap > h.slack+s.noise || gap > h.slack && !s.excuse(i, j, gap-h.slack) {
 		s.out[node] = h.value
 	}
 }
 
-// coordinateSlack is how far the value at a node may be off because the coordinates, or
-// their products with a slope, were rounded. It keeps sampled planes and creases in contact.
-// Only slopes that persist for two steps count, so a steep wall next to a node excuses nothing.
-func (s *surface) coordinateSlack(i, j int) float64 {
+// excuse reports whether a gap may come from the rounding of the coordinates, or of their
+// products with a slope. That keeps sampled planes in contact. If only a slope beside the node
+// would explain the gap, the node is left to settleDoubts.
+func (s *surface) excuse(i, j int, gap float64) bool {
 	node := s.node(i, j)
 	if s.f[node] > math.MaxFloat64 {
-		return 0
+		return false
 	}
-	xSlope, xCrease := s.x.slopes(s.f, node, i)
-	ySlope, yCrease := s.y.slopes(s.f, node, j)
-	slack := xSlope*s.x.jitter(i) + ySlope*s.y.jitter(j) + min(xCrease, yCrease)*4*(s.x.drift+s.y.drift)
-	if !(slack <= math.MaxFloat64) {
-		return 0
+	xThrough, xBeside := s.x.slack(s.f, node, i)
+	yThrough, yBeside := s.y.slack(s.f, node, j)
+	if slack := xThrough + yThrough; gap <= slack && slack <= math.MaxFloat64 {
+		return true
 	}
-	return slack
+	if slack := xBeside + yBeside; gap <= slack && slack <= math.MaxFloat64 {
+		s.doubts.add(node, len(s.f))
+	}
+	return false
 }
 
-// slopes returns the steepness that persists through a node at index k of this axis, and
-// the least that persists for two steps on a side of it, as it does beside a crease.
-func (a *axis) slopes(f []float64, node, k int) (through, beside float64) {
-	step := func(from int) float64 {
-		if from < 0 || from+1 >= a.len() {
-			return math.NaN()
+// slack returns how far the jitter of this axis may move the value of a node at index k: by the
+// slope through the node, and by the steepest beside it. Only slopes that persist for two steps
+// count, so a jump next to a node excuses nothing.
+func (a *axis) slack(f []float64, node, k int) (through, beside float64) {
+	var slopes [6]float64 // three on each side, as a crease may cross the nearest
+	for n := range slopes {
+		if from := k - 3 + n; from >= 0 && from+1 < a.len() {
+			at := node + (from-k)*a.stride
+			slopes[n] = (f[at+a.stride] - f[at]) / (a.at[from+1] - a.at[from])
 		}
-		at := node + (from-k)*a.stride
-		return (f[at+a.stride] - f[at]) / (a.at[from+1] - a.at[from])
 	}
-	before, after := step(k-1), step(k)
-	through, _ = persisting(before, after)
-	// The crease may cross the nearest step on one side.
-	side := func(near, middle, far float64) (float64, bool) {
-		inner, finite := persisting(near, middle)
-		outer, _ := persisting(middle, far)
-		return max(inner, outer), finite
+	here := a.jitter(k)
+	anywhere := max(here, 0x1p-50*(a.at[a.len()-1]-a.at[0]))
+	for n := range len(slopes) - 1 {
+		steepness, jitter := persisting(slopes[n], slopes[n+1]), here
+		if math.Abs(slopes[n]-slopes[n+1]) <= 0x1p-26*steepness {
+			jitter = anywhere // the facets of an affine piece reach far, and bring the rounding from there
+		}
+		beside = max(beside, steepness*jitter)
 	}
-	below, hasBelow := side(before, step(k-2), step(k-3))
-	above, hasAbove := side(after, step(k+1), step(k+2))
-	if hasBelow && hasAbove {
-		return through, min(below, above)
-	}
-	return through, max(below, above)
+	return persisting(slopes[2], slopes[3]) * here, beside
 }
 
 // persisting returns the lesser steepness of two slopes of one sign, and otherwise 0.
-func persisting(a, b float64) (steepness float64, finite bool) {
-	if finite = math.Abs(a)+math.Abs(b) <= math.MaxFloat64; !finite || (a < 0) != (b < 0) {
-		return 0, finite
+func persisting(a, b float64) float64 {
+	if !(math.Abs(a)+math.Abs(b) <= math.MaxFloat64) || (a < 0) != (b < 0) {
+		return 0
 	}
-	return min(math.Abs(a), math.Abs(b)), true
+	return min(math.Abs(a), math.Abs(b))
 }
 
 // jitter is the uncertainty of coordinate k.
@@ -150,7 +149,7 @@ func (a *axis) jitter(k int) float64 {
 	return 0x1p-50 * min(math.Abs(a.at[k]), length)
 }
 
-// worstJitter bounds the coordinateSlack of values that are at most 1 in size.
+// worstJitter bounds the slack of values that are at most 1 in size.
 func (a *axis) worstJitter() (worst float64) {
 	if a.even {
 		return 4 * a.jitter(0)
