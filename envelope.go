@@ -119,6 +119,8 @@ type envelopeJob struct {
 	double transform.EnvelopeOptions
 	// work stays 0 for Exact, which gains nothing from a GPU and uses one only if required to.
 	work float64
+	// spare is scratch that is no longer needed, of one number a node.
+	spare []float64
 }
 
 func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {

@@ -9,6 +9,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/exact"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/memory"
 	"example.org/fenchel/internal/readout"
 )
 
@@ -53,21 +54,22 @@ func (o EnvelopeOptions) checkReadouts(shape []int) error {
 
 func (o EnvelopeOptions) readoutBytes(shape []int) float64 {
 	var perNode int
-	if o.Gap {
+	if o.Gap || o.Gradient { // whose scratch then takes the gap
 		perNode += 8
 	}
 	if o.Contact || o.Regions {
 		perNode++
 	}
 	if o.Gradient {
-		perNode += 8 * (len(shape) + 1)
+		perNode += 8 * len(shape)
 	}
 	return float64(perNode) * float64(grid.Size(shape))
 }
 
 // gradients returns a hull's subgradients in the caller's orientation.
 func (j *envelopeJob) gradients(hull *exact.Hull, threads int) []float64 {
-	gradients := hull.Gradients(threads)
+	j.spare = memory.Floats(len(j.input.Values))
+	gradients := hull.Gradients(threads, j.spare)
 	reverseAxes(gradients, j.input.Shape(), j.view.reversed)
 	j.view.slopes(gradients)
 	return gradients
@@ -85,7 +87,7 @@ func (j *envelopeJob) readOut(result *EnvelopeResult, threads int) {
 	pair := &readout.Pair{Axes: j.input.Axes, F: j.input.Values, Envelope: result.Grid.Values, Threads: threads}
 	dims := len(pair.Axes)
 	if j.Gap {
-		result.Gap = pair.Gap()
+		result.Gap = pair.Gap(outputArray(j.spare, len(pair.F)))
 	}
 	if j.Gradient && dims > 2 {
 		result.Gradient = pair.Differences()

@@ -177,7 +177,7 @@ func TestGradientsAreSubgradients(t *testing.T) {
 				largest = max(largest, math.Abs(v))
 			}
 		}
-		gradients := hull.Gradients(1 + trial%3)
+		gradients := hull.Gradients(1+trial%3, make([]float64, len(out)))
 		grid.EachNode(g.Axes, func(node int, p []float64) {
 			gx, gy := gradients[2*node], gradients[2*node+1]
 			if math.IsInf(out[node], 1) != math.IsNaN(gx) {
@@ -216,7 +216,7 @@ func TestSliversOfAnUnevenTrough(t *testing.T) {
 		g.Values[node] = square(0.8*p[0]+0.6*p[1]-50) + float64(random.IntN(5)/4)
 	})
 	out, hull := solve(t, g, Options{KeepHull: true})
-	if gradients := hull.Gradients(1); !slices.Equal(gradients, hull.Gradients(3)) {
+	if gradients := hull.Gradients(1, make([]float64, n*n)); !slices.Equal(gradients, hull.Gradients(3, make([]float64, n*n))) {
 		t.Error("a gradient is missing, or depends on the threads")
 	}
 	grid.EachNode(g.Axes, func(node int, point []float64) {

@@ -64,8 +64,9 @@ type gradientBand struct {
 // Gradients returns a subgradient of the hull at every node, with a node's components side
 // by side, and NaN outside the hull. Inside a facet it is the facet's gradient. At a vertex it
 // is the mean by area of those around it, which on smooth data is a central difference.
-func (h *Hull) Gradients(threads int) []float64 {
-	gradients, weights := memory.Floats(h.dims*len(h.f)), memory.Floats(len(h.f))
+// It overwrites weights, which holds a zero for each node.
+func (h *Hull) Gradients(threads int, weights []float64) []float64 {
+	gradients := memory.Floats(h.dims * len(h.f))
 	bands := min(max(threads, 1), maxGradientBands)
 	parallel.For(bands, h.x.len(), (h.x.len()+bands-1)/bands, func(_, lo, hi int) {
 		band := gradientBand{h, lo, hi, gradients, weights}

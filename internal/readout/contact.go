@@ -29,9 +29,8 @@ func (p *Pair) GapAt(node int) float64 {
 	return math.Inf(1)
 }
 
-// Gap returns GapAt for all nodes.
-func (p *Pair) Gap() []float64 {
-	gap := memory.Floats(len(p.F))
+// Gap fills gap with GapAt for all nodes, and returns it.
+func (p *Pair) Gap(gap []float64) []float64 {
 	parallel.For(p.Threads, len(gap), grain, func(_, lo, hi int) {
 		for node := lo; node < hi; node++ {
 			gap[node] = p.GapAt(node)

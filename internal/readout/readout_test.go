@@ -93,8 +93,8 @@ func TestAbsentNodes(t *testing.T) {
 	inf := math.Inf(1)
 	p := &Pair{Axes: [][]float64{{0, 1, 2, 3, 4}}, F: []float64{inf, 0, inf, 0, 0}, Envelope: []float64{inf, 0, 0, 0, 0}}
 	contact := p.Contact(0, 1)
-	if !slices.Equal(contact, []bool{false, true, false, true, true}) || !slices.Equal(p.Gap(), p.F) {
-		t.Errorf("contact %v, gap %v", contact, p.Gap())
+	if gap := p.Gap(make([]float64, len(p.F))); !slices.Equal(contact, []bool{false, true, false, true, true}) || !slices.Equal(gap, p.F) {
+		t.Errorf("contact %v, gap %v", contact, gap)
 	}
 	if with, without := p.Regions(contact, true), p.Regions(contact, false); len(with) != 1 || with[0].Deepest != 2 || len(without) != 0 {
 		t.Errorf("regions %v with holes, and %v without", with, without)
