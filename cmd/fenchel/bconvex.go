@@ -70,7 +70,7 @@ func newBConvexEnvelopeCommand(a *app) *cobra.Command {
   fenchel bconvex envelope surface.csv --epsilon 1e-4 -o envelope.npz`,
 	}
 	t := newBConvexTask(a, cmd, true)
-	epsilon := cmd.Flags().Float64("epsilon", 0, "the weight `E` of |∇u|² that regularises the envelope (default none in 1-D, else 1e-8 of the squared diagonal)")
+	epsilon := cmd.Flags().Float64("epsilon", 0, "the weight `E` of |∇u|² that regularises the envelope (default none in 1-D, else small enough to hardly matter)")
 	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, func(ctx context.Context, args []string) error {
 		in, err := t.read(ctx, args)
 		if err != nil {

@@ -37,7 +37,7 @@ func (s *solver) runNewton() error {
 		n.kinks = make([]symmetric, len(s.nodes))
 	}
 	n.start()
-	grown, idle, lastMu, lastMerit := true, 0, n.mu(), s.bestMerit
+	grown, idle, lastMu, lastMerit, lastGap := true, 0, n.mu(), s.bestMerit, math.Inf(1)
 	for ; s.iterations() < s.options.MaxIterations && idle < patience; idle++ {
 		if grown {
 			s.linearize()
@@ -53,8 +53,9 @@ func (s *solver) runNewton() error {
 		}
 		mu := n.mu()
 		grown = s.grow(func(j int, r *row, value float64) bool { return n.admit(j, r, value, mu) })
-		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 {
-			idle, lastMu, lastMerit = 0, min(mu, lastMu), s.bestMerit
+		// On graded points μ stands still for long, while the gap falls from a height that no best iterate has.
+		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 || s.status.Gap < lastGap/2 {
+			idle, lastMu, lastMerit, lastGap = 0, min(mu, lastMu), s.bestMerit, min(s.status.Gap, lastGap)
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cloud"
 	"example.org/fenchel/internal/domain"
 	"example.org/fenchel/internal/grid"
 	"gonum.org/v1/gonum/floats"
@@ -20,12 +21,17 @@ type EnvelopeProblem struct {
 	Valuation Valuation
 	// Epsilon is the weight of |q|² in equation 5.7, in units of length squared. The result lies
 	// below the envelope, by an amount that vanishes with it. Zero selects equation 5.6 in 1-D,
-	// and otherwise 10⁻⁸ of the squared diagonal of the domain.
+	// and otherwise 10⁻⁸ of the squared diagonal of the domain or 10⁻⁴ of the squared distance
+	// between the closest points, whichever is less.
 	Epsilon float64
 }
 
-// faint is a weight of |q|² that hardly moves u, relative to the squared size of the domain.
-const faint = 1e-8
+// A weight of |q|² hardly moves u if it is faint relative to the squared size of the domain,
+// and also faintLocally relative to the squared distance between any two points.
+const (
+	faint        = 1e-8
+	faintLocally = 1e-4
+)
 
 // Envelope finds a b-convex envelope as a projection. It returns as Project does, but
 // holds the gap to a thousandth of the tolerance.
@@ -36,7 +42,11 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 	if !isFinite(problem.Epsilon) || problem.Epsilon < 0 {
 		return nil, fmt.Errorf("epsilon is %g; it must be positive, or 0 for the default", problem.Epsilon)
 	}
-	projection := Problem{Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim()), Upper: problem.Values}
+	projection := Problem{Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim())}
+	if problem.Epsilon == 0 {
+		lowerSpikes(&projection.Samples)
+	}
+	projection.Upper = projection.Values
 	fillHoles(&projection.Samples)
 	switch {
 	case problem.Epsilon > 0:
@@ -44,12 +54,98 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 	case problem.dim() == 1:
 		pinEnds(&projection)
 	default:
-		if squared := r3.Norm2(problem.sides()); squared > 0 {
-			projection.Alpha = []float64{faint * squared}
+		if epsilon := defaultEpsilon(&projection.Samples); epsilon > 0 {
+			projection.Alpha = []float64{epsilon}
 		}
 	}
 	// J is flat where u touches the data, so the error there is only the square root of the gap.
-	return project(ctx, engine, projection, options, 1e-3)
+	result, err := project(ctx, engine, projection, options, 1e-3)
+	if result != nil {
+		share := projection.share()
+		for i, given := range problem.Values {
+			if lowered := projection.Values[i]; isFinite(given) && lowered < given {
+				result.Objective += share / 2 * (given - lowered) * (given + lowered - 2*result.Values[i])
+			}
+		}
+	}
+	return result, err
+}
+
+// defaultEpsilon is faint on both scales. Points within 10⁻¹⁰ of the diagonal count as that far apart.
+func defaultEpsilon(s *Samples) float64 {
+	groups := s.groups()
+	points := make([]r3.Vec, len(groups))
+	for k, group := range groups {
+		points[k] = s.point(group[0])
+	}
+	diagonal := r3.Norm2(s.sides())
+	tree, found, closest := cloud.NewTree(points), make([]cloud.Neighbour, 0, 2*s.dim()), diagonal
+	for k, point := range points {
+		for _, other := range tree.Nearest(found, k) {
+			closest = min(closest, r3.Norm2(r3.Sub(points[other.Index], point)))
+		}
+	}
+	return min(faint*diagonal, faintLocally*max(closest, 1e-20*diagonal))
+}
+
+// lowerSpikes caps the values that are far above the envelope, where they would set the scale of
+// the tolerances and nothing else. A b-convex function is convex, so it is highest at a corner.
+func lowerSpikes(s *Samples) {
+	least, top := slices.Min(s.Values), math.Inf(-1)
+	for _, group := range corners(s) {
+		top = max(top, s.lowest(group))
+	}
+	room := 10 * (top - least)
+	if room == 0 { // any room will do, but it should not outgrow the data
+		room = 1
+		for _, v := range s.Values {
+			if v > top {
+				room = min(room, v-top)
+			}
+		}
+	}
+	s.Values = slices.Clone(s.Values)
+	for i, v := range s.Values {
+		if isFinite(v) {
+			s.Values[i] = min(v, top+room)
+		}
+	}
+}
+
+// corners lists the groups that do not lie between two others along an axis.
+// They include the vertices of the points' convex hull.
+func corners(s *Samples) [][]int {
+	groups := s.groups()
+	for a := range s.dim() {
+		locate := func(group []int) (line [3]float64, at float64) {
+			cloud.Store(line[:], s.point(group[0]))
+			at, line[a] = line[a], 0
+			return line, at
+		}
+		ends := map[[3]float64][2]float64{}
+		for _, group := range groups { // in ascending order along every line
+			line, at := locate(group)
+			if span, seen := ends[line]; seen {
+				ends[line] = [2]float64{span[0], at}
+			} else {
+				ends[line] = [2]float64{at, at}
+			}
+		}
+		groups = slices.DeleteFunc(groups, func(group []int) bool {
+			line, at := locate(group)
+			return ends[line][0] < at && at < ends[line][1]
+		})
+	}
+	return groups
+}
+
+// lowest is the least value in a group.
+func (s *Samples) lowest(group []int) float64 {
+	least := math.Inf(1)
+	for _, i := range group {
+		least = min(least, s.Values[i])
+	}
+	return least
 }
 
 // fillHoles gives a target to the nodes at +Inf that lie within the hull of the others, on a grid
@@ -88,11 +184,7 @@ func pinEnds(p *Problem) {
 	last, bottom := len(groups)-1, 0
 	lowest := make([]float64, len(groups))
 	for k, group := range groups {
-		lowest[k] = math.Inf(1)
-		for _, i := range group {
-			lowest[k] = min(lowest[k], p.Values[i])
-		}
-		if lowest[k] < lowest[bottom] {
+		if lowest[k] = p.lowest(group); lowest[k] < lowest[bottom] {
 			bottom = k
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/model/bconvex"
+	"gonum.org/v1/gonum/floats"
 )
 
 func exactEnvelope(t *testing.T, s bconvex.Samples) []float64 {
@@ -38,6 +39,37 @@ func TestBilinearEnvelopeOnALineIsExact(t *testing.T) {
 	} {
 		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), 1e-6)
 	}
+}
+
+// Neither the spacing of the points nor a value far above the envelope may cost accuracy.
+func TestEnvelopeOfBadlyScaledInput(t *testing.T) {
+	graded := func(n int, lo float64) []float64 { return floats.LogSpan(make([]float64, n), lo, 0.999) }
+	even, short := fenchel.Linspace(0, 1, 9), fenchel.Linspace(0, 1e-6, 9)
+	for name, c := range map[string]struct {
+		axes      [][]float64
+		spike     int
+		tolerance float64
+	}{
+		"graded line":     {[][]float64{graded(300, 1e-6)}, 0, 1e-6},
+		"spike on a line": {[][]float64{fenchel.Linspace(0, 1, 300)}, 100, 1e-6},
+		"graded plane":    {[][]float64{graded(9, 1e-4), even}, 0, 1e-3},
+		"mixed units":     {[][]float64{even, short}, 0, 1e-3},
+		"spike inside":    {[][]float64{even, even}, 40, 1e-3},
+		"spike on a side": {[][]float64{even, even}, 4, 1e-3},
+	} {
+		r := rand.New(rand.NewPCG(7, 7))
+		g, _ := fenchel.Sample(func(p []float64) float64 { return wave(p) + 0.1*r.Float64() }, c.axes...)
+		if c.spike > 0 {
+			g.Values[c.spike] = 1e30
+		}
+		samples := bconvex.OnGrid(g)
+		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), c.tolerance)
+	}
+}
+
+func TestEnvelopeObjectiveIsThatOfTheInput(t *testing.T) {
+	result := envelope(t, bconvex.EnvelopeProblem{Samples: bconvex.OnPoints([]float64{0, 30, 0}, []float64{0, 1, 2})})
+	near(t, "J", result.Objective, 2.0/3*30*30/2, 1e-6)
 }
 
 func TestEnvelopeTakesTheLowestOfRepeatedPoints(t *testing.T) {
