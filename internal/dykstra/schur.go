@@ -97,7 +97,7 @@ func (c *schur) factor(changed bool) error {
 	// Rounding can make the matrix indefinite. A larger diagonal mends that, at the price of a shorter step.
 	for c.shift = max(c.shift/10, 0x1p-50); ; c.shift *= 30 {
 		c.assemble()
-		err := c.cholesky.Refactor(c.matrix)
+		err := c.cholesky.RefactorContext(c.ctx, c.matrix)
 		if !errors.Is(err, sparse.ErrNotPositive) {
 			return err
 		}

@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -74,7 +75,10 @@ func (c *Cholesky) allocate() error {
 }
 
 // Refactor factors new values, whose pattern lies within the one analysed.
-func (c *Cholesky) Refactor(q *Matrix) error {
+func (c *Cholesky) Refactor(q *Matrix) error { return c.RefactorContext(context.Background(), q) }
+
+// RefactorContext is Refactor, but stops with ctx's error, and no usable factor, once ctx ends.
+func (c *Cholesky) RefactorContext(ctx context.Context, q *Matrix) error {
 	if c.pivot == nil {
 		if err := c.allocate(); err != nil {
 			return err
@@ -89,6 +93,9 @@ func (c *Cholesky) Refactor(q *Matrix) error {
 	}
 	local := make([]int32, len(c.order))
 	for s := range c.nodes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		node := &c.nodes[s]
 		c.load(node, q, local)
 		for _, u := range pending[s] {

@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -166,5 +167,13 @@ func BenchmarkCholesky(b *testing.B) {
 			}
 			b.ReportMetric(factor.Entries(), "entries")
 		})
+	}
+}
+
+func TestRefactorStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if q := Identity(3); !errors.Is(Analyze(q).RefactorContext(ctx, q), context.Canceled) {
+		t.Error("the factorisation went on")
 	}
 }
