@@ -37,7 +37,8 @@ func (s *solver) runNewton() error {
 		n.kinks = make([]symmetric, len(s.nodes))
 	}
 	n.start()
-	grown, idle, lastMu, lastMerit, lastGap := true, 0, n.mu(), s.bestMerit, math.Inf(1)
+	grown, idle, lastMu, lastMerit := true, 0, n.mu(), s.bestMerit
+	lastGap, lastViolation := math.Inf(1), math.Inf(1)
 	for ; s.iterations() < s.options.MaxIterations && idle < patience; idle++ {
 		if grown {
 			s.linearize()
@@ -53,71 +54,18 @@ func (s *solver) runNewton() error {
 		}
 		mu := n.mu()
 		grown = s.grow(func(j int, r *row, value float64) bool { return n.admit(j, r, value, mu) })
-		// On graded points μ stands still for long, while the gap falls from a height that no best iterate has.
-		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 || s.status.Gap < lastGap/2 {
-			idle, lastMu, lastMerit, lastGap = 0, min(mu, lastMu), s.bestMerit, min(s.status.Gap, lastGap)
+		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 {
+			idle, lastMu, lastMerit = 0, min(mu, lastMu), s.bestMerit
+		}
+		// While the steps are short, μ stands still and the iterate is far from the best, but these two fall.
+		if s.status.Gap < lastGap/2 {
+			idle, lastGap = 0, s.status.Gap
+		}
+		if s.status.Violation < 0.8*lastViolation {
+			idle, lastViolation = 0, s.status.Violation
 		}
 	}
 	return nil
-}
-
-// start moves to a point where every pair has room to spare, and centres the rows there. From the
-// sweeps' iterate, which lies on or outside many constraints, it takes several times as many steps.
-func (n *newton) start() {
-	// A steep bowl raises g_b, and the curvature that b demands, by more than it supplies.
-	steepest := 5 * n.scale / (n.length * n.length)
-	curvature := steepest
-	for !n.moveToBowl(curvature) {
-		if curvature /= 4; curvature < 1e-12*steepest {
-			curvature = steepest
-			n.moveToBowl(curvature)
-			break
-		}
-	}
-	mu := 0.3 * n.energy / float64(len(n.set.rows))
-	for l := range n.set.rows {
-		r, room := &n.set.rows[l], n.scale
-		if n.isPair(r) {
-			room = curvature * r3.Norm2(r.normal) / 2
-		}
-		r.slack = max(math.Abs(n.values[l]), room)
-		r.lambda = mu / r.slack
-	}
-}
-
-// moveToBowl sets u to b(x, 0) plus a paraboloid, shifted clear of its bounds as far
-// as may be. It reports whether the pairs of points that are not pinned hold.
-func (n *newton) moveToBowl(curvature float64) bool {
-	count := float64(len(n.nodes))
-	var centre r3.Vec
-	for j := range n.nodes {
-		centre = along(centre, 1/count, n.nodes[j].X)
-	}
-	var g float64
-	if n.valuation != nil {
-		g = n.valuation.Root(&Site{F: 1}, r3.Vec{}).Value // g(0), as there is no tilt
-	}
-	lo, hi, shift := math.Inf(-1), math.Inf(1), 0.0
-	for j := range n.nodes {
-		node := &n.nodes[j]
-		step := r3.Sub(node.X, centre)
-		n.u[j], n.q[j] = curvature*r3.Norm2(step)/2+g*node.F, along(r3.Scale(curvature, step), g, node.Tilt)
-		lo, hi = max(lo, node.Lower-n.u[j]), min(hi, node.Upper-n.u[j])
-		shift += (node.clamp(node.U) - n.u[j]) / count
-	}
-	shift = min(max(shift, lo+n.scale), hi-n.scale)
-	for j := range n.nodes {
-		if n.u[j] += shift; n.give[j] == 0 {
-			n.u[j] = n.nodes[j].Lower
-		}
-	}
-	n.linearize()
-	for l := range n.set.rows {
-		if r := &n.set.rows[l]; r.bend > 0 && n.give[r.plus] > 0 && n.give[r.minus] > 0 && n.values[l] > 1e-12*n.scale {
-			return false
-		}
-	}
-	return true
 }
 
 // mu is the mean of slack·λ.

@@ -26,9 +26,11 @@ func TestBilinearEnvelopeOnALineIsExact(t *testing.T) {
 	line := func(x, values []float64) bconvex.Samples {
 		return bconvex.OnGrid(&fenchel.Grid{Axes: [][]float64{x}, Values: values})
 	}
+	mixture := func(p []float64) float64 { x := p[0]; return x*math.Log(x) + (1-x)*math.Log(1-x) + 2.5*x*(1-x) }
 	uneven, _ := fenchel.Sample(wave, slices.Sorted(slices.Values(draw(300, r.Float64))))
 	for name, samples := range map[string]bconvex.Samples{
 		"wave":       cube(t, wave, 1, 1000, 0, 1),
+		"steep ends": cube(t, mixture, 1, 3000, 1e-6, 0.999),
 		"noise":      line(fenchel.Linspace(0, 499, 500), draw(500, r.NormFloat64)),
 		"uneven":     bconvex.OnGrid(uneven),
 		"far":        line([]float64{0, 1, 10}, []float64{0, 2, 10}),
@@ -64,6 +66,22 @@ func TestEnvelopeOfBadlyScaledInput(t *testing.T) {
 		}
 		samples := bconvex.OnGrid(g)
 		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), c.tolerance)
+	}
+}
+
+// Two points a rounding apart must give what they give when they coincide.
+func TestPointsThatAllButCoincide(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 8))
+	values, x, y := draw(30, r.NormFloat64), draw(30, r.Float64), draw(30, r.Float64)
+	for _, v := range valuations {
+		solve := func(distance float64) []float64 {
+			x[1], y[1] = x[0]+distance, y[0]
+			problem := bconvex.Problem{Samples: bconvex.OnPoints(values, x, y), Valuation: v.valuation, Gradient: []float64{0, 0}, Alpha: []float64{0.01}}
+			return project(t, problem, bconvex.Options{}).Values
+		}
+		for _, distance := range []float64{1e-9, 1e-15} {
+			allNear(t, fmt.Sprint(v.name, ", ", distance, " apart: u"), solve(distance), solve(0), 1e-4)
+		}
 	}
 }
 
