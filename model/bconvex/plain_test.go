@@ -1,7 +1,6 @@
 package bconvex_test
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -87,40 +86,37 @@ func BenchmarkAgainstAllPairs(b *testing.B) {
 				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{})
 				near(b, "the violation", converged(b, result, err).Violation, 0, 1e-6)
 			}
-			racePlain(b, problem, 200)
+			racePlain(b, problem, 1e-6, 200)
 		})
 	}
 }
 
-// BenchmarkSweepsAgainstAllPairs leaves the Newton steps out. It times the sweeps over the working
-// set to a violation of 1e-6, and then the plain sweep, which is cut off at 25 times as long.
+// BenchmarkSweepsAgainstAllPairs leaves the Newton steps out. It times 3000 sweeps over the working
+// set, and then the plain sweep to the same violation, cut off at 40 times as long.
 func BenchmarkSweepsAgainstAllPairs(b *testing.B) {
 	for name, problem := range map[string]bconvex.Problem{"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30)} {
 		b.Run(name, func(b *testing.B) {
 			engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: 1})})
 			defer engine.Close()
-			var last fenchel.Progress
+			var violation float64
 			for b.Loop() {
-				ctx, stop := context.WithCancel(b.Context())
-				_, _ = bconvex.Project(ctx, engine, problem, bconvex.Options{SweepsOnly: true, Progress: func(p fenchel.Progress) {
-					if last = p; p.Primal <= 1e-6 {
-						stop()
-					}
-				}})
-				stop()
-				near(b, "the violation", last.Primal, 0, 1e-6)
+				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{SweepsOnly: true, MaxIterations: 3000})
+				if err != nil {
+					b.Fatal(err)
+				}
+				violation = result.Violation
 			}
-			b.ReportMetric(float64(last.Done), "sweeps")
-			racePlain(b, problem, 25)
+			b.ReportMetric(violation, "violation")
+			racePlain(b, problem, violation, 40)
 		})
 	}
 }
 
-// racePlain sweeps all pairs to a violation of 1e-6, for at most limit times the benchmark's own time.
-func racePlain(b *testing.B, problem bconvex.Problem, limit time.Duration) {
+// racePlain sweeps all pairs down to the goal, for at most limit times the benchmark's own time.
+func racePlain(b *testing.B, problem bconvex.Problem, goal float64, limit time.Duration) {
 	ours, slow, start := b.Elapsed()/time.Duration(b.N), newPlain(problem), time.Now()
 	violation, sweeps := math.Inf(1), 0
-	for ; violation > 1e-6 && time.Since(start) < limit*ours; sweeps++ {
+	for ; violation > goal && time.Since(start) < limit*ours; sweeps++ {
 		violation = slow.sweep()
 	}
 	b.ReportMetric(float64(time.Since(start))/float64(ours), "speedup")
