@@ -42,3 +42,19 @@ func TestWarmStartTakesOneSolve(t *testing.T) {
 		}
 	}
 }
+
+// Rough data leave few knots, so the dense solver works with nearly all its columns.
+func TestFewKnotsAgainstDenseSolver(t *testing.T) {
+	const n = 64
+	r := rand.New(rand.NewPCG(1, 1))
+	table, y, z := periodic.NewTable(n), make([]float64, n), make([]float64, n)
+	for trial := range 8 {
+		for k := range z {
+			z[k] = 3*r.Float64() - 2 + float64(trial%4)/2
+		}
+		new(periodic.Projector).Project(table, y, z, make([]uint8, n))
+		if want := reference.NearestSupport(z); !floats.EqualApprox(y, want, 1e-10) {
+			t.Fatalf("trial %d is off by %g", trial, floats.Distance(y, want, math.Inf(1)))
+		}
+	}
+}

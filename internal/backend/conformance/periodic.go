@@ -33,7 +33,7 @@ func Loop(shape, n int, r *rand.Rand) []float64 {
 	return v
 }
 
-// Periodic tests the projection of closed loops against a dense solver, and warm starts against cold ones.
+// Periodic tests the projection of closed loops against a dense solver, from cold and from warm starts.
 func Periodic(t *testing.T, b backend.Backend) {
 	r := rand.New(rand.NewPCG(9, 10))
 	lines, v := loops([]int{3, 4, 5, 6, 8, 17, 30}, r)
@@ -46,7 +46,11 @@ func Periodic(t *testing.T, b backend.Backend) {
 	}
 
 	// The linear term changes every loop from step to step.
-	lines, _ = loops([]int{4, 9, 33, 64}, r)
+	lengths := []int{4, 9, 33, 64}
+	if testing.Short() {
+		lengths = lengths[:2]
+	}
+	lines, _ = loops(lengths, r)
 	n := lines.Total()
 	checkSplitting(t, b, &backend.SplitProblem{
 		N: n, Diagonal: randomValues(n, 0.2, 2, r), Linear: randomValues(n, -2, 1, r),

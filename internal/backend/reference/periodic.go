@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -63,7 +65,9 @@ func freeMultipliers(v []float64, free []int) []float64 {
 		unit[k] = -1
 		columns.SetCol(i, Kinks(unit))
 	}
-	var solution mat.VecDense
-	_ = solution.SolveVec(columns, mat.NewVecDense(len(v), v)) // the method keeps the columns independent
-	return solution.RawVector().Data
+	// The least work space selects the unblocked QR. With gonum 0.17, mat.VecDense.SolveVec
+	// gives wrong answers for some of these sparse matrices once they have over 32 columns.
+	solution, work := slices.Clone(v), make([]float64, 2*len(free))
+	lapack64.Gels(blas.NoTrans, columns.RawMatrix(), mat.NewDense(len(v), 1, solution).RawMatrix(), work, len(work))
+	return solution[:len(free)]
 }

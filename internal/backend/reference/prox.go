@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/periodic"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -25,7 +24,7 @@ func Prox(g backend.Prox, v []float64, penalty float64) []float64 {
 		case backend.Monotone:
 			nearestIncreasing(y[lo:hi], v[lo:hi])
 		case backend.Periodic:
-			new(periodic.Projector).Project(periodic.NewTable(int(hi-lo)), y[lo:hi], v[lo:hi], make([]uint8, hi-lo))
+			copy(y[lo:hi], NearestSupport(v[lo:hi]))
 		}
 	}
 	switch g := g.(type) {
