@@ -34,6 +34,9 @@ func newChannelCommand(a *app, f *electrolyteFlags) *cobra.Command {
 		if problem.Width == 0 {
 			return errors.New("the channel's width is 0 nm; it must be positive")
 		}
+		if problem.Refinement == 0 {
+			return errors.New("the refinement is 0; it must be positive")
+		}
 		problem.SurfaceCharge, problem.Salt, problem.Progress = f.surfaceCharge, f.salt, a.progress("channel")
 		result, err := electrolyte.Channel(ctx, a.engine, problem)
 		if err != nil {

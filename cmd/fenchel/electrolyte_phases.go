@@ -82,6 +82,9 @@ func (c *phasesCommand) run(ctx context.Context, _ []string) error {
 	if err != nil {
 		return err
 	}
+	if c.problem.TieLines == 0 { // which the library takes for its default
+		result.TieLines = nil
+	}
 	c.summarise(result)
 	if err := c.writeData(ctx, result); err != nil {
 		return err

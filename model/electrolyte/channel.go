@@ -24,7 +24,7 @@ type ChannelProblem struct {
 	Parameters
 	// Width is the distance between the walls in nm; zero means DefaultWidth.
 	Width float64
-	// SurfaceCharge is the magnitude of each wall's charge, in C/m².
+	// SurfaceCharge is each wall's charge in C/m², or its magnitude.
 	SurfaceCharge float64
 	// Salt is the mean concentration, in mol/l, of the counter-ions beyond those that
 	// balance the walls. Each comes with enough of the second species to be neutral.
@@ -58,7 +58,7 @@ type ChannelResult struct {
 	// Interfaces are the jumps in one half of the channel, nearest to the wall first.
 	// With regularisation, they are where half of the volume has changed phase.
 	Interfaces []Interface
-	// Core is nil unless the middle of the channel is a mixture of phases.
+	// Core is nil unless the middle of the channel is a mixture of phases. It is that of the sharp solution.
 	Core *Core
 	// FreeEnergy is that of the whole channel, the field's included, in k_B·T/nm².
 	FreeEnergy float64
@@ -140,9 +140,10 @@ func newSlit(problem ChannelProblem) (*slit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if problem.SurfaceCharge < 0 {
-		return nil, fmt.Errorf("the surface charge is %g C/m²; give its magnitude, since the walls always have the opposite sign to the first valence", problem.SurfaceCharge)
+	if problem.SurfaceCharge < 0 && problem.Valences[0] < 0 {
+		return nil, fmt.Errorf("the surface charge is %g C/m², so the first valence, which is the counter-ion's, must be positive", problem.SurfaceCharge)
 	}
+	problem.SurfaceCharge = math.Abs(problem.SurfaceCharge)
 	zeroOr := func(name string, value, lo, hi float64, unit string) error {
 		if value == 0 {
 			return nil

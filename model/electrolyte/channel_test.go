@@ -294,7 +294,7 @@ func TestImpossibleChannels(t *testing.T) {
 		"more ions than fit":  channel(ions(1, 0, 0.6), 1, 0, 1),
 		"no ions":             channel(ions(1, -1, 0.4), 0, 0, 1),
 		"opposite sign, such": channel(ions(3, 0, 0.4), 0.1, 0.1, 1),
-		"magnitude":           channel(ions(3, 0, 0.4), -0.1, 0, 1),
+		"must be positive":    channel(ions(-3, 0, 0.4), -0.1, 0, 1),
 		"width is -1":         channel(ions(3, 0, 0.4), 0.1, 0, -1),
 		"concentration is -1": channel(ions(3, -1, 0.4), 0.1, -1, 1),
 		"too strongly":        channel(ions(3, 0, 0.01), 0.1, 0, 1),
