@@ -106,7 +106,7 @@ func checkWatertight(t *testing.T, r *body.Result) {
 }
 
 func TestTetrahedron(t *testing.T) {
-	// L²: table 3 of the paper. L¹: a linear programme over symmetric polynomials of degree 47.
+	// L²: table 3 of the paper. L¹: the linear programmes of docs/body.md, and not the paper's 0.951.
 	// L∞: the tetrahedron's height, by Jung's theorem. The tolerances are those of a mesh of 1,442 nodes.
 	for norm, want := range map[fenchel.Norm][2]float64{
 		fenchel.L2: {0.920, 0.0490}, fenchel.L1: {0.9540, 0.0396}, fenchel.LInf: {math.Sqrt(2. / 3), math.Sqrt(3./8) - 0.5},
@@ -271,4 +271,17 @@ func TestBadInput(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func TestHullsComeBackUnchanged(t *testing.T) {
+	r := solve(t, body.Fit, must(body.Hull([][]float64{{0, 0, 0}, {1, 0, 1}, {0, 1, 0}})), body.Options{Nodes: 300})
+	near(t, "the volume", r.Volume, 0, 1e-4)
+	near(t, "the surface", r.Surface, math.Sqrt2, 1e-3)
+
+	var points [][]float64
+	for _, u := range sphere.Geodesic(16).Nodes {
+		points = append(points, []float64{u.X, 2 * u.Y, 3 * u.Z})
+	}
+	r = solve(t, body.Fit, must(body.Hull(points)), body.Options{Nodes: 100, Norm: fenchel.LInf})
+	near(t, "the distance from a solid of many faces", r.Distance, 0, 1e-5)
 }

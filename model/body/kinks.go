@@ -10,6 +10,26 @@ import (
 	"example.org/fenchel/internal/polytope"
 )
 
+// hull returns the solid that the corners span. In the plane that is a prism, which has the polygon's
+// normals, and over corners that are flat in space it is a low pyramid.
+func (t *Target) hull() (*polytope.Polytope, error) {
+	corners := slices.Clone(t.corners)
+	_, radius := polytope.Bounds(corners)
+	if t.plane {
+		for _, p := range t.corners {
+			corners = append(corners, r3.Add(p, r3.Vec{Z: radius}))
+		}
+		return polytope.Hull(corners)
+	}
+	hull, err := polytope.Hull(corners)
+	for _, lift := range []r3.Vec{{X: 1}, {Y: 1}, {Z: 1}} {
+		if err != nil {
+			hull, err = polytope.Hull(append(corners, r3.Add(corners[0], r3.Scale(2e-5*radius, lift))))
+		}
+	}
+	return hull, err
+}
+
 // kinkDirections returns the normals of a hull's largest faces and, a step apart, those along the edges between
 // them. The support function has its sharp dips there, which the nodes of a mesh would miss.
 func (t *Target) kinkDirections(step float64) (directions []r3.Vec) {
@@ -17,17 +37,9 @@ func (t *Target) kinkDirections(step float64) (directions []r3.Vec) {
 	if t.corners == nil {
 		return nil
 	}
-	corners := t.corners
-	if t.plane { // a prism has the polygon's normals
-		_, radius := polytope.Bounds(corners)
-		corners = slices.Clone(corners)
-		for _, p := range t.corners {
-			corners = append(corners, r3.Add(p, r3.Vec{Z: radius}))
-		}
-	}
-	hull, err := polytope.Hull(corners)
+	hull, err := t.hull()
 	if err != nil {
-		return nil // a flat target
+		return nil // a segment
 	}
 	faces := slices.DeleteFunc(hull.Triangles, func(f [3]int) bool { return t.plane && hull.AreaVector(f).Z != 0 })
 	slices.SortFunc(faces, func(a, b [3]int) int {

@@ -168,6 +168,11 @@ func (p *problem) restored(values []float64, directions []r3.Vec) []float64 {
 // consistentBody returns the body that the data bound if it touches all their planes, and otherwise nil.
 // Such data are their own projection, which interpolation across a kink would blur.
 func (p *problem) consistentBody() *polytope.Polytope {
+	if p.exact() && p.target.corners != nil && !p.target.plane {
+		if solid, err := p.target.hull(); err == nil {
+			return solid
+		}
+	}
 	planes := p.withKinks(p.data)
 	solid, err := polytope.Intersect(planes.directions, planes.values, p.centre, p.target.plane)
 	if err != nil || floats.Distance(p.touched(solid), p.data.values, math.Inf(1)) > p.Tolerance*p.scale {
