@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"slices"
@@ -9,8 +10,10 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/meshio"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/polytope"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/spatial/r3"
 )
 
 func init() { register(newBodyCommand) }
@@ -160,11 +163,13 @@ func (r *bodyRun) report(result *body.Result, dimension int) {
 const supportColumn, targetColumn = "support", "target"
 
 func (a *app) writeBody(ctx context.Context, result *body.Result, dimension int) error {
-	write, isMesh := map[string]func(io.Writer, *meshio.Mesh) error{".obj": meshio.WriteOBJ, ".stl": meshio.WriteSTL}[a.outputExtension()]
-	if isMesh {
+	switch a.outputExtension() {
+	case ".obj":
 		return a.writeOutput(ctx, func(w io.Writer, _ string) error {
-			return write(w, &meshio.Mesh{Vertices: result.Vertices, Triangles: result.Triangles})
+			return meshio.WriteOBJ(w, &meshio.Mesh{Vertices: result.Vertices, Triangles: result.Triangles})
 		})
+	case ".stl":
+		return a.writeSTL(ctx, result, dimension)
 	}
 	table := &fenchel.Dataset{
 		Values: result.Support, Names: append([]string{"x", "y", "z"}[:dimension], supportColumn),
@@ -174,6 +179,26 @@ func (a *app) writeBody(ctx context.Context, result *body.Result, dimension int)
 		table.Points = append(table.Points, eachVector(result.Directions, func(u [3]float64) float64 { return u[axis] }))
 	}
 	return a.writeDataset(ctx, table)
+}
+
+// writeSTL rebuilds the surface where the file's single precision would open it.
+func (a *app) writeSTL(ctx context.Context, result *body.Result, dimension int) error {
+	solid := &polytope.Polytope{Triangles: result.Triangles, Plane: dimension == 2}
+	for _, v := range result.Vertices {
+		solid.Vertices = append(solid.Vertices, r3.Vec{X: v[0], Y: v[1], Z: v[2]})
+	}
+	vertices, triangles, moved, err := solid.Single()
+	if err != nil {
+		return errors.New("the body is too small, or too far from the origin, for the single precision of STL; write OBJ instead")
+	}
+	if moved > 1e-5*result.Width {
+		a.warnf("the single precision of STL moves the surface by up to %.2g; OBJ would keep it", moved)
+	}
+	mesh := &meshio.Mesh{Triangles: triangles}
+	for _, v := range vertices {
+		mesh.Vertices = append(mesh.Vertices, [3]float64{v.X, v.Y, v.Z})
+	}
+	return a.writeOutput(ctx, func(w io.Writer, _ string) error { return meshio.WriteSTL(w, mesh) })
 }
 
 func eachVector(vectors [][3]float64, f func([3]float64) float64) []float64 {

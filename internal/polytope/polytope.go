@@ -47,7 +47,7 @@ func Hull(points []r3.Vec) (*Polytope, error) {
 		return nil, ErrFlat
 	}
 	reach := radius + max(math.Abs(centre.X), math.Abs(centre.Y), math.Abs(centre.Z))
-	if reach > 128*radius { // float32 cannot resolve such a body anyway
+	if reach > 128*radius { // float32 would blur such a body; see Single
 		reach = 0
 	}
 	_, exponent := math.Frexp(max(radius*0x1p-21, reach*0x1p-24))
@@ -62,18 +62,23 @@ func Hull(points []r3.Vec) (*Polytope, error) {
 	if facets == nil {
 		return nil, ErrFlat
 	}
+	return assemble(facets, snapped, func(a lattice) r3.Vec { return r3.Add(centre, r3.Scale(pitch, a.vec())) }), nil
+}
+
+// assemble keeps the points that are corners of the facets, and puts them in their places.
+func assemble(facets []facet, points []lattice, place func(lattice) r3.Vec) *Polytope {
 	p := &Polytope{Triangles: make([][3]int, len(facets))}
 	number := make([]int, len(points)) // from 1
 	for k, f := range facets {
 		for c, i := range f.corner {
 			if number[i] == 0 {
-				p.Vertices = append(p.Vertices, r3.Add(centre, r3.Scale(pitch, snapped[i].vec())))
+				p.Vertices = append(p.Vertices, place(points[i]))
 				number[i] = len(p.Vertices)
 			}
 			p.Triangles[k][c] = number[i] - 1
 		}
 	}
-	return p, nil
+	return p
 }
 
 // AreaVector is a triangle's outward normal times its area.

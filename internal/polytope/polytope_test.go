@@ -118,3 +118,45 @@ func TestCloudAgainstBruteForce(t *testing.T) {
 		}
 	}
 }
+
+func TestSingleStaysClosedFarFromTheOrigin(t *testing.T) {
+	centre := r3.Vec{X: 5e4, Y: -1e4, Z: 300}
+	var points []r3.Vec
+	for _, u := range sphere.Geodesic(12).Nodes {
+		points = append(points, r3.Add(centre, r3.Scale(0.02, u)))
+	}
+	ball, err := Hull(points)
+	if err != nil {
+		t.Fatal(err)
+	}
+	vertices, triangles, moved, err := ball.Single()
+	if err != nil || moved < 1e-3 || moved > 0x1.1p-9 { // half of float32's spacing at 5e4
+		t.Fatalf("moved by %g: %v", moved, err)
+	}
+	checkSolid(t, &Polytope{Vertices: vertices, Triangles: triangles}, vertices)
+
+	disk := &Polytope{Plane: true}
+	for _, u := range sphere.Circle(2000, 0).Nodes {
+		disk.Vertices = append(disk.Vertices, r3.Add(r3.Vec{X: 1e4}, u))
+	}
+	if disk.Vertices, disk.Triangles, _, err = disk.Single(); err != nil {
+		t.Fatal(err)
+	}
+	var area float64
+	for _, f := range disk.Triangles {
+		if area += disk.AreaVector(f).Z; disk.AreaVector(f).Z <= 0 {
+			t.Fatalf("the triangle %v is flat or turned over", f)
+		}
+	}
+	if math.Abs(area-math.Pi) > 3e-3 {
+		t.Errorf("the area is %g", area)
+	}
+
+	ball.Vertices = nil
+	for _, p := range points {
+		ball.Vertices = append(ball.Vertices, r3.Add(p, r3.Vec{X: 1e9}))
+	}
+	if _, _, _, err := ball.Single(); !errors.Is(err, ErrFlat) {
+		t.Errorf("a body below float32's spacing gives %v", err)
+	}
+}
