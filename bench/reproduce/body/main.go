@@ -92,6 +92,8 @@ func constantWidth(nodes int) (panels []plot.Panel, err error) {
 			panels = append(panels, view(fmt.Sprintf("%s: width %.3f", row.name, r.Width), r.Vertices, r.Triangles))
 		}
 	}
+	width, distance := meissnerInL1()
+	rows += fmt.Sprintf("L¹, mean of Meissner's\t%.4f\t\t\t\t\t\t%.5f\t\t\n", width, distance)
 	fmt.Println("Table 3: the nearest bodies of constant width to the tetrahedron. Blaschke is the relative error in V = wS/2 − πw³/3.")
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	_, err = io.WriteString(table, rows)
