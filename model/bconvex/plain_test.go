@@ -91,8 +91,8 @@ func BenchmarkAgainstAllPairs(b *testing.B) {
 	}
 }
 
-// BenchmarkSweepsAgainstAllPairs leaves the Newton steps out. It times 3000 sweeps over the working
-// set, and then the plain sweep to the same violation, cut off at 40 times as long.
+// BenchmarkSweepsAgainstAllPairs leaves the Newton steps out. It times 15,000 sweeps over the working
+// set, and then the plain sweep to the same violation, cut off at 20 times as long.
 func BenchmarkSweepsAgainstAllPairs(b *testing.B) {
 	for name, problem := range map[string]bconvex.Problem{"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30)} {
 		b.Run(name, func(b *testing.B) {
@@ -100,14 +100,14 @@ func BenchmarkSweepsAgainstAllPairs(b *testing.B) {
 			defer engine.Close()
 			var violation float64
 			for b.Loop() {
-				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{SweepsOnly: true, MaxIterations: 3000})
+				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{SweepsOnly: true, MaxIterations: 15_000})
 				if err != nil {
 					b.Fatal(err)
 				}
 				violation = result.Violation
 			}
 			b.ReportMetric(violation, "violation")
-			racePlain(b, problem, violation, 40)
+			racePlain(b, problem, violation, 20)
 		})
 	}
 }
