@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -29,9 +30,9 @@ func bundleLines(lines backend.Convex) *lanes.Layout {
 // bundledHinge projects bundles onto the convex sequences. A unit is a bundle.
 //
 // Each step of a bundle has a byte with one bit a lane. The ends of a line and its
-// padding are fixed knots, which cuts the line off from the padding.
+// padding are fixed knots, which cuts the line off from whatever else is in its lane.
 type bundledHinge struct {
-	layout      *lanes.Layout
+	cuts        []int
 	vector      *splitKernels
 	knots, free []uint8
 	scratch     []hingeScratch
@@ -45,50 +46,61 @@ type hingeScratch struct {
 	solver     hinge.Solver
 }
 
-func newBundledHinge(layout *lanes.Layout, vector *splitKernels, workers int) *bundledHinge {
-	steps := layout.Slots / laneCount
-	p := &bundledHinge{
-		layout: layout, vector: vector,
-		knots: make([]uint8, steps), free: make([]uint8, steps), scratch: make([]hingeScratch, workers),
-	}
+// freeLanes returns the lanes of each step that are inside a line.
+func freeLanes(layout *lanes.Layout) []uint8 {
+	free := make([]uint8, layout.Slots/laneCount)
 	for _, bundle := range layout.Bundles {
-		free := p.free[bundle.Slot/laneCount:]
+		steps := free[bundle.Slot/laneCount:]
 		for lane, line := range bundle.Lines {
 			for k := 1; k < layout.Offsets.Len(int(line))-1; k++ {
-				free[k] |= 1 << lane
+				steps[k] |= 1 << lane
 			}
 		}
 	}
-	for k, free := range p.free {
-		p.knots[k] = ^free
+	return free
+}
+
+func (d *device) newBundledHinge(cuts []int, free []uint8) *bundledHinge {
+	p := &bundledHinge{
+		cuts: cuts, vector: splitKernelsFor(d.set),
+		knots: make([]uint8, len(free)), free: free, scratch: make([]hingeScratch, d.team.Size()),
+	}
+	for k, lanes := range free {
+		p.knots[k] = ^lanes
 	}
 	return p
 }
 
 func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
-	bundle, scratch := &p.layout.Bundles[unit], &p.scratch[worker]
-	if bundle.Steps < 3 {
+	first, steps, scratch := p.cuts[unit]/laneCount, len(v)/laneCount, &p.scratch[worker]
+	if steps < 3 {
 		copy(y, v)
 		return
 	}
-	first := bundle.Slot / laneCount
-	knots, free := p.knots[first:][:bundle.Steps], p.free[first:][:bundle.Steps]
+	knots, free := p.knots[first:][:steps], p.free[first:][:steps]
 	round, unsettled := p.vector.hingeRound, uint8(1<<laneCount-1)
 	if round == nil {
-		clear(y)
+		copy(y, v)
 	} else {
 		work := grow(&scratch.work, 2*len(v))
 		ahead := uintptr(unsafe.Pointer(&work[0]))
-		if next := 2 * (bundle.Slot + len(v)); next < len(p.stored) {
+		if next := 2 * p.cuts[unit+1]; next < len(p.stored) {
 			ahead = uintptr(unsafe.Pointer(&p.stored[next]))
 		}
-		for rounds := hinge.BoldRounds(bundle.Steps); rounds > 0 && unsettled != 0; rounds-- {
+		for rounds := hinge.BoldRounds(steps); rounds > 0 && unsettled != 0; rounds-- {
 			unsettled = round(y, v, work, knots, free, unsettled, ahead)
 		}
 	}
-	for lane := range bundle.Lines {
-		if unsettled>>lane&1 != 0 {
-			scratch.projectLane(y, v, knots[:p.layout.Offsets.Len(int(bundle.Lines[lane]))], lane, round != nil)
+	for ; unsettled != 0; unsettled &= unsettled - 1 {
+		lane, start := bits.TrailingZeros8(unsettled), 0
+		for k, inside := range free {
+			if inside>>lane&1 != 0 {
+				continue
+			}
+			if k > start+1 {
+				scratch.projectLane(y[start*laneCount:], v[start*laneCount:], knots[start:k+1], lane, round != nil)
+			}
+			start = k
 		}
 	}
 }
@@ -97,8 +109,8 @@ func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
 func (s *hingeScratch) projectLane(y, v []float64, knots []uint8, lane int, cycled bool) {
 	lineV, lineY := grow(&s.v, len(knots)), grow(&s.y, len(knots))
 	s.isKnot = slices.Grow(s.isKnot[:0], len(knots))[:len(knots)]
-	for k, bits := range knots {
-		lineV[k], s.isKnot[k] = v[k*laneCount+lane], bits>>lane&1 != 0
+	for k, lanes := range knots {
+		lineV[k], s.isKnot[k] = v[k*laneCount+lane], lanes>>lane&1 != 0
 	}
 	if cycled {
 		s.solver.Finish(lineY, hinge.Line{Value: lineV}, s.isKnot)

@@ -41,6 +41,16 @@ func scatterLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int,
 //go:noescape
 func storeLatticeAVX2(slots *float64, x *float64, first *[8]int32, stride int, steps int)
 
+// gatherStripAVX512 sets slots to the used lanes, and to zero elsewhere.
+//
+//go:noescape
+func gatherStripAVX512(slots []float64, x []float64, used []uint8, stride int)
+
+// scatterStripAVX512 adds slots to the used lanes.
+//
+//go:noescape
+func scatterStripAVX512(slots []float64, x []float64, used []uint8, stride int)
+
 // prefetchListed asks the cache for each x[index[i]].
 //
 //go:noescape

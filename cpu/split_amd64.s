@@ -646,6 +646,53 @@ step:
 	VZEROUPPER
 	RET
 
+// func gatherStripAVX512(slots []float64, x []float64, used []uint8, stride int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·gatherStripAVX512(SB), NOSPLIT, $0-80
+	MOVQ slots_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ used_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ used_len+56(FP), SI
+	SHLQ $0x03, BX
+
+step:
+	KMOVB      (DX), K1
+	VMOVUPD.Z  (CX), K1, Z0
+	PREFETCHT1 128(CX)
+	VMOVUPD    Z0, (AX)
+	ADDQ       BX, CX
+	ADDQ       $0x40, AX
+	INCQ       DX
+	DECQ       SI
+	JNZ        step
+	VZEROUPPER
+	RET
+
+// func scatterStripAVX512(slots []float64, x []float64, used []uint8, stride int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·scatterStripAVX512(SB), NOSPLIT, $0-80
+	MOVQ slots_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ used_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ used_len+56(FP), SI
+	SHLQ $0x03, BX
+
+step:
+	KMOVB      (DX), K1
+	VMOVUPD.Z  (CX), K1, Z0
+	PREFETCHT1 128(CX)
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, K1, (CX)
+	ADDQ       BX, CX
+	ADDQ       $0x40, AX
+	INCQ       DX
+	DECQ       SI
+	JNZ        step
+	VZEROUPPER
+	RET
+
 // func prefetchListed(x []float64, index []int32)
 // Requires: MMX+
 TEXT ·prefetchListed(SB), NOSPLIT, $0-48

@@ -46,11 +46,17 @@ const unitSlots = 512
 
 func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) {
 	b := &splitBlock{}
+	lattice, isLattice := block.Map.(backend.Lattice)
+	if lines, isConvex := block.Prox.(backend.Convex); isConvex && isLattice {
+		if rows, free := newStripRows(lattice, lines, n, splitKernelsFor(d.set)); rows != nil {
+			b.rows, b.cuts, b.prox = rows, rows.cuts, d.newBundledHinge(rows.cuts, free)
+			return b, nil
+		}
+	}
 	layout, err := d.chooseProximal(b, block.Prox, block.Rows(n))
 	if err != nil {
 		return nil, err
 	}
-	lattice, isLattice := block.Map.(backend.Lattice)
 	_, isIdentity := block.Map.(backend.Identity)
 	switch {
 	case layout != nil && isLattice:
@@ -64,7 +70,6 @@ func (d *device) newSplitBlock(block backend.Block, n int) (*splitBlock, error) 
 	default:
 		b.rows = newSparseRows(block.Sparse(n).Matrix, nil, b.cuts)
 	}
-	b.residuals = make([]backend.BlockResiduals, b.units())
 	return b, nil
 }
 
@@ -78,6 +83,7 @@ func allocateStored(blocks []*splitBlock) {
 	rest := memory.Floats(total)
 	for _, b := range blocks {
 		b.stored, rest = rest[:size(b)], rest[size(b):]
+		b.residuals = make([]backend.BlockResiduals, b.units())
 		if bundled, ok := b.prox.(*bundledHinge); ok {
 			bundled.stored = b.stored
 		}
@@ -105,7 +111,7 @@ func (d *device) chooseProximal(b *splitBlock, prox backend.Prox, rows int) (*la
 			for _, bundle := range layout.Bundles {
 				b.cuts = append(b.cuts, bundle.Slot+bundle.Steps*laneCount)
 			}
-			b.prox = newBundledHinge(layout, splitKernelsFor(d.set), workers)
+			b.prox = d.newBundledHinge(b.cuts, freeLanes(layout))
 			return layout, nil
 		}
 		lines = newLineByLine(prox.Offsets, newLineHinge(prox, workers))

@@ -15,6 +15,8 @@ type splitKernels struct {
 	hingeRound func(y, v, work []float64, knots, free []uint8, lanes uint8, ahead uintptr) uint8
 	// The moves between the first steps of a bundle and its lines in x: slots = x, x += slots and x = slots.
 	gather, scatter, store latticeMove
+	// The first two for a strip. They are nil without masked vectors.
+	gatherStrip, scatterStrip stripMove
 }
 
 func (k *splitKernels) add(dst, x []float64, factor float64) { k.combine(dst, x, x, 1, factor, 0) }

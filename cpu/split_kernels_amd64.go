@@ -15,6 +15,7 @@ func splitKernelsFor(set InstructionSet) *splitKernels {
 var avx512SplitKernels = splitKernels{
 	combine: combineWith(combineAVX512), reflect: reflectWith(reflectAVX512),
 	gather: moveWith(gatherLatticeAVX2), scatter: moveWith(scatterLatticeAVX2), store: moveWith(storeLatticeAVX2),
+	gatherStrip: gatherStripAVX512, scatterStrip: scatterStripAVX512,
 	hingeRound: func(y, v, work []float64, knots, free []uint8, _ uint8, ahead uintptr) uint8 {
 		return hingeRoundAVX512(&y[0], &v[0], &work[0], &knots[0], &free[0], ahead, len(knots))
 	},

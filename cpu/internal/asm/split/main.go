@@ -12,6 +12,7 @@ func main() {
 		g.hingeRound()
 	}
 	latticeKernels()
+	stripKernels()
 	prefetchKernel()
 	build.Generate()
 }
