@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -82,17 +83,14 @@ func (r *typeRegion) mesh(ctx context.Context, a *app, span [2]float64, side int
 }
 
 func ellipseMesh(box [][2]float64, nodes int) (*fenchel.Mesh, error) {
-	disk, err := fenchel.DiskMesh([2]float64{}, 1, nodes)
-	if err != nil {
-		return nil, err
+	var centre, radius [2]float64
+	for axis, span := range box {
+		centre[axis], radius[axis] = (span[0]+span[1])/2, math.Abs(span[1]-span[0])/2
 	}
-	vertices := slices.Clone(disk.Vertices())
-	for v := range vertices {
-		for axis, span := range box {
-			vertices[v][axis] = (span[0]+span[1])/2 + vertices[v][axis]*(span[1]-span[0])/2
-		}
+	if math.Abs(radius[0]-radius[1]) <= 1e-9*radius[0] {
+		return fenchel.DiskMesh(centre, radius[0], nodes)
 	}
-	return fenchel.NewMesh(vertices, disk.Triangles())
+	return fenchel.PolygonMesh(plane.Ellipse(centre, radius, nodes), nodes)
 }
 
 // readMeshFile reads a file, or standard input for "-", and names it in errors.

@@ -69,6 +69,33 @@ func DiskMesh(centre Point, radius float64, vertices int) (*Mesh, error) {
 	return unit.mesh(centre, radius)
 }
 
+// Ellipse returns the corners for a PolygonMesh of the ellipse in a box. They face each other
+// across both axes, and are a cell apart, or closer round the tips. A stretched disk would not
+// do: on its slanted slivers, a function of the long coordinate has large false slopes.
+func Ellipse(centre, radius Point, vertices int) []Point {
+	const fine, tipSteps = 1 << 14, 4 // for a quarter
+	quarter, length := make([]Point, fine+1), make([]float64, fine+1)
+	for k := range quarter {
+		sin, cos := math.Sincos(math.Pi / 2 * float64(k) / fine)
+		if quarter[k] = (Point{radius[0] * cos, radius[1] * sin}); k > 0 {
+			length[k] = length[k-1] + Distance(quarter[k-1], quarter[k])
+		}
+	}
+	quarter[fine][0] = 0
+	h := edgeLength(math.Pi*radius[0]*radius[1], 4*length[fine], vertices)
+	progress := func(k int) float64 { return length[k]/h + tipSteps*float64(k)/fine }
+	perStep := progress(fine) / math.Round(progress(fine))
+	var corners []Point
+	for k, p := range quarter {
+		if k == 0 || math.Floor(progress(k)/perStep+1e-9) > math.Floor(progress(k-1)/perStep+1e-9) {
+			for _, sign := range []Point{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+				corners = append(corners, Point{centre[0] + sign[0]*p[0], centre[1] + sign[1]*p[1]})
+			}
+		}
+	}
+	return corners
+}
+
 // PolygonMesh meshes a polygon with about the given number of vertices, its corners among them.
 func PolygonMesh(polygon Polygon, vertices int) (*Mesh, error) {
 	if err := checkSize(vertices); err != nil {

@@ -34,6 +34,8 @@ func Spacing(mesh *plane.Mesh, cells float64) (epsilon, aspect float64) {
 	}
 	perimeter := stretch(mesh.Outline, aspect).Perimeter()
 	steps := perimeter / (cells * max(cell[0], cell[1]*aspect))
+	// A thin region has a long perimeter for its vertices. It gets at most twice the steps of a square.
+	steps = min(steps, 8*math.Sqrt(float64(len(mesh.Vertices)))/cells)
 	return perimeter / max(fewestSteps, min(steps, math.Sqrt(steps*plentyOfSteps))), aspect
 }
 

@@ -39,7 +39,14 @@ func (m *market) describe(r *Result) {
 	for v, x := range types {
 		gain[v] = r.Utility[v] - m.utility(x, m.base)
 	}
-	slack := noGain * max(slices.Max(gain), 0)
+	// Where nobody is served, the largest gain is itself the solver's error.
+	lo, hi := plane.Bounds(types)
+	width := min(hi[0]-lo[0], hi[1]-lo[1])
+	leastGain := width / 100
+	if m.Model == Geometric {
+		leastGain *= width
+	}
+	slack := noGain * max(slices.Max(gain), leastGain)
 	r.Price, r.Excluded = make([]float64, len(types)), make([]bool, len(types))
 	for v, x := range types {
 		if offer, reservation := m.bestOutside(x); r.Utility[v] <= reservation+slack {

@@ -7,14 +7,16 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plane"
+	"example.org/fenchel/internal/space"
 	"example.org/fenchel/model/bconvex"
 	"gonum.org/v1/gonum/floats"
 )
 
 // SolveDykstra solves the Geometric model at the mesh's vertices with bconvex.RochetChone,
-// which adds regularization/2·u² to the integrand; 0 means 0.01. Objective leaves that term out.
+// which adds regularization/2·u² to the integrand; 0 means 0.01. Objective and Revenue are those
+// of the utility's linear interpolant, as in Solve, and leave that term out.
 //
-// The result is convex in all directions, but is accurate only to first order in the mesh
+// The utility is convex in all directions, but is accurate only to first order in the mesh
 // size. The nodes of a grid weigh the same, as in Carlier and Dupuis; on other meshes they
 // weigh by the area around them. Like Solve, it may return a result together with ctx's error.
 func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, regularization float64, options bconvex.Options) (*Result, error) {
@@ -42,13 +44,25 @@ func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, 
 		return nil, err
 	}
 	result := &Result{
-		Report: solution.Report, Utility: solution.Values, Objective: -solution.Profit, Revenue: solution.Profit,
+		Report: solution.Report, Utility: solution.Values, Objective: m.loss(solution.Values),
 		Converged: solution.Converged, Iterations: solution.Iterations, Violation: solution.Violation, Gap: solution.Gap,
 	}
-	for v, x := range types {
+	result.Revenue = m.ideal - result.Objective
+	for v := range types {
 		result.Product = append(result.Product, [2]float64(solution.Product[2*v:]))
-		result.Objective += area / float64(len(types)) * sampled.Density[v] * (x[0]*x[0] + x[1]*x[1]) / 2
 	}
 	m.describe(result)
 	return result, err
+}
+
+// loss returns L for the P1 function with the given values. The sum over the vertices that
+// Dykstra's method minimises is far lower, since a few separate types are cheaper to screen than a continuum.
+func (m *market) loss(utility []float64) (sum float64) {
+	mesh := &plane.Mesh{Vertices: m.Mesh.Vertices(), Triangles: m.Mesh.Triangles()}
+	space.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *space.Basis) {
+		jet := basis.Jet(utility)
+		miss := plane.Distance(p, plane.Point(jet[space.SlopeX:]))
+		sum += weight * m.density(p[0], p[1]) * (jet[space.Value] + miss*miss/2)
+	})
+	return sum
 }

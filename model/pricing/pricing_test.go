@@ -177,12 +177,27 @@ func TestDykstra(t *testing.T) {
 		t.Fatal(err)
 	}
 	requireNear(t, "u(2, 2)", r.Utility[120], 1.866452, 1e-5)
-	squares := 0.0
-	for _, u := range r.Utility {
-		squares += u * u / 121
+	requireNear(t, "the integral of ½|x|²", r.Objective+r.Revenue, 7.0/3, 1e-12)
+}
+
+func TestDykstraReportsTheIntegral(t *testing.T) {
+	mesh, err := fenchel.DiskMesh([2]float64{}, 1, 441)
+	if err != nil {
+		t.Fatal(err)
 	}
-	requireNear(t, "the mean of equation 5.5", 0.005*squares-r.Revenue, -1.551626, 1e-5)
-	requireNear(t, "the mean of ½|x|²", r.Objective+r.Revenue, 2.35, 1e-12)
+	r, err := pricing.SolveDykstra(t.Context(), nil, pricing.Problem{Model: pricing.Geometric, Mesh: mesh}, 0, bconvex.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	requireNear(t, "L", r.Objective, 0.353974, 1e-2)
+}
+
+func TestNobodyBuysWhatNobodyWants(t *testing.T) {
+	r, err := pricing.Solve(t.Context(), nil, pricing.Problem{Mesh: box(t, -2, -1, -2, -1, 11)}, fenchel.MinimizeOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	requireNear(t, "the excluded share", r.ExcludedShare, 1, 1e-12)
 }
 
 func TestBadProblemsAreRefused(t *testing.T) {
