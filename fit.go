@@ -112,7 +112,7 @@ func (e *Engine) fitGrid(ctx context.Context, cone *fit.Grid, data *fit.Data, op
 	var solved *fit.Result
 	if cone.Direct(data) {
 		report, err := e.runner().RunOnCPU(ctx, func(backend.Backend, int) (err error) {
-			solved, err = cone.SolveLine(data)
+			solved, err = cone.SolveLine(data, nil)
 			return err
 		})
 		return solved, Report(report), err

@@ -18,6 +18,8 @@ type Data struct {
 	Weights, Lower, Upper []float64
 	Norm                  backend.Norm
 	Concave               bool
+
+	describe func(sample int) string
 }
 
 func at(array []float64, i int, fallback float64) float64 {
@@ -53,8 +55,9 @@ func (d *Data) bounds(i int) (lower, upper float64) {
 
 func (d *Data) bounded() bool { return len(d.Lower) > 0 || len(d.Upper) > 0 }
 
-// Check reports the first fault in the data; describe names a sample.
+// Check reports the first fault in the data; describe names a sample, here and in later errors.
 func (d *Data) Check(describe func(sample int) string) error {
+	d.describe = describe
 	for k, array := range [][]float64{d.Weights, d.Lower, d.Upper} {
 		if len(array) > 1 && len(array) != len(d.Values) {
 			name := []string{"weights", "lower bounds", "upper bounds"}[k]

@@ -43,6 +43,9 @@ type Result struct {
 // DefaultTolerance is relative to the data's largest distance from their best affine function.
 const DefaultTolerance = 5e-5
 
+// roomSlack is the number of tolerances by which bounds may shut out every fit before they are refused.
+const roomSlack = 4
+
 // Solve fits the model to data that have passed Check. It sets the options' Start, Penalty
 // and Force itself. Like sdmm.Solve, it returns a result with ctx's error.
 func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options sdmm.Options) (*Result, error) {
@@ -59,7 +62,13 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 	problem := &backend.SplitProblem{N: model.N, Blocks: slices.Clone(model.Blocks)}
 	addDistance(problem, &options, data, model, frame)
 	if data.bounded() {
-		problem.Blocks = append(problem.Blocks, backend.Block{Map: model.dataMap(), Prox: boxOf(data, frame)})
+		box := boxOf(data, frame)
+		if model.Sample == nil {
+			if err := checkRoom(data, model, box, roomSlack*options.Tolerance); err != nil {
+				return nil, err
+			}
+		}
+		problem.Blocks = append(problem.Blocks, backend.Block{Map: model.dataMap(), Prox: box})
 	}
 	frame.trend, frame.sampledTrend = nil, nil // cheap to find again, and as large as the grid
 	solved, err := sdmm.Solve(ctx, b, problem, options)

@@ -60,9 +60,8 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 	axes := make([][]float64, len(shape))
 	for a, axis := range g.Axes {
 		axes[a] = ascending(axis)
-		if a < len(g.Monotone) && g.Monotone[a] != 0 {
-			forwards := (g.Monotone[a] > 0) != grid.Descending(axis) != data.Concave
-			model.add(monotoneBlock(shape, a, forwards, inside))
+		if trend := g.trend(a, data.Concave); trend != 0 {
+			model.add(monotoneBlock(shape, a, trend > 0, inside))
 		} else {
 			model.Coordinates = append(model.Coordinates, coordinate(axes[a], grid.Size(shape[a+1:])))
 		}
@@ -90,6 +89,17 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 		model.oblique = true
 	}
 	return model, nil
+}
+
+// trend is +1 if the function that the solver sees must not fall as an axis's index grows, −1 if it must not rise, or 0.
+func (g *Grid) trend(axis int, concave bool) int {
+	switch {
+	case axis >= len(g.Monotone) || g.Monotone[axis] == 0:
+		return 0
+	case (g.Monotone[axis] > 0) != grid.Descending(g.Axes[axis]) != concave:
+		return 1
+	}
+	return -1
 }
 
 func (m *Model) add(block backend.Block) {

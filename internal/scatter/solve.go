@@ -20,7 +20,9 @@ const unevenTolerance = 3e-4
 // Solve fits the interpolant of a grid from Axes to data at the points, and returns as fit.Solve does.
 func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]float64, data *fit.Data, options sdmm.Options) (*fit.Result, error) {
 	sample := Sampling(cone.Axes, points, data.Values)
-	if cone.Direct(data) {
+	if cone.Direct(data) && data.Norm == backend.LInf {
+		return cone.SolveLine(data, sample)
+	} else if cone.Direct(data) {
 		return solveLine(cone, sample, data)
 	}
 	model, err := cone.Model(&fit.Data{Values: make([]float64, sample.Cols), Concave: data.Concave})
@@ -50,7 +52,7 @@ func solveLine(cone *fit.Grid, sample *sparse.Matrix, data *fit.Data) (*fit.Resu
 			merged.Values[node] += (value - merged.Values[node]) * (weight / merged.Weights[node])
 		}
 	}
-	result, err := cone.SolveLine(merged)
+	result, err := cone.SolveLine(merged, nil)
 	if err != nil {
 		return nil, err
 	}
