@@ -52,7 +52,8 @@ type FitOptions struct {
 	Stencil int
 	// Envelope returns the exact envelope of a 2-D fit, which is convex in all directions.
 	Envelope bool
-	// Tolerance bounds both relative residuals; the default is 5e-5.
+	// Tolerance bounds both relative residuals; the default is 5e-5, and down to
+	// 5e-8 on an even grid whose data need a correction that is small beside their range.
 	Tolerance float64
 	// MaxIterations is 20,000 by default.
 	MaxIterations int

@@ -98,6 +98,21 @@ func TestFitIgnoresUnitsAndAffineTerms(t *testing.T) {
 	}
 }
 
+// Neither a slope that a trend keeps in the problem nor a steep bowl may pass the noise off as converged.
+func TestFitRemovesNoiseThatIsSmallBesideTheRange(t *testing.T) {
+	for name, c := range map[string]struct {
+		slope, curvature float64
+		trend            fenchel.Trend
+	}{"slope": {300, 0, fenchel.Increasing}, "bowl": {0, 300, fenchel.AnyTrend}} {
+		g, _ := roughGrid()
+		grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] += (c.slope + c.curvature*p[0]) * p[0] })
+		options := fenchel.FitOptions{Stencil: 2, Monotone: []fenchel.Trend{c.trend}}
+		if miss := floats.Distance(mustFit(t, nil, g, options).Grid.Values, hildrethFit(t, g, options), math.Inf(1)); miss > 5e-4 {
+			t.Errorf("%s: the fit is %g from the optimum", name, miss)
+		}
+	}
+}
+
 // The large grid makes its directions take turns on one sum.
 func TestFitDoesNotDependOnThreads(t *testing.T) {
 	for _, side := range []int{20, 400}[:max(trials(2), 1)] {

@@ -22,7 +22,8 @@ type Model struct {
 	// Blocks describe the cone. A concave fit applies them to the function's negative.
 	Blocks []backend.Block
 	// oblique is set if a grid's blocks include sampled segments, whose multipliers settle slowly.
-	oblique bool
+	// lattice is set if they are all lattice lines.
+	oblique, lattice bool
 }
 
 func (m *Model) sample(x []float64) []float64 {
@@ -41,6 +42,7 @@ type Result struct {
 }
 
 // DefaultTolerance is relative to the data's largest distance from their best affine function.
+// See also fineness.
 const DefaultTolerance = 5e-5
 
 // roomSlack is the number of tolerances by which bounds may shut out every fit before they are refused.
@@ -55,6 +57,13 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 	}
 	if options.Tolerance == 0 {
 		options.Tolerance = DefaultTolerance
+		if model.lattice && model.Sample == nil {
+			factor := fineness(data, model, frame)
+			options.Tolerance *= factor
+			if data.Norm != backend.L2 { // whose forces do not shrink with the misfit
+				options.DualSlack = 1 / factor
+			}
+		}
 	}
 	if model.oblique && data.Norm != backend.L2 {
 		options.Restrain, options.DualSlack = true, segment.DualSlack

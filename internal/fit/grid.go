@@ -80,7 +80,7 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 		}
 		model.add(backend.Block{Map: lattice, Prox: convex})
 	}
-	if len(oblique) > 0 {
+	if model.lattice = len(oblique) == 0; !model.lattice {
 		block, err := segment.Oblique(axes, oblique, inside)
 		if err != nil {
 			return nil, err
