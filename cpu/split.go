@@ -72,7 +72,7 @@ func (s *splitting) Iterate(ctx context.Context, batch backend.Batch) (backend.R
 		}
 		s.run(step)
 		if step.restart != nil {
-			if err := s.restart(step.restart); err != nil {
+			if err := s.restart(ctx, step.restart); err != nil {
 				return backend.Residuals{}, err
 			}
 		}
@@ -81,7 +81,7 @@ func (s *splitting) Iterate(ctx context.Context, batch backend.Batch) (backend.R
 	return s.measure(), ctx.Err()
 }
 
-func (s *splitting) restart(penalty []float64) error {
+func (s *splitting) restart(ctx context.Context, penalty []float64) error {
 	copy(s.origin, s.x)
 	changed := len(s.blocks) == 0
 	for b, block := range s.blocks {
@@ -98,7 +98,7 @@ func (s *splitting) restart(penalty []float64) error {
 	if s.coupled == nil {
 		s.coupled = newCoupledSolver(s.normal, s.team)
 	}
-	return s.coupled.update()
+	return s.coupled.update(ctx)
 }
 
 func (s *splitting) updateX(ctx context.Context) {

@@ -13,7 +13,7 @@ import (
 // coupledSolver does the x-update when Q is not diagonal.
 type coupledSolver interface {
 	// update takes new values of Q.
-	update() error
+	update(ctx context.Context) error
 	// solve replaces the previous x by Q⁻¹·right, and may overwrite right.
 	solve(ctx context.Context, x, right []float64)
 }
@@ -33,8 +33,8 @@ type factorSolver struct {
 	factor *sparse.Cholesky
 }
 
-func (s factorSolver) update() error {
-	if err := s.factor.Refactor(s.q.Matrix); err != nil {
+func (s factorSolver) update(ctx context.Context) error {
+	if err := s.factor.RefactorContext(ctx, s.q.Matrix); err != nil {
 		return fmt.Errorf("factoring the quadratic term: %w", err)
 	}
 	return nil
@@ -54,7 +54,7 @@ func newGradientSolver(q *backend.Normal, team *parallel.Team) *gradientSolver {
 	return &gradientSolver{q, team, make([]float64, n), make([]float64, n), make([]float64, n)}
 }
 
-func (*gradientSolver) update() error { return nil }
+func (*gradientSolver) update(context.Context) error { return nil }
 
 // Do sets rows of product to Q·direction.
 func (s *gradientSolver) Do(_, lo, hi int) { s.q.Matrix.MulRows(s.product, s.direction, lo, hi) }
