@@ -16,7 +16,7 @@ type kernels struct {
 	// ahead is the address of memory to prefetch, as long as out. It is never read.
 	conjugate                 func(out, query, slope, x, v []float64, ahead uintptr, half, halfVertex int)
 	interpolate               func(out, query, slope, x, v []float64, ahead uintptr)
-	rowExtremes, lineExtremes func(least *extremes, v, first, last []float64, vFirst, vLast float64) (nonFinite bool)
+	rowExtremes, lineExtremes extremesKernel
 	loadTile                  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
 	storeTile                 func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
 	storeLine                 func(array, ceiling, line []float64, mode storeMode)
@@ -130,7 +130,8 @@ func interpolate(out, query, slope, x, v []float64, _ uintptr) {
 	}
 }
 
-// extremes holds the least rise from the first and from the last node, and the least and greatest value.
+// extremes holds the least slope from the first node, minus the greatest to the last,
+// and the least and greatest value.
 type extremes = [4]float64
 
 var noExtremes = extremes{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(-1)}
@@ -151,24 +152,40 @@ func widen(e *extremes, fromFirst, fromLast, least, greatest float64) {
 	}
 }
 
-// rowExtremes reads one node of many lines, whose end values are first and last.
-func rowExtremes(least *extremes, v, first, last []float64, _, _ float64) (nonFinite bool) {
+// rowsAtOnce rows of memory are surveyed together, which keeps more loads in flight.
+const rowsAtOnce = 4
+
+// rowEnds holds, for the first and the last node of the lines, one number for each row.
+type rowEnds = [2][rowsAtOnce]float64
+
+// extremesKernel reads v and the rows that follow it, stride apart, within its capacity.
+// nonFinite may be a false alarm on huge values.
+type extremesKernel = func(least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds) (nonFinite bool)
+
+// rowExtremes reads rows that cross many lines. first and last hold the lines' end
+// values, and ends the rows' inverse distances to them.
+func rowExtremes(least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds) (nonFinite bool) {
 	*least = noExtremes
 	var poison float64
-	for i, value := range v {
-		widen(least, value-first[i], value-last[i], value, value)
-		poison += 0 * value
+	for row := range rowsAtOnce {
+		for i, value := range v[row*stride : row*stride+len(v)] {
+			widen(least, (value-first[i])*ends[0][row], (value-last[i])*ends[1][row], value, value)
+			poison += 0 * value
+		}
 	}
 	return poison != 0
 }
 
-// lineExtremes reads one line; first and last are the inverse distances to its ends.
-func lineExtremes(least *extremes, v, first, last []float64, vFirst, vLast float64) (nonFinite bool) {
+// lineExtremes reads rows that are lines. ends holds their end values, and first and
+// last the nodes' inverse distances to them.
+func lineExtremes(least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds) (nonFinite bool) {
 	*least = noExtremes
 	var poison float64
-	for i, value := range v {
-		widen(least, (value-vFirst)*first[i], (value-vLast)*last[i], value, value)
-		poison += 0 * value
+	for row := range rowsAtOnce {
+		for i, value := range v[row*stride : row*stride+len(v)] {
+			widen(least, (value-ends[0][row])*first[i], (value-ends[1][row])*last[i], value, value)
+			poison += 0 * value
+		}
 	}
 	return poison != 0
 }

@@ -43,9 +43,9 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 	var found backend.Survey
 	if streams {
 		if lines.Inner == 1 {
-			found = t.gather(d.team, lines.Outer, 1+nodesPerChunk/n, (*streamTask)(t))
+			found = t.gather(d.team, rowGroups(lines.Outer), 1+nodesPerChunk/n, (*streamTask)(t))
 		} else {
-			found = t.gather(d.team, lines.Outer*n*t.chunksPerRow(), 1+nodesPerChunk/lines.Inner, (*streamTask)(t))
+			found = t.gather(d.team, lines.Outer*rowGroups(n)*t.chunksPerRow(), 1+nodesPerChunk/lines.Inner, (*streamTask)(t))
 		}
 	}
 	if !streams || t.nonFinite.Load() {
@@ -71,37 +71,68 @@ func (t *surveyTask) gather(team *parallel.Team, count, grain int, task parallel
 	return backend.Survey{Lo: all[0], Hi: -all[1], Min: all[2], Max: all[3], Absent: absent}
 }
 
-type extremesKernel = func(least *extremes, v, first, last []float64, vFirst, vLast float64) bool
+func rowGroups(rows int) int {
+	if rows < rowsAtOnce {
+		return rows
+	}
+	return (rows + rowsAtOnce - 1) / rowsAtOnce
+}
+
+// rowGroup returns the first row of a group and the step to the next. The last group
+// overlaps the one before it. Too few rows for a group are read one at a time.
+func rowGroup(group, rows int) (first, step int) {
+	if rows < rowsAtOnce {
+		return group, 0
+	}
+	return min(group*rowsAtOnce, rows-rowsAtOnce), 1
+}
 
 // read runs a vector kernel, and its portable twin on the remainder, into w.least.
-func (w *worker) read(vector, portable extremesKernel, v, first, last []float64) (nonFinite bool) {
-	whole, vFirst, vLast := len(v)&^(vectorLen-1), v[0], v[len(v)-1]
-	nonFinite = portable(&w.least, v[whole:], first[whole:], last[whole:], vFirst, vLast)
+func (w *worker) read(vector, portable extremesKernel, v []float64, stride int, first, last []float64) (nonFinite bool) {
+	whole := len(v) &^ (vectorLen - 1)
+	w.least = noExtremes
+	if whole < len(v) {
+		nonFinite = portable(&w.least, v[whole:], stride, first[whole:], last[whole:], &w.ends)
+	}
 	if rest := w.least; whole > 0 {
-		nonFinite = vector(&w.least, v[:whole], first, last, vFirst, vLast) || nonFinite
+		nonFinite = vector(&w.least, v[:whole], stride, first, last, &w.ends) || nonFinite
 		widen(&w.least, rest[0], rest[1], rest[2], rest[3])
 	}
 	return nonFinite
+}
+
+// readLines reads the line that starts v, and those that follow it stride apart.
+func (t *surveyTask) readLines(w *worker, v []float64, stride int) (nonFinite bool) {
+	n := t.axis.n
+	for row := range rowsAtOnce {
+		w.ends[0][row], w.ends[1][row] = v[row*stride], v[row*stride+n-1]
+	}
+	return w.read(t.kernels.lineExtremes, lineExtremes, v[:n], stride, t.fromFirst, t.fromLast)
 }
 
 func (t *streamTask) Do(number, lo, hi int) {
 	if t.stopped() {
 		return
 	}
-	w, n, chunks := &t.workers[number], t.axis.n, (*surveyTask)(t).chunksPerRow()
+	w, n := &t.workers[number], t.axis.n
+	groups, chunks := rowGroups(n), (*surveyTask)(t).chunksPerRow()
 	for k := lo; k < hi && !t.nonFinite.Load(); k++ {
 		var nonFinite bool
 		if t.Inner == 1 {
-			nonFinite = w.read(t.kernels.lineExtremes, lineExtremes, t.src[k*n:][:n], t.fromFirst, t.fromLast)
+			line, step := rowGroup(k, t.Outer)
+			nonFinite = (*surveyTask)(t).readLines(w, t.src[line*n:], step*n)
 		} else {
 			// Rows vary fastest, so the first and last rows of a chunk stay in cache.
-			i, column := k%n, k/n%chunks*streamChunk
-			slab := t.src[k/n/chunks*n*t.Inner+column:]
-			row := slab[i*t.Inner:][:min(streamChunk, t.Inner-column)]
-			nonFinite = w.read(t.kernels.rowExtremes, rowExtremes, row, slab, slab[(n-1)*t.Inner:])
-			w.least[0], w.least[1] = w.least[0]*t.fromFirst[i], w.least[1]*t.fromLast[i]
+			i, step := rowGroup(k%groups, n)
+			for row := range rowsAtOnce {
+				w.ends[0][row], w.ends[1][row] = t.fromFirst[i+row*step], t.fromLast[i+row*step]
+			}
+			column := k / groups % chunks * streamChunk
+			slab := t.src[k/groups/chunks*n*t.Inner+column:]
+			values := slab[i*t.Inner:][:min(streamChunk, t.Inner-column)]
+			nonFinite = w.read(t.kernels.rowExtremes, rowExtremes, values, step*t.Inner, slab, slab[(n-1)*t.Inner:])
 		}
-		// At a line's own end the slope is 0·Inf, which widen passes over.
+		// At a line's own end the slope is 0·Inf, which the kernels pass over.
 		widen(&w.found, w.least[0], w.least[1], w.least[2], w.least[3])
 		if nonFinite {
 			t.nonFinite.Store(true)
@@ -115,14 +146,15 @@ func (t *hullTask) Do(number, lo, hi int) {
 	}
 	w, inf := t.worker(number), math.Inf(1)
 	bound := func(finite []float64) {
-		w.read(t.kernels.rowExtremes, rowExtremes, finite, finite, finite)
+		stride := len(finite) / rowsAtOnce // the line is read as overlapping rows
+		w.read(t.kernels.rowExtremes, rowExtremes, finite[:len(finite)-(rowsAtOnce-1)*stride], stride, finite, finite)
 		widen(&w.found, inf, inf, w.least[2], w.least[3])
 		w.absent = w.absent || len(finite) < t.axis.n
 	}
 	for k := lo; k < hi; k++ {
 		for line := range t.load(w, k).width {
 			h, v := &w.hull, t.slot(w, line+1)
-			if !t.axis.tinyStep && !w.read(t.kernels.lineExtremes, lineExtremes, v[:t.axis.n], t.fromFirst, t.fromLast) {
+			if !t.axis.tinyStep && !(*surveyTask)(t).readLines(w, v, 0) {
 				widen(&w.found, w.least[0], w.least[1], w.least[2], w.least[3])
 				continue
 			}

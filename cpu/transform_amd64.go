@@ -20,10 +20,10 @@ func compressAVX512(xOut []float64, vOut []float64, x []float64, v []float64, ke
 func interpolateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
 
 //go:noescape
-func rowExtremesAVX512(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+func rowExtremesAVX512(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 
 //go:noescape
-func lineExtremesAVX512(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+func lineExtremesAVX512(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 
 //go:noescape
 func loadTileAVX512(lines []float64, array []float64, lineStride int, arrayStride int, rows int, columns int)
@@ -50,10 +50,10 @@ func compressAVX2(xOut []float64, vOut []float64, x []float64, v []float64, keep
 func interpolateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
 
 //go:noescape
-func rowExtremesAVX2(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+func rowExtremesAVX2(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 
 //go:noescape
-func lineExtremesAVX2(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+func lineExtremesAVX2(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 
 //go:noescape
 func loadTileAVX2(lines []float64, array []float64, lineStride int, arrayStride int, rows int, columns int)

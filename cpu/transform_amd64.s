@@ -209,46 +209,96 @@ block:
 	VZEROUPPER
 	RET
 
-// func rowExtremesAVX512(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+// func rowExtremesAVX512(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·rowExtremesAVX512(SB), NOSPLIT, $0-97
 	MOVQ         v_base+8(FP), AX
-	MOVQ         first_base+32(FP), CX
-	MOVQ         last_base+56(FP), DX
-	MOVQ         least+0(FP), BX
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X0
+	MOVQ         stride+32(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         first_base+40(FP), BX
+	MOVQ         last_base+64(FP), SI
+	MOVQ         least+0(FP), DI
+	MOVQ         ends+88(FP), R8
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X0
 	VBROADCASTSD X0, Z0
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X1
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X1
 	VBROADCASTSD X1, Z1
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X2
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X2
 	VBROADCASTSD X2, Z2
-	MOVQ         $0xfff0000000000000, SI
-	VMOVQ        SI, X3
+	MOVQ         $0xfff0000000000000, R9
+	VMOVQ        R9, X3
 	VBROADCASTSD X3, Z3
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X4
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X4
 	VBROADCASTSD X4, Z4
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X5
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X5
 	VBROADCASTSD X5, Z5
-	MOVQ         v_len+16(FP), SI
-	XORL         DI, DI
+	MOVQ         v_len+16(FP), R9
+	XORL         R10, R10
 
 block:
-	PREFETCHT1    8192(AX)(DI*8)
-	VMOVUPD       (AX)(DI*8), Z6
-	VSUBPD        (CX)(DI*8), Z6, Z7
-	VMINPD        Z0, Z7, Z0
-	VSUBPD        (DX)(DI*8), Z6, Z7
-	VMINPD        Z1, Z7, Z1
-	VMINPD        Z6, Z2, Z2
-	VMAXPD        Z6, Z3, Z3
+	PREFETCHT1    4096(AX)
+	VMOVUPD       (AX), Z6
+	PREFETCHT1    4096(AX)(CX*1)
+	VMOVUPD       (AX)(CX*1), Z7
+	PREFETCHT1    4096(AX)(CX*2)
+	VMOVUPD       (AX)(CX*2), Z8
+	PREFETCHT1    4096(AX)(DX*1)
+	VMOVUPD       (AX)(DX*1), Z9
+	ADDQ          $0x40, AX
+	VMOVUPD       (BX)(R10*8), Z10
+	VBROADCASTSD  (R8), Z11
+	VSUBPD        Z10, Z6, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  8(R8), Z11
+	VSUBPD        Z10, Z7, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  16(R8), Z11
+	VSUBPD        Z10, Z8, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  24(R8), Z11
+	VSUBPD        Z10, Z9, Z10
+	VMULPD        Z11, Z10, Z10
+	VMINPD        Z0, Z10, Z0
+	VMOVUPD       (SI)(R10*8), Z10
+	VBROADCASTSD  32(R8), Z11
+	VSUBPD        Z10, Z6, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  40(R8), Z11
+	VSUBPD        Z10, Z7, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  48(R8), Z11
+	VSUBPD        Z10, Z8, Z12
+	VMULPD        Z11, Z12, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  56(R8), Z11
+	VSUBPD        Z10, Z9, Z10
+	VMULPD        Z11, Z10, Z10
+	VMINPD        Z1, Z10, Z1
+	VMINPD        Z7, Z6, Z10
+	VMINPD        Z9, Z8, Z11
+	VMINPD        Z11, Z10, Z10
+	VMINPD        Z10, Z2, Z2
+	VMAXPD        Z7, Z6, Z10
+	VMAXPD        Z9, Z8, Z11
+	VMAXPD        Z11, Z10, Z10
+	VMAXPD        Z10, Z3, Z3
+	VADDPD        Z7, Z6, Z6
+	VADDPD        Z9, Z8, Z7
+	VADDPD        Z7, Z6, Z6
 	VFMADD231PD   Z6, Z5, Z4
-	ADDQ          $0x08, DI
-	CMPQ          DI, SI
+	ADDQ          $0x08, R10
+	CMPQ          R10, R9
 	JLT           block
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VMINPD        Y5, Y0, Y0
@@ -256,28 +306,28 @@ block:
 	VMINPD        X5, X0, X0
 	VPERMILPD     $0x01, X0, X5
 	VMINPD        X5, X0, X0
-	VMOVSD        X0, (BX)
+	VMOVSD        X0, (DI)
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VMINPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
 	VMINPD        X0, X1, X1
 	VPERMILPD     $0x01, X1, X0
 	VMINPD        X0, X1, X1
-	VMOVSD        X1, 8(BX)
+	VMOVSD        X1, 8(DI)
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VMINPD        Y0, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X0
 	VMINPD        X0, X2, X2
 	VPERMILPD     $0x01, X2, X0
 	VMINPD        X0, X2, X2
-	VMOVSD        X2, 16(BX)
+	VMOVSD        X2, 16(DI)
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VMAXPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
 	VMAXPD        X0, X3, X3
 	VPERMILPD     $0x01, X3, X0
 	VMAXPD        X0, X3, X3
-	VMOVSD        X3, 24(BX)
+	VMOVSD        X3, 24(DI)
 	VCMPPD        $0x03, Z4, Z4, K1
 	KMOVB         K1, AX
 	TESTL         AX, AX
@@ -286,82 +336,126 @@ block:
 	VZEROUPPER
 	RET
 
-// func lineExtremesAVX512(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+, SSE2
+// func lineExtremesAVX512(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·lineExtremesAVX512(SB), NOSPLIT, $0-97
 	MOVQ         v_base+8(FP), AX
-	MOVQ         first_base+32(FP), CX
-	MOVQ         last_base+56(FP), DX
-	MOVQ         least+0(FP), BX
-	MOVSD        vFirst+80(FP), X0
+	MOVQ         stride+32(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         first_base+40(FP), BX
+	MOVQ         last_base+64(FP), SI
+	MOVQ         least+0(FP), DI
+	MOVQ         ends+88(FP), R8
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X0
 	VBROADCASTSD X0, Z0
-	MOVSD        vLast+88(FP), X1
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X1
 	VBROADCASTSD X1, Z1
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X2
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X2
 	VBROADCASTSD X2, Z2
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X3
+	MOVQ         $0xfff0000000000000, R9
+	VMOVQ        R9, X3
 	VBROADCASTSD X3, Z3
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X4
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X4
 	VBROADCASTSD X4, Z4
-	MOVQ         $0xfff0000000000000, SI
-	VMOVQ        SI, X5
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X5
 	VBROADCASTSD X5, Z5
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X6
-	VBROADCASTSD X6, Z6
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X7
-	VBROADCASTSD X7, Z7
-	MOVQ         v_len+16(FP), SI
-	XORL         DI, DI
+	MOVQ         v_len+16(FP), R9
+	XORL         R10, R10
 
 block:
-	PREFETCHT1    8192(AX)(DI*8)
-	VMOVUPD       (AX)(DI*8), Z8
-	VSUBPD        Z0, Z8, Z9
-	VMULPD        (CX)(DI*8), Z9, Z9
-	VMINPD        Z2, Z9, Z2
-	VSUBPD        Z1, Z8, Z9
-	VMULPD        (DX)(DI*8), Z9, Z9
-	VMINPD        Z3, Z9, Z3
-	VMINPD        Z8, Z4, Z4
-	VMAXPD        Z8, Z5, Z5
-	VFMADD231PD   Z8, Z7, Z6
-	ADDQ          $0x08, DI
-	CMPQ          DI, SI
+	PREFETCHT1    4096(AX)
+	VMOVUPD       (AX), Z6
+	PREFETCHT1    4096(AX)(CX*1)
+	VMOVUPD       (AX)(CX*1), Z7
+	PREFETCHT1    4096(AX)(CX*2)
+	VMOVUPD       (AX)(CX*2), Z8
+	PREFETCHT1    4096(AX)(DX*1)
+	VMOVUPD       (AX)(DX*1), Z9
+	ADDQ          $0x40, AX
+	VMOVUPD       (BX)(R10*8), Z10
+	VBROADCASTSD  (R8), Z11
+	VSUBPD        Z11, Z6, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  8(R8), Z11
+	VSUBPD        Z11, Z7, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  16(R8), Z11
+	VSUBPD        Z11, Z8, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z0, Z11, Z0
+	VBROADCASTSD  24(R8), Z11
+	VSUBPD        Z11, Z9, Z11
+	VMULPD        Z10, Z11, Z10
+	VMINPD        Z0, Z10, Z0
+	VMOVUPD       (SI)(R10*8), Z10
+	VBROADCASTSD  32(R8), Z11
+	VSUBPD        Z11, Z6, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  40(R8), Z11
+	VSUBPD        Z11, Z7, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  48(R8), Z11
+	VSUBPD        Z11, Z8, Z11
+	VMULPD        Z10, Z11, Z11
+	VMINPD        Z1, Z11, Z1
+	VBROADCASTSD  56(R8), Z11
+	VSUBPD        Z11, Z9, Z11
+	VMULPD        Z10, Z11, Z10
+	VMINPD        Z1, Z10, Z1
+	VMINPD        Z7, Z6, Z10
+	VMINPD        Z9, Z8, Z11
+	VMINPD        Z11, Z10, Z10
+	VMINPD        Z10, Z2, Z2
+	VMAXPD        Z7, Z6, Z10
+	VMAXPD        Z9, Z8, Z11
+	VMAXPD        Z11, Z10, Z10
+	VMAXPD        Z10, Z3, Z3
+	VADDPD        Z7, Z6, Z6
+	VADDPD        Z9, Z8, Z7
+	VADDPD        Z7, Z6, Z6
+	VFMADD231PD   Z6, Z5, Z4
+	ADDQ          $0x08, R10
+	CMPQ          R10, R9
 	JLT           block
+	VEXTRACTF64X4 $0x01, Z0, Y5
+	VMINPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X5
+	VMINPD        X5, X0, X0
+	VPERMILPD     $0x01, X0, X5
+	VMINPD        X5, X0, X0
+	VMOVSD        X0, (DI)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VMINPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VMINPD        X0, X1, X1
+	VPERMILPD     $0x01, X1, X0
+	VMINPD        X0, X1, X1
+	VMOVSD        X1, 8(DI)
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VMINPD        Y0, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X0
 	VMINPD        X0, X2, X2
 	VPERMILPD     $0x01, X2, X0
 	VMINPD        X0, X2, X2
-	VMOVSD        X2, (BX)
+	VMOVSD        X2, 16(DI)
 	VEXTRACTF64X4 $0x01, Z3, Y0
-	VMINPD        Y0, Y3, Y3
+	VMAXPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
-	VMINPD        X0, X3, X3
+	VMAXPD        X0, X3, X3
 	VPERMILPD     $0x01, X3, X0
-	VMINPD        X0, X3, X3
-	VMOVSD        X3, 8(BX)
-	VEXTRACTF64X4 $0x01, Z4, Y0
-	VMINPD        Y0, Y4, Y4
-	VEXTRACTF128  $0x01, Y4, X0
-	VMINPD        X0, X4, X4
-	VPERMILPD     $0x01, X4, X0
-	VMINPD        X0, X4, X4
-	VMOVSD        X4, 16(BX)
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VMAXPD        Y0, Y5, Y5
-	VEXTRACTF128  $0x01, Y5, X0
-	VMAXPD        X0, X5, X5
-	VPERMILPD     $0x01, X5, X0
-	VMAXPD        X0, X5, X5
-	VMOVSD        X5, 24(BX)
-	VCMPPD        $0x03, Z6, Z6, K1
+	VMAXPD        X0, X3, X3
+	VMOVSD        X3, 24(DI)
+	VCMPPD        $0x03, Z4, Z4, K1
 	KMOVB         K1, AX
 	TESTL         AX, AX
 	SETNE         AL
@@ -1000,67 +1094,117 @@ block:
 	VZEROUPPER
 	RET
 
-// func rowExtremesAVX2(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
+// func rowExtremesAVX2(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·rowExtremesAVX2(SB), NOSPLIT, $0-97
 	MOVQ         v_base+8(FP), AX
-	MOVQ         first_base+32(FP), CX
-	MOVQ         last_base+56(FP), DX
-	MOVQ         least+0(FP), BX
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X0
+	MOVQ         stride+32(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         first_base+40(FP), BX
+	MOVQ         last_base+64(FP), SI
+	MOVQ         least+0(FP), DI
+	MOVQ         ends+88(FP), R8
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X0
 	VBROADCASTSD X0, Y0
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X1
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X1
 	VBROADCASTSD X1, Y1
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X2
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         $0xfff0000000000000, SI
-	VMOVQ        SI, X3
+	MOVQ         $0xfff0000000000000, R9
+	VMOVQ        R9, X3
 	VBROADCASTSD X3, Y3
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X4
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X4
 	VBROADCASTSD X4, Y4
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X5
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X5
 	VBROADCASTSD X5, Y5
-	MOVQ         v_len+16(FP), SI
-	XORL         DI, DI
+	MOVQ         v_len+16(FP), R9
+	XORL         R10, R10
 
 block:
-	PREFETCHT1   8192(AX)(DI*8)
-	VMOVUPD      (AX)(DI*8), Y6
-	VSUBPD       (CX)(DI*8), Y6, Y7
-	VMINPD       Y0, Y7, Y0
-	VSUBPD       (DX)(DI*8), Y6, Y7
-	VMINPD       Y1, Y7, Y1
-	VMINPD       Y6, Y2, Y2
-	VMAXPD       Y6, Y3, Y3
+	PREFETCHT1   4096(AX)
+	VMOVUPD      (AX), Y6
+	PREFETCHT1   4096(AX)(CX*1)
+	VMOVUPD      (AX)(CX*1), Y7
+	PREFETCHT1   4096(AX)(CX*2)
+	VMOVUPD      (AX)(CX*2), Y8
+	PREFETCHT1   4096(AX)(DX*1)
+	VMOVUPD      (AX)(DX*1), Y9
+	ADDQ         $0x20, AX
+	VMOVUPD      (BX)(R10*8), Y10
+	VBROADCASTSD (R8), Y11
+	VSUBPD       Y10, Y6, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 8(R8), Y11
+	VSUBPD       Y10, Y7, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 16(R8), Y11
+	VSUBPD       Y10, Y8, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 24(R8), Y11
+	VSUBPD       Y10, Y9, Y10
+	VMULPD       Y11, Y10, Y10
+	VMINPD       Y0, Y10, Y0
+	VMOVUPD      (SI)(R10*8), Y10
+	VBROADCASTSD 32(R8), Y11
+	VSUBPD       Y10, Y6, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 40(R8), Y11
+	VSUBPD       Y10, Y7, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 48(R8), Y11
+	VSUBPD       Y10, Y8, Y12
+	VMULPD       Y11, Y12, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 56(R8), Y11
+	VSUBPD       Y10, Y9, Y10
+	VMULPD       Y11, Y10, Y10
+	VMINPD       Y1, Y10, Y1
+	VMINPD       Y7, Y6, Y10
+	VMINPD       Y9, Y8, Y11
+	VMINPD       Y11, Y10, Y10
+	VMINPD       Y10, Y2, Y2
+	VMAXPD       Y7, Y6, Y10
+	VMAXPD       Y9, Y8, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMAXPD       Y10, Y3, Y3
+	VADDPD       Y7, Y6, Y6
+	VADDPD       Y9, Y8, Y7
+	VADDPD       Y7, Y6, Y6
 	VFMADD231PD  Y6, Y5, Y4
-	ADDQ         $0x04, DI
-	CMPQ         DI, SI
+	ADDQ         $0x04, R10
+	CMPQ         R10, R9
 	JLT          block
 	VEXTRACTF128 $0x01, Y0, X5
 	VMINPD       X5, X0, X0
 	VPERMILPD    $0x01, X0, X5
 	VMINPD       X5, X0, X0
-	VMOVSD       X0, (BX)
+	VMOVSD       X0, (DI)
 	VEXTRACTF128 $0x01, Y1, X0
 	VMINPD       X0, X1, X1
 	VPERMILPD    $0x01, X1, X0
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, 8(BX)
+	VMOVSD       X1, 8(DI)
 	VEXTRACTF128 $0x01, Y2, X0
 	VMINPD       X0, X2, X2
 	VPERMILPD    $0x01, X2, X0
 	VMINPD       X0, X2, X2
-	VMOVSD       X2, 16(BX)
+	VMOVSD       X2, 16(DI)
 	VEXTRACTF128 $0x01, Y3, X0
 	VMAXPD       X0, X3, X3
 	VPERMILPD    $0x01, X3, X0
 	VMAXPD       X0, X3, X3
-	VMOVSD       X3, 24(BX)
+	VMOVSD       X3, 24(DI)
 	VCMPPD       $0x03, Y4, Y4, Y0
 	VMOVMSKPD    Y0, AX
 	TESTL        AX, AX
@@ -1069,74 +1213,118 @@ block:
 	VZEROUPPER
 	RET
 
-// func lineExtremesAVX2(least *[4]float64, v []float64, first []float64, last []float64, vFirst float64, vLast float64) (nonFinite bool)
-// Requires: AVX, AVX2, FMA3, MMX+, SSE2
+// func lineExtremesAVX2(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·lineExtremesAVX2(SB), NOSPLIT, $0-97
 	MOVQ         v_base+8(FP), AX
-	MOVQ         first_base+32(FP), CX
-	MOVQ         last_base+56(FP), DX
-	MOVQ         least+0(FP), BX
-	MOVSD        vFirst+80(FP), X0
+	MOVQ         stride+32(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         first_base+40(FP), BX
+	MOVQ         last_base+64(FP), SI
+	MOVQ         least+0(FP), DI
+	MOVQ         ends+88(FP), R8
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X0
 	VBROADCASTSD X0, Y0
-	MOVSD        vLast+88(FP), X1
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X1
 	VBROADCASTSD X1, Y1
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X2
+	MOVQ         $0x7ff0000000000000, R9
+	VMOVQ        R9, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X3
+	MOVQ         $0xfff0000000000000, R9
+	VMOVQ        R9, X3
 	VBROADCASTSD X3, Y3
-	MOVQ         $0x7ff0000000000000, SI
-	VMOVQ        SI, X4
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X4
 	VBROADCASTSD X4, Y4
-	MOVQ         $0xfff0000000000000, SI
-	VMOVQ        SI, X5
+	MOVQ         $0x0000000000000000, R9
+	VMOVQ        R9, X5
 	VBROADCASTSD X5, Y5
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X6
-	VBROADCASTSD X6, Y6
-	MOVQ         $0x0000000000000000, SI
-	VMOVQ        SI, X7
-	VBROADCASTSD X7, Y7
-	MOVQ         v_len+16(FP), SI
-	XORL         DI, DI
+	MOVQ         v_len+16(FP), R9
+	XORL         R10, R10
 
 block:
-	PREFETCHT1   8192(AX)(DI*8)
-	VMOVUPD      (AX)(DI*8), Y8
-	VSUBPD       Y0, Y8, Y9
-	VMULPD       (CX)(DI*8), Y9, Y9
-	VMINPD       Y2, Y9, Y2
-	VSUBPD       Y1, Y8, Y9
-	VMULPD       (DX)(DI*8), Y9, Y9
-	VMINPD       Y3, Y9, Y3
-	VMINPD       Y8, Y4, Y4
-	VMAXPD       Y8, Y5, Y5
-	VFMADD231PD  Y8, Y7, Y6
-	ADDQ         $0x04, DI
-	CMPQ         DI, SI
+	PREFETCHT1   4096(AX)
+	VMOVUPD      (AX), Y6
+	PREFETCHT1   4096(AX)(CX*1)
+	VMOVUPD      (AX)(CX*1), Y7
+	PREFETCHT1   4096(AX)(CX*2)
+	VMOVUPD      (AX)(CX*2), Y8
+	PREFETCHT1   4096(AX)(DX*1)
+	VMOVUPD      (AX)(DX*1), Y9
+	ADDQ         $0x20, AX
+	VMOVUPD      (BX)(R10*8), Y10
+	VBROADCASTSD (R8), Y11
+	VSUBPD       Y11, Y6, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 8(R8), Y11
+	VSUBPD       Y11, Y7, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 16(R8), Y11
+	VSUBPD       Y11, Y8, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y0, Y11, Y0
+	VBROADCASTSD 24(R8), Y11
+	VSUBPD       Y11, Y9, Y11
+	VMULPD       Y10, Y11, Y10
+	VMINPD       Y0, Y10, Y0
+	VMOVUPD      (SI)(R10*8), Y10
+	VBROADCASTSD 32(R8), Y11
+	VSUBPD       Y11, Y6, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 40(R8), Y11
+	VSUBPD       Y11, Y7, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 48(R8), Y11
+	VSUBPD       Y11, Y8, Y11
+	VMULPD       Y10, Y11, Y11
+	VMINPD       Y1, Y11, Y1
+	VBROADCASTSD 56(R8), Y11
+	VSUBPD       Y11, Y9, Y11
+	VMULPD       Y10, Y11, Y10
+	VMINPD       Y1, Y10, Y1
+	VMINPD       Y7, Y6, Y10
+	VMINPD       Y9, Y8, Y11
+	VMINPD       Y11, Y10, Y10
+	VMINPD       Y10, Y2, Y2
+	VMAXPD       Y7, Y6, Y10
+	VMAXPD       Y9, Y8, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMAXPD       Y10, Y3, Y3
+	VADDPD       Y7, Y6, Y6
+	VADDPD       Y9, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         $0x04, R10
+	CMPQ         R10, R9
 	JLT          block
+	VEXTRACTF128 $0x01, Y0, X5
+	VMINPD       X5, X0, X0
+	VPERMILPD    $0x01, X0, X5
+	VMINPD       X5, X0, X0
+	VMOVSD       X0, (DI)
+	VEXTRACTF128 $0x01, Y1, X0
+	VMINPD       X0, X1, X1
+	VPERMILPD    $0x01, X1, X0
+	VMINPD       X0, X1, X1
+	VMOVSD       X1, 8(DI)
 	VEXTRACTF128 $0x01, Y2, X0
 	VMINPD       X0, X2, X2
 	VPERMILPD    $0x01, X2, X0
 	VMINPD       X0, X2, X2
-	VMOVSD       X2, (BX)
+	VMOVSD       X2, 16(DI)
 	VEXTRACTF128 $0x01, Y3, X0
-	VMINPD       X0, X3, X3
+	VMAXPD       X0, X3, X3
 	VPERMILPD    $0x01, X3, X0
-	VMINPD       X0, X3, X3
-	VMOVSD       X3, 8(BX)
-	VEXTRACTF128 $0x01, Y4, X0
-	VMINPD       X0, X4, X4
-	VPERMILPD    $0x01, X4, X0
-	VMINPD       X0, X4, X4
-	VMOVSD       X4, 16(BX)
-	VEXTRACTF128 $0x01, Y5, X0
-	VMAXPD       X0, X5, X5
-	VPERMILPD    $0x01, X5, X0
-	VMAXPD       X0, X5, X5
-	VMOVSD       X5, 24(BX)
-	VCMPPD       $0x03, Y6, Y6, Y0
+	VMAXPD       X0, X3, X3
+	VMOVSD       X3, 24(DI)
+	VCMPPD       $0x03, Y4, Y4, Y0
 	VMOVMSKPD    Y0, AX
 	TESTL        AX, AX
 	SETNE        AL

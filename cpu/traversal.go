@@ -33,6 +33,7 @@ type worker struct {
 	found   extremes
 	absent  bool
 	least   extremes
+	ends    rowEnds
 	_       [64]byte // keeps workers off each other's cache lines
 }
 

@@ -112,34 +112,39 @@ func (s isa) compress() {
 	finish()
 }
 
-// extremes takes a whole number of vectors.
-// Along a row the ends of the lines vary; along a line the inverse distances to its ends do.
+// extremes takes a whole number of vectors from each of four rows, which share the loads of first and last.
 func (s isa) extremes(name string, alongLine bool) {
-	s.function(name, "func(least *[4]float64, v, first, last []float64, vFirst, vLast float64) (nonFinite bool)")
-	v, first, last := base("v"), base("first"), base("last")
-	least := integer("least")
-	var ends [2]reg.VecVirtual
-	if alongLine {
-		ends = [2]reg.VecVirtual{s.broadcast(b.Load(b.Param("vFirst"), b.XMM())), s.broadcast(b.Load(b.Param("vLast"), b.XMM()))}
-	}
+	const rowsAtOnce = 4
+	s.function(name, "func(least *[4]float64, v []float64, stride int, first, last []float64, ends *[2][4]float64) (nonFinite bool)")
+	v, rows, arrays := base("v"), newStrided("stride"), []reg.Register{base("first"), base("last")}
+	least, ends := integer("least"), integer("ends")
 	inf := math.Inf(1)
 	running := []reg.VecVirtual{s.splat(inf), s.splat(inf), s.splat(inf), s.splat(-inf)}
 	poison, nought := s.splat(0), s.splat(0)
 	loop("block", length("v"), s.lanes, func(i reg.GPVirtual) {
-		b.PREFETCHT1(at(v, i, 1024))
-		here := s.load(at(v, i, 0))
-		for end, array := range []reg.Register{first, last} {
-			var rise reg.VecVirtual
-			if alongLine {
-				rise = s.apply(b.VMULPD, s.apply(b.VSUBPD, here, ends[end]), at(array, i, 0))
-			} else {
-				rise = s.apply(b.VSUBPD, here, at(array, i, 0))
-			}
-			b.VMINPD(running[end], rise, running[end]) // keeps running if rise is NaN
+		var here [rowsAtOnce]reg.VecVirtual
+		rows.each(v, rowsAtOnce, func(row int, address operand.Mem) {
+			b.PREFETCHT1(address.Offset(4096))
+			here[row] = s.load(address)
+		})
+		b.ADDQ(operand.U8(8*s.lanes), v)
+		fold := func(op func(...operand.Op), term func(row int) reg.VecVirtual) reg.VecVirtual {
+			return s.apply(op, s.apply(op, term(0), term(1)), s.apply(op, term(2), term(3)))
 		}
-		b.VMINPD(here, running[2], running[2])
-		b.VMAXPD(here, running[3], running[3])
-		b.VFMADD231PD(here, nought, poison)
+		for end, array := range arrays {
+			shared := s.load(at(array, i, 0))
+			for row, value := range here {
+				origin, scale := shared, s.broadcast(operand.Mem{Base: ends, Disp: 8 * (rowsAtOnce*end + row)})
+				if alongLine {
+					origin, scale = scale, origin
+				}
+				b.VMINPD(running[end], s.apply(b.VMULPD, s.apply(b.VSUBPD, value, origin), scale), running[end]) // passes over NaN
+			}
+		}
+		value := func(row int) reg.VecVirtual { return here[row] }
+		b.VMINPD(fold(b.VMINPD, value), running[2], running[2])
+		b.VMAXPD(fold(b.VMAXPD, value), running[3], running[3])
+		b.VFMADD231PD(fold(b.VADDPD, value), nought, poison)
 	})
 	for k, r := range running {
 		op := b.VMINPD
