@@ -23,7 +23,7 @@ func (s isa) evaluation(name, more string) evaluation {
 func (e evaluation) inHalves(block func(e evaluation, j reg.Register, stream string)) {
 	second, half := e, integer("half")
 	second.k = clone(integer("halfVertex"))
-	loop("block", half, 8, func(j reg.GPVirtual) {
+	loop(half, 8, func(j reg.GPVirtual) {
 		block(e, j, "_first")
 		later := clone(j)
 		b.ADDQ(half, later)
@@ -148,7 +148,7 @@ func (s isa) interpolate() {
 	} else {
 		firstLane = s.splatBits(1 << 32)
 	}
-	loop("block", length("out"), s.lanes, func(j reg.GPVirtual) {
+	loop(length("out"), s.lanes, func(j reg.GPVirtual) {
 		b.PREFETCHT1(at(e.ahead, j, 0))
 		query, keys := s.load(at(e.query, j, 0)), s.load(at(e.x, e.k, 1))
 		passed := countBits(s.compare(keys, lessEqual, s.broadcast(at(e.query, j, s.lanes))))

@@ -14,7 +14,7 @@ func (s isa) edgeSlopes(name string, scaled bool) {
 	s.function(name, "func(slope, x, v []float64, keep []uint64) (nonFinite bool)")
 	slope, x, v, keep := base("slope"), base("x"), base("v"), base("keep")
 	previous, poison, nought := s.splat(0), s.splat(0), s.splat(0)
-	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+	loop(length("v"), 8, func(i reg.GPVirtual) {
 		mask := s.eightBits(func(lane int) reg.GPVirtual {
 			here := s.load(at(v, i, lane))
 			c := s.apply(b.VSUBPD, s.load(at(v, i, lane+1)), here)
@@ -46,7 +46,7 @@ func (s isa) markFinite() {
 	s.function("markFinite", "func(v []float64, keep []uint64) (bad bool)")
 	v, keep, bad := base("v"), base("keep"), zero()
 	plus, minus := s.splat(math.Inf(1)), s.splat(math.Inf(-1))
-	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+	loop(length("v"), 8, func(i reg.GPVirtual) {
 		mask := s.eightBits(func(lane int) reg.GPVirtual {
 			here := s.load(at(v, i, lane))
 			b.ORQ(s.compare(here, notGreater, minus), bad)
@@ -82,7 +82,7 @@ func (s isa) compress() {
 	if s == avx2 {
 		table = compressTable()
 	}
-	loop("block", length("v"), 8, func(i reg.GPVirtual) {
+	loop(length("v"), 8, func(i reg.GPVirtual) {
 		for lane := 0; lane < 8; lane += s.lanes {
 			mask := b.GP64()
 			b.MOVBLZX(operand.Mem{Base: keep}, mask.As32())
@@ -121,7 +121,7 @@ func (s isa) extremes(name string, alongLine bool) {
 	inf := math.Inf(1)
 	running := []reg.VecVirtual{s.splat(inf), s.splat(inf), s.splat(inf), s.splat(-inf)}
 	poison, nought := s.splat(0), s.splat(0)
-	loop("block", length("v"), s.lanes, func(i reg.GPVirtual) {
+	loop(length("v"), s.lanes, func(i reg.GPVirtual) {
 		var here [rowsAtOnce]reg.VecVirtual
 		rows.each(v, rowsAtOnce, func(row int, address operand.Mem) {
 			b.PREFETCHT1(address.Offset(4096))

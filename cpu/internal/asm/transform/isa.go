@@ -117,13 +117,13 @@ func at(array, index reg.Register, offset int) operand.Mem {
 }
 
 // loop runs body for index = 0, step, … while index < n, and at least once.
-func loop(label string, n reg.Register, step int, body func(index reg.GPVirtual)) {
+func loop(n reg.Register, step int, body func(index reg.GPVirtual)) {
 	index := zero()
-	b.Label(label)
+	b.Label("block")
 	body(index)
 	b.ADDQ(operand.U8(step), index)
 	b.CMPQ(index, n)
-	b.JLT(operand.LabelRef(label))
+	b.JLT(operand.LabelRef("block"))
 }
 
 // returnNonZero stores whether bits has any bit set.

@@ -182,7 +182,7 @@ func (s isa) storeLine() {
 	s.function("storeLine", "func(array, ceiling, line []float64, mode uint64)")
 	array, toCeiling, sign := s.storeArguments()
 	line := base("line")
-	loop("block", length("line"), 8, func(i reg.GPVirtual) {
+	loop(length("line"), 8, func(i reg.GPVirtual) {
 		var values []reg.VecVirtual
 		for lane := 0; lane < 8; lane += s.lanes {
 			values = append(values, s.load(at(line, i, lane)))
