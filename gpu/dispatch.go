@@ -6,8 +6,9 @@ import (
 
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/glsl"
 	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/shaders"
+	_ "example.org/fenchel/shaders" // provides glsl.Files
 )
 
 // kernel is a shader with its defines. A device compiles it on first use.
@@ -37,9 +38,9 @@ func newKernel(file string, p precision, defines ...string) *kernel {
 
 func (k *kernel) source(deviceElement element) (string, error) {
 	if k.precision == deviceReal && deviceElement == float32s {
-		return shaders.Source(k.file, append(slices.Clone(k.defines), "SINGLE")...)
+		return glsl.Source(k.file, append(slices.Clone(k.defines), "SINGLE")...)
 	}
-	return shaders.Source(k.file, k.defines...)
+	return glsl.Source(k.file, k.defines...)
 }
 
 func (d *device) program(k *kernel) gl.Program {

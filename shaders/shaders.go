@@ -1,59 +1,17 @@
-// Package shaders holds the GLSL 4.3 compute shaders of the gpu package.
+// Package shaders embeds the GLSL 4.3 compute shaders of the gpu package. It has no API.
 //
-// A .comp file declares its group size, buffers and uniforms, and defines
-// void run(). Source puts prelude.glsl before it and epilogue.glsl, which holds
-// main, after it. A line of the form #include "name.glsl" is replaced by that file.
+// A .comp file declares its group size, buffers and uniforms, and defines void run().
+// prelude.glsl goes before it and epilogue.glsl, which holds main, after it.
+// A line of the form #include "name.glsl" is replaced by that file.
 package shaders
 
 import (
 	"embed"
-	"fmt"
-	"strings"
+
+	"example.org/fenchel/internal/glsl"
 )
 
 //go:embed *.comp *.glsl
 var files embed.FS
 
-// Source returns a shader ready to compile. Each define is a name, or a name and
-// a value with a space between; SINGLE makes the type real a float.
-func Source(name string, defines ...string) (string, error) {
-	var text strings.Builder
-	text.WriteString("#version 430 core\n")
-	for _, define := range defines {
-		fmt.Fprintf(&text, "#define %s\n", define)
-	}
-	included := map[string]bool{}
-	for _, file := range []string{"prelude.glsl", name, "epilogue.glsl"} {
-		if err := include(&text, file, included); err != nil {
-			return "", err
-		}
-	}
-	return text.String(), nil
-}
-
-// include appends a file once. Compilers report its lines as N:line, for the Nth file read.
-func include(text *strings.Builder, name string, included map[string]bool) error {
-	if included[name] {
-		return nil
-	}
-	included[name] = true
-	data, err := files.ReadFile(name)
-	if err != nil {
-		return err
-	}
-	file, number := len(included), 0
-	fmt.Fprintf(text, "#line 1 %d\n", file)
-	for line := range strings.Lines(string(data)) {
-		number++
-		// GLSL's character set is a subset of ASCII, and some drivers enforce that in comments.
-		line, _, _ = strings.Cut(strings.TrimRight(line, "\r\n"), "//")
-		if other, ok := strings.CutPrefix(line, "#include "); ok {
-			if err := include(text, strings.Trim(other, `" `), included); err != nil {
-				return err
-			}
-			line = fmt.Sprintf("#line %d %d", number+1, file)
-		}
-		text.WriteString(line + "\n")
-	}
-	return nil
-}
+func init() { glsl.Files = files }
