@@ -158,6 +158,9 @@ func (j *openJob) run(ctx context.Context, e *Engine, compute func(tileRun) (tra
 	if size > 1<<50 {
 		return Report{}, fmt.Errorf("a %s result is more than the limit of 2^50 nodes", grid.FormatShape(j.outShape))
 	}
+	if err := file.Reserve(int64(len(header)) + 8*int64(size)); err != nil {
+		return Report{}, fmt.Errorf("cannot write %s: %w", j.Output, err)
+	}
 	out := j.outView.onFile(tiled.InFile(file, int64(len(header)), size), j.outShape)
 	var trailer []byte
 	// Every pass waits on the disk, so a GPU gains nothing and is used only if required.

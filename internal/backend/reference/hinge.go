@@ -59,10 +59,10 @@ func fitHinges(v, x []float64, knots []int) (fit, bends []float64) {
 			basis.Set(i, 2+j, max(x[i]-x[k], 0))
 		}
 	}
-	var coefficients, values mat.VecDense
-	_ = coefficients.SolveVec(basis, mat.NewVecDense(len(v), v)) // the basis has full rank
-	values.MulVec(basis, &coefficients)
-	return values.RawVector().Data, coefficients.RawVector().Data[2:]
+	var values mat.VecDense
+	coefficients := leastSquares(basis, v)
+	values.MulVec(basis, mat.NewVecDense(len(coefficients), coefficients))
+	return values.RawVector().Data, coefficients[2:]
 }
 
 // Multipliers returns Σ (v[i] − y[i]) (x[i] − x[k])₊ for each k.

@@ -4,9 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -65,9 +63,5 @@ func freeMultipliers(v []float64, free []int) []float64 {
 		unit[k] = -1
 		columns.SetCol(i, Kinks(unit))
 	}
-	// The least work space selects the unblocked QR. With gonum 0.17, mat.VecDense.SolveVec
-	// gives wrong answers for some of these sparse matrices once they have over 32 columns.
-	solution, work := slices.Clone(v), make([]float64, 2*len(free))
-	lapack64.Gels(blas.NoTrans, columns.RawMatrix(), mat.NewDense(len(v), 1, solution).RawMatrix(), work, len(work))
-	return solution[:len(free)]
+	return leastSquares(columns, v)
 }
