@@ -23,7 +23,7 @@ const (
 // A run longer than minTime is made only once more after the cold one.
 const (
 	minRuns = 3
-	minTime = 300 * time.Millisecond
+	minTime = time.Second
 )
 
 // Report is the outcome of Measure.
