@@ -43,9 +43,15 @@ func fill(values []float64, value float64) {
 	}
 }
 
+// prefetch is memory to fetch while a line is evaluated: a cache line for each vector of queries.
+type prefetch struct {
+	start   uintptr
+	offsets []uintptr
+}
+
 // conjugate evaluates a non-empty hull's conjugate at the slopes, run by run.
 // Both slices have padding.
-func (h *lineHull) conjugate(out, slopes []float64, ahead uintptr) {
+func (h *lineHull) conjugate(out, slopes []float64, ahead prefetch) {
 	const sentinels = 2 * vectorLen
 	j := 0
 	for r, run := range h.runs {
@@ -62,7 +68,7 @@ func (h *lineHull) conjugate(out, slopes []float64, ahead uintptr) {
 		for k := range after {
 			saved[k], after[k] = after[k], infinities[0]
 		}
-		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead+8*uintptr(j), half, halfVertex)
+		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead.start, ahead.offsets[j/vectorLen:], half, halfVertex)
 		*(*[sentinels]float64)(after), j = saved, end
 	}
 }
@@ -90,7 +96,7 @@ func (h *lineHull) argmax(out []int32, stride int, slopes, nodes []float64) {
 
 // interpolate evaluates a non-empty hull at the nodes, and writes absent beyond its ends.
 // Both slices have padding.
-func (h *lineHull) interpolate(out, nodes []float64, absent float64, ahead uintptr) {
+func (h *lineHull) interpolate(out, nodes []float64, absent float64, ahead prefetch) {
 	// find returns the node of vertex k, which is at or after from.
 	find := func(k, from int) int {
 		return from + gallop(len(out)-from, func(d int) bool { return nodes[from+d] < h.x[k] })
@@ -100,12 +106,12 @@ func (h *lineHull) interpolate(out, nodes []float64, absent float64, ahead uintp
 	for r, run := range h.runs {
 		last := find(run.last, j+run.last-run.first)
 		if last > j {
-			h.kernels.interpolate(out[j:last], nodes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead+8*uintptr(j))
+			h.kernels.interpolate(out[j:last], nodes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead.start, ahead.offsets[j/vectorLen:])
 		}
 		if j = last + 1; r < len(h.runs)-1 {
 			j = find(h.runs[r+1].first, j)
 			h.bridgeX[0] = h.x[run.last]
-			h.kernels.interpolate(out[last:j], nodes[last:], h.slope[run.last:], h.bridgeX[:], h.v[run.last:], ahead+8*uintptr(last))
+			h.kernels.interpolate(out[last:j], nodes[last:], h.slope[run.last:], h.bridgeX[:], h.v[run.last:], ahead.start, ahead.offsets[last/vectorLen:])
 		}
 		out[last] = h.v[run.last]
 	}

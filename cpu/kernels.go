@@ -13,9 +13,9 @@ type kernels struct {
 	edgeSlopes, edgeSlopesScaled func(slope, x, v []float64, keep []uint64) (nonFinite bool)
 	markFinite                   func(v []float64, keep []uint64) (bad bool)
 	compress                     func(xOut, vOut, x, v []float64, keep []uint64) (count int)
-	// ahead is the address of memory to prefetch, as long as out. It is never read.
-	conjugate                 func(out, query, slope, x, v []float64, ahead uintptr, half, halfVertex int)
-	interpolate               func(out, query, slope, x, v []float64, ahead uintptr)
+	// At query j these prefetch, and never read, the address ahead + offsets[j/vectorLen].
+	conjugate                 func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr, half, halfVertex int)
+	interpolate               func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr)
 	rowExtremes, lineExtremes extremesKernel
 	loadTile                  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
 	storeTile                 func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
@@ -109,7 +109,7 @@ func compress(xOut, vOut, x, v []float64, keep []uint64) (count int) {
 // conjugate evaluates the conjugate of a convex chain at increasing queries.
 // The chain's slopes are followed by 2·vectorLen of +Inf.
 // Vector kernels take the queries in two runs of half, the second from vertex halfVertex.
-func conjugate(out, query, slope, x, v []float64, _ uintptr, _, _ int) {
+func conjugate(out, query, slope, x, v []float64, _ uintptr, _ []uintptr, _, _ int) {
 	k := 0
 	for j, s := range query[:len(out)] {
 		k += int(bit(slope[k] < s)) // the usual step, without a branch
@@ -122,7 +122,7 @@ func conjugate(out, query, slope, x, v []float64, _ uintptr, _, _ int) {
 
 // interpolate evaluates a chain at increasing queries, which start at or after its first
 // vertex and include every later one. x ends in +Inf.
-func interpolate(out, query, slope, x, v []float64, _ uintptr) {
+func interpolate(out, query, slope, x, v []float64, _ uintptr, _ []uintptr) {
 	k := 0
 	for j, q := range query[:len(out)] {
 		k += int(bit(x[k+1] <= q))

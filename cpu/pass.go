@@ -40,6 +40,7 @@ func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
 	if aligned && 8*len(dst) >= streamBytes && !p.Merge && (p.Src != p.Dst || p.Inner > 1) {
 		s.pass.mode |= storeStreamed
 	}
+	s.listOffsets(len(queries))
 	count, grain := s.blocks()
 	d.team.Run(count, grain, &s.pass)
 	return s.end()
@@ -68,10 +69,7 @@ func (t *passTask) evaluate(w *worker, b block, line int) {
 	if t.mode&storeNegated != 0 {
 		absent = -absent
 	}
-	ahead := address(out)
-	if t.Inner == 1 {
-		ahead = address(t.src) + 8*uintptr((b.slab+1)*t.axis.n)
-	}
+	ahead := t.nextBlock(b, line)
 	switch {
 	case len(w.hull.runs) == 0:
 		fill(out, absent)
@@ -83,6 +81,28 @@ func (t *passTask) evaluate(w *worker, b block, line int) {
 	if t.argmax != nil {
 		w.hull.argmax(t.argmax[b.start(t.outLen, t.Inner)+line:], t.Inner, t.slopes, t.X)
 	}
+}
+
+func (s *traversal) listOffsets(queries int) {
+	perRow, rowBytes := (s.width+vectorLen-1)/vectorLen, 8*s.Inner
+	if s.Inner == 1 {
+		rowBytes = 8 * vectorLen
+	}
+	s.offsets = s.offsets[:0]
+	for k := range (queries + padding) / vectorLen {
+		s.offsets = append(s.offsets, uintptr(k/perRow*rowBytes+k%perRow*8*vectorLen))
+	}
+}
+
+// nextBlock gives each line of a block its share of the next block's rows to fetch,
+// so that the wait for memory overlaps with arithmetic.
+func (t *passTask) nextBlock(b block, line int) prefetch {
+	n := t.axis.n
+	next := b.start(n, t.Inner) + b.width
+	if b.column+b.width == t.Inner {
+		next = (b.slab + 1) * n * t.Inner
+	}
+	return prefetch{address(t.src) + 8*uintptr(next+line*n/b.width*t.Inner), t.offsets}
 }
 
 func (t *passTask) store(w *worker, b block) {

@@ -17,7 +17,7 @@ func markFiniteAVX512(v []float64, keep []uint64) (bad bool)
 func compressAVX512(xOut []float64, vOut []float64, x []float64, v []float64, keep []uint64) (count int)
 
 //go:noescape
-func interpolateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+func interpolateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr)
 
 //go:noescape
 func rowExtremesAVX512(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
@@ -47,7 +47,7 @@ func markFiniteAVX2(v []float64, keep []uint64) (bad bool)
 func compressAVX2(xOut []float64, vOut []float64, x []float64, v []float64, keep []uint64) (count int)
 
 //go:noescape
-func interpolateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+func interpolateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr)
 
 //go:noescape
 func rowExtremesAVX2(least *[4]float64, v []float64, stride int, first []float64, last []float64, ends *[2][4]float64) (nonFinite bool)
@@ -65,7 +65,7 @@ func storeTileAVX2(array []float64, ceiling []float64, lines []float64, arrayStr
 func storeLineAVX2(array []float64, ceiling []float64, line []float64, mode uint64)
 
 //go:noescape
-func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
+func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int)
 
 //go:noescape
-func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
+func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int)

@@ -155,37 +155,41 @@ block:
 	VZEROUPPER
 	RET
 
-// func interpolateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+// func interpolateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+, POPCNT
-TEXT ·interpolateAVX512(SB), NOSPLIT, $0-128
+TEXT ·interpolateAVX512(SB), NOSPLIT, $0-152
 	MOVQ         out_base+0(FP), AX
 	MOVQ         query_base+24(FP), CX
 	MOVQ         slope_base+48(FP), DX
 	MOVQ         x_base+72(FP), BX
 	MOVQ         v_base+96(FP), SI
 	MOVQ         ahead+120(FP), DI
-	XORL         R8, R8
-	MOVQ         $0x0000000000000001, R9
-	VMOVQ        R9, X0
+	MOVQ         offsets_base+128(FP), R8
+	XORL         R9, R9
+	MOVQ         $0x0000000000000001, R10
+	VMOVQ        R10, X0
 	VBROADCASTSD X0, Z0
-	MOVQ         $0x0000000000000002, R9
-	VMOVQ        R9, X1
+	MOVQ         $0x0000000000000002, R10
+	VMOVQ        R10, X1
 	VBROADCASTSD X1, Z1
-	MOVQ         $0x0000000000000004, R9
-	VMOVQ        R9, X2
+	MOVQ         $0x0000000000000004, R10
+	VMOVQ        R10, X2
 	VBROADCASTSD X2, Z2
-	MOVQ         out_len+8(FP), R9
-	XORL         R10, R10
+	MOVQ         out_len+8(FP), R10
+	XORL         R11, R11
 
 block:
-	PREFETCHT1   (DI)(R10*8)
-	VMOVUPD      (CX)(R10*8), Z3
-	VMOVUPD      8(BX)(R8*8), Z4
-	VBROADCASTSD 64(CX)(R10*8), Z5
+	MOVQ         R11, R12
+	SHRQ         $0x03, R12
+	MOVQ         (R8)(R12*8), R12
+	PREFETCHT1   (DI)(R12*1)
+	VMOVUPD      (CX)(R11*8), Z3
+	VMOVUPD      8(BX)(R9*8), Z4
+	VBROADCASTSD 64(CX)(R11*8), Z5
 	VCMPPD       $0x12, Z5, Z4, K1
-	KMOVB        K1, R11
-	POPCNTQ      R11, R11
-	VBROADCASTSD 32(BX)(R8*8), Z5
+	KMOVB        K1, R12
+	POPCNTQ      R12, R12
+	VBROADCASTSD 32(BX)(R9*8), Z5
 	VCMPPD       $0x12, Z3, Z5, K1
 	VMOVDQA64.Z  Z2, K1, Z5
 	VPORQ        Z0, Z5, Z6
@@ -195,16 +199,16 @@ block:
 	VPERMPD      Z4, Z5, Z4
 	VCMPPD       $0x12, Z3, Z4, K1
 	VPORQ        Z0, Z5, K1, Z5
-	VPERMPD      (BX)(R8*8), Z5, Z4
+	VPERMPD      (BX)(R9*8), Z5, Z4
 	VSUBPD       Z4, Z3, Z3
-	VPERMPD      (DX)(R8*8), Z5, Z4
+	VPERMPD      (DX)(R9*8), Z5, Z4
 	VMULPD       Z4, Z3, Z3
-	VPERMPD      (SI)(R8*8), Z5, Z4
+	VPERMPD      (SI)(R9*8), Z5, Z4
 	VADDPD       Z4, Z3, Z3
-	VMOVUPD      Z3, (AX)(R10*8)
-	ADDQ         R11, R8
-	ADDQ         $0x08, R10
-	CMPQ         R10, R9
+	VMOVUPD      Z3, (AX)(R11*8)
+	ADDQ         R12, R9
+	ADDQ         $0x08, R11
+	CMPQ         R11, R10
 	JLT          block
 	VZEROUPPER
 	RET
@@ -1044,52 +1048,56 @@ DATA compressTable<>+496(SB)/8, $0x0000000500000004
 DATA compressTable<>+504(SB)/8, $0x0000000700000006
 GLOBL compressTable<>(SB), RODATA|NOPTR, $512
 
-// func interpolateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr)
+// func interpolateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr)
 // Requires: AVX, AVX2, MMX+, POPCNT
-TEXT ·interpolateAVX2(SB), NOSPLIT, $0-128
+TEXT ·interpolateAVX2(SB), NOSPLIT, $0-152
 	MOVQ         out_base+0(FP), AX
 	MOVQ         query_base+24(FP), CX
 	MOVQ         slope_base+48(FP), DX
 	MOVQ         x_base+72(FP), BX
 	MOVQ         v_base+96(FP), SI
 	MOVQ         ahead+120(FP), DI
-	XORL         R8, R8
-	MOVQ         $0x0000000100000000, R9
-	VMOVQ        R9, X0
+	MOVQ         offsets_base+128(FP), R8
+	XORL         R9, R9
+	MOVQ         $0x0000000100000000, R10
+	VMOVQ        R10, X0
 	VBROADCASTSD X0, Y0
-	MOVQ         out_len+8(FP), R9
-	XORL         R10, R10
+	MOVQ         out_len+8(FP), R10
+	XORL         R11, R11
 
 block:
-	PREFETCHT1   (DI)(R10*8)
-	VMOVUPD      (CX)(R10*8), Y1
-	VMOVUPD      8(BX)(R8*8), Y2
-	VBROADCASTSD 32(CX)(R10*8), Y3
+	MOVQ         R11, R12
+	SHRQ         $0x03, R12
+	MOVQ         (R8)(R12*8), R12
+	PREFETCHT1   (DI)(R12*1)
+	VMOVUPD      (CX)(R11*8), Y1
+	VMOVUPD      8(BX)(R9*8), Y2
+	VBROADCASTSD 32(CX)(R11*8), Y3
 	VCMPPD       $0x12, Y3, Y2, Y2
-	VMOVMSKPD    Y2, R11
-	POPCNTQ      R11, R11
-	VBROADCASTSD 8(BX)(R8*8), Y2
+	VMOVMSKPD    Y2, R12
+	POPCNTQ      R12, R12
+	VBROADCASTSD 8(BX)(R9*8), Y2
 	VCMPPD       $0x12, Y1, Y2, Y2
 	VPADDD       Y2, Y2, Y2
 	VPSUBD       Y2, Y0, Y2
-	VBROADCASTSD 16(BX)(R8*8), Y3
+	VBROADCASTSD 16(BX)(R9*8), Y3
 	VCMPPD       $0x12, Y1, Y3, Y3
 	VPADDD       Y3, Y3, Y3
 	VPSUBD       Y3, Y2, Y2
-	VBROADCASTSD 24(BX)(R8*8), Y3
+	VBROADCASTSD 24(BX)(R9*8), Y3
 	VCMPPD       $0x12, Y1, Y3, Y3
 	VPADDD       Y3, Y3, Y3
 	VPSUBD       Y3, Y2, Y2
-	VPERMPS      (BX)(R8*8), Y2, Y3
+	VPERMPS      (BX)(R9*8), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	VPERMPS      (DX)(R8*8), Y2, Y3
+	VPERMPS      (DX)(R9*8), Y2, Y3
 	VMULPD       Y3, Y1, Y1
-	VPERMPS      (SI)(R8*8), Y2, Y2
+	VPERMPS      (SI)(R9*8), Y2, Y2
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y1, (AX)(R10*8)
-	ADDQ         R11, R8
-	ADDQ         $0x04, R10
-	CMPQ         R10, R9
+	VMOVUPD      Y1, (AX)(R11*8)
+	ADDQ         R12, R9
+	ADDQ         $0x04, R11
+	CMPQ         R11, R10
 	JLT          block
 	VZEROUPPER
 	RET
@@ -1557,105 +1565,53 @@ fence_done:
 	VZEROUPPER
 	RET
 
-// func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
+// func conjugateAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+, POPCNT
-TEXT ·conjugateAVX512(SB), NOSPLIT, $0-144
+TEXT ·conjugateAVX512(SB), NOSPLIT, $0-168
 	MOVQ         out_base+0(FP), AX
 	MOVQ         query_base+24(FP), CX
 	MOVQ         slope_base+48(FP), DX
 	MOVQ         x_base+72(FP), BX
 	MOVQ         v_base+96(FP), SI
 	MOVQ         ahead+120(FP), DI
-	XORL         R8, R8
-	MOVQ         $0x0000000000000001, R9
-	VMOVQ        R9, X0
+	MOVQ         offsets_base+128(FP), R8
+	XORL         R9, R9
+	MOVQ         $0x0000000000000001, R10
+	VMOVQ        R10, X0
 	VBROADCASTSD X0, Z0
-	MOVQ         $0x0000000000000002, R9
-	VMOVQ        R9, X1
+	MOVQ         $0x0000000000000002, R10
+	VMOVQ        R10, X1
 	VBROADCASTSD X1, Z1
-	MOVQ         $0x0000000000000003, R9
-	VMOVQ        R9, X2
+	MOVQ         $0x0000000000000003, R10
+	VMOVQ        R10, X2
 	VBROADCASTSD X2, Z2
-	MOVQ         $0x0000000000000004, R9
-	VMOVQ        R9, X3
+	MOVQ         $0x0000000000000004, R10
+	VMOVQ        R10, X3
 	VBROADCASTSD X3, Z3
-	MOVQ         $0x0000000000000008, R9
-	VMOVQ        R9, X4
+	MOVQ         $0x0000000000000008, R10
+	VMOVQ        R10, X4
 	VBROADCASTSD X4, Z4
-	MOVQ         half+128(FP), R9
-	MOVQ         halfVertex+136(FP), R10
-	XORL         R11, R11
+	MOVQ         half+152(FP), R10
+	MOVQ         halfVertex+160(FP), R11
+	XORL         R12, R12
 
 block:
-	PREFETCHT1   (DI)(R11*8)
-	VMOVUPD      (CX)(R11*8), Z5
-	VBROADCASTSD 56(CX)(R11*8), Z6
-	VBROADCASTSD (BX)(R8*8), Z7
+	MOVQ         R12, R13
+	SHRQ         $0x03, R13
+	MOVQ         (R8)(R13*8), R13
+	PREFETCHT1   (DI)(R13*1)
+	VMOVUPD      (CX)(R12*8), Z5
+	VBROADCASTSD 56(CX)(R12*8), Z6
+	VBROADCASTSD (BX)(R9*8), Z7
 	VMULPD       Z7, Z5, Z7
-	VBROADCASTSD (SI)(R8*8), Z8
+	VBROADCASTSD (SI)(R9*8), Z8
 	VSUBPD       Z8, Z7, Z7
-	VUCOMISD     (DX)(R8*8), X6
+	VUCOMISD     (DX)(R9*8), X6
 	JLS          store_first
 
 window_first:
-	VMOVUPD      (DX)(R8*8), Z8
-	VMOVUPD      64(DX)(R8*8), Z9
-	VCMPPD       $0x11, Z6, Z8, K1
-	KMOVB        K1, R12
-	POPCNTQ      R12, R12
-	VCMPPD       $0x11, Z6, Z9, K1
-	KMOVB        K1, R13
-	POPCNTQ      R13, R13
-	ADDQ         R13, R12
-	VBROADCASTSD 56(DX)(R8*8), Z10
-	VCMPPD       $0x11, Z5, Z10, K1
-	VMOVDQA64.Z  Z4, K1, Z10
-	VPORQ        Z2, Z10, Z11
-	VMOVAPD      Z11, Z11
-	VPERMI2PD    Z9, Z8, Z11
-	VCMPPD       $0x11, Z5, Z11, K1
-	VPORQ        Z3, Z10, K1, Z10
-	VPORQ        Z0, Z10, Z11
-	VMOVAPD      Z11, Z11
-	VPERMI2PD    Z9, Z8, Z11
-	VCMPPD       $0x11, Z5, Z11, K1
-	VPORQ        Z1, Z10, K1, Z10
-	VMOVAPD      Z10, Z11
-	VPERMI2PD    Z9, Z8, Z11
-	VCMPPD       $0x11, Z5, Z11, K1
-	VPORQ        Z0, Z10, K1, Z10
-	VMOVUPD      (BX)(R8*8), Z8
-	VMOVUPD      64(BX)(R8*8), Z9
-	VMOVAPD      Z10, Z11
-	VPERMI2PD    Z9, Z8, Z11
-	VMULPD       Z11, Z5, Z8
-	VMOVUPD      (SI)(R8*8), Z9
-	VMOVUPD      64(SI)(R8*8), Z11
-	VMOVAPD      Z10, Z10
-	VPERMI2PD    Z11, Z9, Z10
-	VSUBPD       Z10, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	ADDQ         R12, R8
-	CMPQ         R12, $0x10
-	JEQ          window_first
-
-store_first:
-	VMOVUPD      Z7, (AX)(R11*8)
-	MOVQ         R11, R12
-	ADDQ         R9, R12
-	PREFETCHT1   (DI)(R12*8)
-	VMOVUPD      (CX)(R12*8), Z5
-	VBROADCASTSD 56(CX)(R12*8), Z6
-	VBROADCASTSD (BX)(R10*8), Z7
-	VMULPD       Z7, Z5, Z7
-	VBROADCASTSD (SI)(R10*8), Z8
-	VSUBPD       Z8, Z7, Z7
-	VUCOMISD     (DX)(R10*8), X6
-	JLS          store_second
-
-window_second:
-	VMOVUPD      (DX)(R10*8), Z8
-	VMOVUPD      64(DX)(R10*8), Z9
+	VMOVUPD      (DX)(R9*8), Z8
+	VMOVUPD      64(DX)(R9*8), Z9
 	VCMPPD       $0x11, Z6, Z8, K1
 	KMOVB        K1, R13
 	POPCNTQ      R13, R13
@@ -1663,7 +1619,7 @@ window_second:
 	KMOVB        K1, R14
 	POPCNTQ      R14, R14
 	ADDQ         R14, R13
-	VBROADCASTSD 56(DX)(R10*8), Z10
+	VBROADCASTSD 56(DX)(R9*8), Z10
 	VCMPPD       $0x11, Z5, Z10, K1
 	VMOVDQA64.Z  Z4, K1, Z10
 	VPORQ        Z2, Z10, Z11
@@ -1680,236 +1636,302 @@ window_second:
 	VPERMI2PD    Z9, Z8, Z11
 	VCMPPD       $0x11, Z5, Z11, K1
 	VPORQ        Z0, Z10, K1, Z10
-	VMOVUPD      (BX)(R10*8), Z8
-	VMOVUPD      64(BX)(R10*8), Z9
+	VMOVUPD      (BX)(R9*8), Z8
+	VMOVUPD      64(BX)(R9*8), Z9
 	VMOVAPD      Z10, Z11
 	VPERMI2PD    Z9, Z8, Z11
 	VMULPD       Z11, Z5, Z8
-	VMOVUPD      (SI)(R10*8), Z9
-	VMOVUPD      64(SI)(R10*8), Z11
+	VMOVUPD      (SI)(R9*8), Z9
+	VMOVUPD      64(SI)(R9*8), Z11
 	VMOVAPD      Z10, Z10
 	VPERMI2PD    Z11, Z9, Z10
 	VSUBPD       Z10, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
-	ADDQ         R13, R10
+	ADDQ         R13, R9
 	CMPQ         R13, $0x10
+	JEQ          window_first
+
+store_first:
+	VMOVUPD      Z7, (AX)(R12*8)
+	MOVQ         R12, R13
+	ADDQ         R10, R13
+	MOVQ         R13, R14
+	SHRQ         $0x03, R14
+	MOVQ         (R8)(R14*8), R14
+	PREFETCHT1   (DI)(R14*1)
+	VMOVUPD      (CX)(R13*8), Z5
+	VBROADCASTSD 56(CX)(R13*8), Z6
+	VBROADCASTSD (BX)(R11*8), Z7
+	VMULPD       Z7, Z5, Z7
+	VBROADCASTSD (SI)(R11*8), Z8
+	VSUBPD       Z8, Z7, Z7
+	VUCOMISD     (DX)(R11*8), X6
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R11*8), Z8
+	VMOVUPD      64(DX)(R11*8), Z9
+	VCMPPD       $0x11, Z6, Z8, K1
+	KMOVB        K1, R14
+	POPCNTQ      R14, R14
+	VCMPPD       $0x11, Z6, Z9, K1
+	KMOVB        K1, R15
+	POPCNTQ      R15, R15
+	ADDQ         R15, R14
+	VBROADCASTSD 56(DX)(R11*8), Z10
+	VCMPPD       $0x11, Z5, Z10, K1
+	VMOVDQA64.Z  Z4, K1, Z10
+	VPORQ        Z2, Z10, Z11
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z3, Z10, K1, Z10
+	VPORQ        Z0, Z10, Z11
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z1, Z10, K1, Z10
+	VMOVAPD      Z10, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VPORQ        Z0, Z10, K1, Z10
+	VMOVUPD      (BX)(R11*8), Z8
+	VMOVUPD      64(BX)(R11*8), Z9
+	VMOVAPD      Z10, Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VMULPD       Z11, Z5, Z8
+	VMOVUPD      (SI)(R11*8), Z9
+	VMOVUPD      64(SI)(R11*8), Z11
+	VMOVAPD      Z10, Z10
+	VPERMI2PD    Z11, Z9, Z10
+	VSUBPD       Z10, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	ADDQ         R14, R11
+	CMPQ         R14, $0x10
 	JEQ          window_second
 
 store_second:
-	VMOVUPD Z7, (AX)(R12*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, R9
+	VMOVUPD Z7, (AX)(R13*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, R10
 	JLT     block
 	VZEROUPPER
 	RET
 
-// func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, half int, halfVertex int)
+// func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int)
 // Requires: AVX, MMX+, POPCNT
-TEXT ·conjugateAVX2(SB), NOSPLIT, $0-144
+TEXT ·conjugateAVX2(SB), NOSPLIT, $0-168
 	MOVQ out_base+0(FP), AX
 	MOVQ query_base+24(FP), CX
 	MOVQ slope_base+48(FP), DX
 	MOVQ x_base+72(FP), BX
 	MOVQ v_base+96(FP), SI
 	MOVQ ahead+120(FP), DI
-	XORL R8, R8
-	MOVQ half+128(FP), R9
-	MOVQ halfVertex+136(FP), R10
-	XORL R11, R11
+	MOVQ offsets_base+128(FP), R8
+	XORL R9, R9
+	MOVQ half+152(FP), R10
+	MOVQ halfVertex+160(FP), R11
+	XORL R12, R12
 
 block:
-	PREFETCHT1   (DI)(R11*8)
-	VMOVUPD      (CX)(R11*8), Y0
-	VMOVUPD      32(CX)(R11*8), Y1
-	VBROADCASTSD 56(CX)(R11*8), Y2
-	VBROADCASTSD (BX)(R8*8), Y3
-	VBROADCASTSD (SI)(R8*8), Y4
-	VMULPD       Y3, Y0, Y5
-	VSUBPD       Y4, Y5, Y5
-	VMULPD       Y3, Y1, Y3
-	VSUBPD       Y4, Y3, Y3
-	VUCOMISD     (DX)(R8*8), X2
-	JLS          store_first
-
-window_first:
-	VMOVUPD      (DX)(R8*8), Y4
-	VCMPPD       $0x11, Y2, Y4, Y4
-	VMOVMSKPD    Y4, R12
-	POPCNTQ      R12, R12
-	VMOVUPD      32(DX)(R8*8), Y4
-	VCMPPD       $0x11, Y2, Y4, Y4
-	VMOVMSKPD    Y4, R13
-	POPCNTQ      R13, R13
-	ADDQ         R13, R12
-	VBROADCASTSD 8(BX)(R8*8), Y4
-	VBROADCASTSD 8(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 16(BX)(R8*8), Y4
-	VBROADCASTSD 16(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 24(BX)(R8*8), Y4
-	VBROADCASTSD 24(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 32(BX)(R8*8), Y4
-	VBROADCASTSD 32(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 40(BX)(R8*8), Y4
-	VBROADCASTSD 40(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 48(BX)(R8*8), Y4
-	VBROADCASTSD 48(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 56(BX)(R8*8), Y4
-	VBROADCASTSD 56(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 64(BX)(R8*8), Y4
-	VBROADCASTSD 64(SI)(R8*8), Y6
-	VMULPD       Y4, Y0, Y7
-	VSUBPD       Y6, Y7, Y7
-	VMULPD       Y4, Y1, Y4
-	VSUBPD       Y6, Y4, Y4
-	VMAXPD       Y5, Y7, Y5
-	VMAXPD       Y3, Y4, Y3
-	ADDQ         R12, R8
-	CMPQ         R12, $0x08
-	JEQ          window_first
-
-store_first:
-	VMOVUPD      Y5, (AX)(R11*8)
-	VMOVUPD      Y3, 32(AX)(R11*8)
-	MOVQ         R11, R12
-	ADDQ         R9, R12
-	PREFETCHT1   (DI)(R12*8)
+	MOVQ         R12, R13
+	SHRQ         $0x03, R13
+	MOVQ         (R8)(R13*8), R13
+	PREFETCHT1   (DI)(R13*1)
 	VMOVUPD      (CX)(R12*8), Y0
 	VMOVUPD      32(CX)(R12*8), Y1
 	VBROADCASTSD 56(CX)(R12*8), Y2
-	VBROADCASTSD (BX)(R10*8), Y3
-	VBROADCASTSD (SI)(R10*8), Y4
+	VBROADCASTSD (BX)(R9*8), Y3
+	VBROADCASTSD (SI)(R9*8), Y4
 	VMULPD       Y3, Y0, Y5
 	VSUBPD       Y4, Y5, Y5
 	VMULPD       Y3, Y1, Y3
 	VSUBPD       Y4, Y3, Y3
-	VUCOMISD     (DX)(R10*8), X2
-	JLS          store_second
+	VUCOMISD     (DX)(R9*8), X2
+	JLS          store_first
 
-window_second:
-	VMOVUPD      (DX)(R10*8), Y4
+window_first:
+	VMOVUPD      (DX)(R9*8), Y4
 	VCMPPD       $0x11, Y2, Y4, Y4
 	VMOVMSKPD    Y4, R13
 	POPCNTQ      R13, R13
-	VMOVUPD      32(DX)(R10*8), Y4
+	VMOVUPD      32(DX)(R9*8), Y4
 	VCMPPD       $0x11, Y2, Y4, Y4
 	VMOVMSKPD    Y4, R14
 	POPCNTQ      R14, R14
 	ADDQ         R14, R13
-	VBROADCASTSD 8(BX)(R10*8), Y4
-	VBROADCASTSD 8(SI)(R10*8), Y6
+	VBROADCASTSD 8(BX)(R9*8), Y4
+	VBROADCASTSD 8(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 16(BX)(R10*8), Y4
-	VBROADCASTSD 16(SI)(R10*8), Y6
+	VBROADCASTSD 16(BX)(R9*8), Y4
+	VBROADCASTSD 16(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 24(BX)(R10*8), Y4
-	VBROADCASTSD 24(SI)(R10*8), Y6
+	VBROADCASTSD 24(BX)(R9*8), Y4
+	VBROADCASTSD 24(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 32(BX)(R10*8), Y4
-	VBROADCASTSD 32(SI)(R10*8), Y6
+	VBROADCASTSD 32(BX)(R9*8), Y4
+	VBROADCASTSD 32(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 40(BX)(R10*8), Y4
-	VBROADCASTSD 40(SI)(R10*8), Y6
+	VBROADCASTSD 40(BX)(R9*8), Y4
+	VBROADCASTSD 40(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 48(BX)(R10*8), Y4
-	VBROADCASTSD 48(SI)(R10*8), Y6
+	VBROADCASTSD 48(BX)(R9*8), Y4
+	VBROADCASTSD 48(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 56(BX)(R10*8), Y4
-	VBROADCASTSD 56(SI)(R10*8), Y6
+	VBROADCASTSD 56(BX)(R9*8), Y4
+	VBROADCASTSD 56(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD 64(BX)(R10*8), Y4
-	VBROADCASTSD 64(SI)(R10*8), Y6
+	VBROADCASTSD 64(BX)(R9*8), Y4
+	VBROADCASTSD 64(SI)(R9*8), Y6
 	VMULPD       Y4, Y0, Y7
 	VSUBPD       Y6, Y7, Y7
 	VMULPD       Y4, Y1, Y4
 	VSUBPD       Y6, Y4, Y4
 	VMAXPD       Y5, Y7, Y5
 	VMAXPD       Y3, Y4, Y3
-	ADDQ         R13, R10
+	ADDQ         R13, R9
 	CMPQ         R13, $0x08
+	JEQ          window_first
+
+store_first:
+	VMOVUPD      Y5, (AX)(R12*8)
+	VMOVUPD      Y3, 32(AX)(R12*8)
+	MOVQ         R12, R13
+	ADDQ         R10, R13
+	MOVQ         R13, R14
+	SHRQ         $0x03, R14
+	MOVQ         (R8)(R14*8), R14
+	PREFETCHT1   (DI)(R14*1)
+	VMOVUPD      (CX)(R13*8), Y0
+	VMOVUPD      32(CX)(R13*8), Y1
+	VBROADCASTSD 56(CX)(R13*8), Y2
+	VBROADCASTSD (BX)(R11*8), Y3
+	VBROADCASTSD (SI)(R11*8), Y4
+	VMULPD       Y3, Y0, Y5
+	VSUBPD       Y4, Y5, Y5
+	VMULPD       Y3, Y1, Y3
+	VSUBPD       Y4, Y3, Y3
+	VUCOMISD     (DX)(R11*8), X2
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R11*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VMOVMSKPD    Y4, R14
+	POPCNTQ      R14, R14
+	VMOVUPD      32(DX)(R11*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VMOVMSKPD    Y4, R15
+	POPCNTQ      R15, R15
+	ADDQ         R15, R14
+	VBROADCASTSD 8(BX)(R11*8), Y4
+	VBROADCASTSD 8(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 16(BX)(R11*8), Y4
+	VBROADCASTSD 16(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 24(BX)(R11*8), Y4
+	VBROADCASTSD 24(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 32(BX)(R11*8), Y4
+	VBROADCASTSD 32(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 40(BX)(R11*8), Y4
+	VBROADCASTSD 40(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 48(BX)(R11*8), Y4
+	VBROADCASTSD 48(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 56(BX)(R11*8), Y4
+	VBROADCASTSD 56(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD 64(BX)(R11*8), Y4
+	VBROADCASTSD 64(SI)(R11*8), Y6
+	VMULPD       Y4, Y0, Y7
+	VSUBPD       Y6, Y7, Y7
+	VMULPD       Y4, Y1, Y4
+	VSUBPD       Y6, Y4, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y3, Y4, Y3
+	ADDQ         R14, R11
+	CMPQ         R14, $0x08
 	JEQ          window_second
 
 store_second:
-	VMOVUPD Y5, (AX)(R12*8)
-	VMOVUPD Y3, 32(AX)(R12*8)
-	ADDQ    $0x08, R11
-	CMPQ    R11, R9
+	VMOVUPD Y5, (AX)(R13*8)
+	VMOVUPD Y3, 32(AX)(R13*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, R10
 	JLT     block
 	VZEROUPPER
 	RET

@@ -21,6 +21,7 @@ type traversal struct {
 	stride  int // between the lines of a block in scratch
 	workers []worker
 	bad     atomic.Bool
+	offsets []uintptr // of a block's cache lines, row by row
 	pass    passTask
 	survey  surveyTask
 }
@@ -41,7 +42,7 @@ type worker struct {
 // much faster than single ones, and small enough for a core's share of the last-level cache.
 const (
 	blockBytes = 9 << 18
-	maxWidth   = 64
+	maxWidth   = 32
 )
 
 // nodesPerChunk is the least work that a worker takes at a time.
@@ -80,9 +81,11 @@ func (s *traversal) stopped() bool { return s.bad.Load() || s.ctx.Err() != nil }
 
 func (s *traversal) blocksPerSlab() int { return (s.Inner + s.width - 1) / s.width }
 
-// blocks returns the number of blocks, and how many a worker takes at a time.
+// blocks returns the number of blocks, and how many a worker takes at a time: several,
+// since it prefetches the next one, but few enough to share the work evenly.
 func (s *traversal) blocks() (count, grain int) {
-	return s.Outer * s.blocksPerSlab(), 1 + nodesPerChunk/(s.width*s.stride)
+	count = s.Outer * s.blocksPerSlab()
+	return count, max(min(8, count/(8*len(s.workers))), 1+nodesPerChunk/(s.width*s.stride))
 }
 
 // block is width lines that start at one column of one slab of the array.

@@ -9,13 +9,20 @@ import (
 // evaluation holds the arguments of a kernel that walks a hull and its queries
 // together; k is the first vertex of the current window.
 type evaluation struct {
-	out, query, slope, x, v, ahead reg.Register
-	k                              reg.GPVirtual
+	out, query, slope, x, v, ahead, offsets reg.Register
+	k                                       reg.GPVirtual
 }
 
 func (s isa) evaluation(name, more string) evaluation {
-	s.function(name, "func(out, query, slope, x, v []float64, ahead uintptr"+more+")")
-	return evaluation{base("out"), base("query"), base("slope"), base("x"), base("v"), integer("ahead"), zero()}
+	s.function(name, "func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr"+more+")")
+	return evaluation{base("out"), base("query"), base("slope"), base("x"), base("v"), integer("ahead"), base("offsets"), zero()}
+}
+
+func (e evaluation) prefetch(j reg.Register) {
+	offset := clone(j)
+	b.SHRQ(operand.U8(3), offset)
+	b.MOVQ(at(e.offsets, offset, 0), offset)
+	b.PREFETCHT1(operand.Mem{Base: e.ahead, Index: offset, Scale: 1})
 }
 
 // inHalves alternates between the two halves of the queries. Each window waits for the one
@@ -80,7 +87,7 @@ func conjugateAVX512() {
 		window := func(array reg.Register) (low, high reg.VecVirtual) {
 			return s.load(at(array, e.k, 0)), s.load(at(array, e.k, 8))
 		}
-		b.PREFETCHT1(at(e.ahead, j, 0))
+		e.prefetch(j)
 		query, last := s.load(at(e.query, j, 0)), s.broadcast(at(e.query, j, 7))
 		best := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, s.broadcast(at(e.x, e.k, 0))), s.broadcast(at(e.v, e.k, 0)))
 		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
@@ -107,7 +114,7 @@ func conjugateAVX2() {
 	s := avx2
 	e := s.evaluation("conjugate", ", half, halfVertex int")
 	e.inHalves(func(e evaluation, j reg.Register, stream string) {
-		b.PREFETCHT1(at(e.ahead, j, 0))
+		e.prefetch(j)
 		queries := []reg.VecVirtual{s.load(at(e.query, j, 0)), s.load(at(e.query, j, 4))}
 		last := s.broadcast(at(e.query, j, 7))
 		values := func(vertex int) (pair []reg.VecVirtual) {
@@ -149,7 +156,7 @@ func (s isa) interpolate() {
 		firstLane = s.splatBits(1 << 32)
 	}
 	loop(length("out"), s.lanes, func(j reg.GPVirtual) {
-		b.PREFETCHT1(at(e.ahead, j, 0))
+		e.prefetch(j)
 		query, keys := s.load(at(e.query, j, 0)), s.load(at(e.x, e.k, 1))
 		passed := countBits(s.compare(keys, lessEqual, s.broadcast(at(e.query, j, s.lanes))))
 		var index reg.VecVirtual
