@@ -56,6 +56,11 @@ func (c *conjugateCommand) run(ctx context.Context, args []string) error {
 		if need, _ := transform.ConjugateCost(shape, dualShape, false); c.tiles.wanted(need+reorientedBytes(shape), "") {
 			return c.runInTiles(ctx, args, shape)
 		}
+		if c.tiles.mapsWell() && slices.Equal(shape, dualShape) {
+			if done, err := c.runMapped(ctx, args[0], shape); done || err != nil {
+				return err
+			}
+		}
 	}
 	if err := c.tiles.refuse(""); err != nil {
 		return err
@@ -100,6 +105,21 @@ func (c *conjugateCommand) runInTiles(ctx context.Context, args []string, shape 
 		c.describe(result.Axes, result.Report)
 	}
 	return err
+}
+
+func (c *conjugateCommand) runMapped(ctx context.Context, path string, shape []int) (done bool, err error) {
+	options, err := c.options(shape)
+	if err != nil {
+		return false, err
+	}
+	return c.tiles.runMapped(path, func(g *fenchel.Grid, into []float64) error {
+		options.Into = into
+		result, err := c.engine.Conjugate(ctx, g, options)
+		if err == nil {
+			c.describe(result.Grid.Axes, result.Report)
+		}
+		return err
+	})
 }
 
 func (c *conjugateCommand) options(shape []int) (options fenchel.ConjugateOptions, err error) {

@@ -63,6 +63,9 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if done, err := c.tryTiles(ctx, args); done || err != nil {
 		return err
 	}
+	if done, err := c.tryMapped(ctx, args); done || err != nil {
+		return err
+	}
 	in, err := c.input.read(ctx, args)
 	if err != nil {
 		return err

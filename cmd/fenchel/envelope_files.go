@@ -72,3 +72,23 @@ func (c *envelopeCommand) tryTiles(ctx context.Context, args []string) (done boo
 	})
 	return true, nil
 }
+
+// tryMapped follows tryTiles, which has looked at INPUT.
+func (c *envelopeCommand) tryMapped(ctx context.Context, args []string) (done bool, err error) {
+	if !c.tiles.mapsWell() || c.readsOut() || c.dual.shard.Count > 0 {
+		return false, nil
+	}
+	options, err := c.options(len(c.tiles.shape))
+	if err != nil {
+		return false, err
+	}
+	return c.tiles.runMapped(args[0], func(g *fenchel.Grid, into []float64) error {
+		options.Into = into
+		result, err := c.engine.Envelope(ctx, g, options)
+		if err == nil {
+			c.report.computed(result.Report)
+			c.reportMethod(result)
+		}
+		return err
+	})
+}
