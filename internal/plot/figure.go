@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 )
 
 // Format is a file format.
@@ -21,15 +19,6 @@ const (
 	SVG Format = "svg"
 	PDF Format = "pdf"
 )
-
-// FormatOf picks the format by the extension of a file name.
-func FormatOf(path string) (Format, error) {
-	switch format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))); format {
-	case PNG, SVG, PDF:
-		return format, nil
-	}
-	return "", fmt.Errorf("cannot plot to %q: the name must end in .png, .svg or .pdf", path)
-}
 
 // Figure is a table of panels, filled row by row.
 type Figure struct {

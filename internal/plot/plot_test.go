@@ -224,7 +224,7 @@ func TestMistakesAreErrors(t *testing.T) {
 			t.Errorf("%T: no error", layer)
 		}
 	}
-	if _, err := FormatOf("figure.jpg"); err == nil {
+	if err := (Figure{Panels: []Panel{{Layers: []Layer{Line{X: one, Y: one}}}}}).Write(io.Discard, "jpg"); err == nil {
 		t.Error("JPEG accepted")
 	}
 }

@@ -133,30 +133,3 @@ func accumulate(start []int32) []int32 {
 	}
 	return slices.Clone(start)
 }
-
-// ScaleRows returns diag(scale) M, which shares its pattern with M.
-func (m *Matrix) ScaleRows(scale []float64) *Matrix {
-	scaled := *m
-	scaled.Value = slices.Clone(m.Value)
-	for i, factor := range scale[:m.Rows] {
-		_, value := scaled.Row(i)
-		for k := range value {
-			value[k] *= factor
-		}
-	}
-	return &scaled
-}
-
-// Stack returns the rows of all parts, of which there is at least one, in order.
-func Stack(parts ...*Matrix) *Matrix {
-	m := New(parts[0].Cols)
-	for _, part := range parts {
-		offset := int32(len(m.Index))
-		for _, end := range part.Start[1:] {
-			m.Start = append(m.Start, offset+end)
-		}
-		m.Rows += part.Rows
-		m.Index, m.Value = append(m.Index, part.Index...), append(m.Value, part.Value...)
-	}
-	return m
-}

@@ -49,17 +49,14 @@ func TestProductsMatchDense(t *testing.T) {
 	a, denseA := randomMatrix(random, 17, 9, 60)
 	b, denseB := randomMatrix(random, 17, 9, 30)
 	w := randomVector(random, 17)
-	var product, scaled, gram, sum, stack mat.Dense
+	var product, scaled, gram, sum mat.Dense
 	product.Mul(denseA, denseB.T())
 	scaled.Mul(mat.NewDiagDense(17, w), denseA)
 	gram.Mul(denseA.T(), &scaled)
 	sum.Sub(denseA, denseB)
-	stack.Stack(denseA, denseB)
 	requireEqual(t, "A Bᵀ", Mul(a, b.Transpose()), &product)
-	requireEqual(t, "W A", a.ScaleRows(w), &scaled)
 	requireEqual(t, "Aᵀ W A", a.Gram(w), &gram)
 	requireEqual(t, "A − B", Sum([]float64{1, -1}, a, b), &sum)
-	requireEqual(t, "stack", Stack(a, b), &stack)
 
 	var want mat.VecDense
 	want.MulVec(denseA.T(), mat.NewVecDense(17, w))

@@ -165,19 +165,6 @@ func (m *Mesh) arcStencil(nodes []int32, weights []float64, u r3.Vec) ([]int32, 
 	return append(nodes, int32(k), int32((k+1)%n)), append(weights, r3.Cross(u, b).Z/sin, r3.Cross(a, u).Z/sin)
 }
 
-// Interpolate evaluates the function with the given node values at each of the unit vectors.
-func (m *Mesh) Interpolate(values []float64, at []r3.Vec) []float64 {
-	result := make([]float64, len(at))
-	nodes, weights := make([]int32, 0, MaxStencil), make([]float64, 0, MaxStencil)
-	for i, u := range at {
-		nodes, weights = m.Stencil(nodes[:0], weights[:0], u)
-		for k, node := range nodes {
-			result[i] += weights[k] * values[node]
-		}
-	}
-	return result
-}
-
 // GreatCircles returns evenly spaced samples of count great circles, circle by circle. The poles lie on
 // a Fibonacci spiral over a hemisphere, and the circles start at unrelated angles.
 func GreatCircles(count, samples int) []r3.Vec {

@@ -32,8 +32,13 @@ func interpolationError(m *Mesh, at []r3.Vec, f func(r3.Vec) float64) (worst flo
 	for i, u := range m.Nodes {
 		values[i] = f(u)
 	}
-	for i, got := range m.Interpolate(values, at) {
-		worst = max(worst, math.Abs(got-f(at[i])))
+	for _, u := range at {
+		var got float64
+		nodes, weights := m.Stencil(nil, nil, u)
+		for k, node := range nodes {
+			got += weights[k] * values[node]
+		}
+		worst = max(worst, math.Abs(got-f(u)))
 	}
 	return worst
 }
