@@ -141,7 +141,7 @@ func (m *Model) describe(r *region, facets *fenchel.Hull, tieLines int, result *
 			}
 			if last = here; axis >= 0 {
 				result.Coexistence[axis] = &tie
-			} else if r.distance(here, tie.Dense) < r.distance(here, tie.Dilute) {
+			} else if r.distance(here, tie.Dense) < r.distance(here, tie.Dilute) && !slices.Contains(candidates, tie) {
 				candidates = append(candidates, tie)
 			}
 		}

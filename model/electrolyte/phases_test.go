@@ -185,3 +185,13 @@ func BenchmarkPhases(b *testing.B) {
 		})
 	}
 }
+
+// On a coarse grid, neighbouring pieces of the boundary share an inner node.
+func TestTieLinesAreDistinct(t *testing.T) {
+	r := diagram(t, PhasesProblem{Parameters: Parameters{Valences: [2]int{3, -1}, Sigma: 0.17}, Nodes: [2]int{80, 60}})
+	for k, tie := range r.TieLines {
+		if slices.Index(r.TieLines, tie) != k {
+			t.Errorf("tie line %d is repeated: %v", k, tie)
+		}
+	}
+}
