@@ -13,6 +13,7 @@ import (
 	"sync"
 	"testing"
 
+	"example.org/fenchel/internal/gputest"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -28,6 +29,7 @@ func TestMain(m *testing.M) {
 //	cmpnum FILE FILE [TOL]     equal texts, except that numbers may differ by TOL
 //	python ARG...              run a Python that has NumPy; guard with [numpy]
 //
+// Guard --backend gpu with [gpu].
 // FILE may be stdout or stderr. WANT is a text, a number, or a bound such as <1e-6 or >0. TOL is absolute.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
@@ -46,10 +48,13 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Condition: func(name string) (bool, error) {
-			if name != "numpy" {
-				return false, strconv.ErrSyntax
+			switch name {
+			case "numpy":
+				return pythonWithNumPy() != "" || os.Getenv("CI") == "true", nil
+			case "gpu":
+				return gputest.Expected(), nil
 			}
-			return pythonWithNumPy() != "" || os.Getenv("CI") == "true", nil
+			return false, strconv.ErrSyntax
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": scriptCommand(2, scriptStatus), "json": scriptCommand(3, scriptJSON), "cell": scriptCommand(4, scriptCell),

@@ -24,11 +24,14 @@ var availability = sync.OnceValue(func() error {
 	return b.Close()
 })
 
+// Expected reports whether GPU tests should run: OpenGL works, or FENCHEL_REQUIRE_GPU is 1.
+func Expected() bool { return os.Getenv("FENCHEL_REQUIRE_GPU") == "1" || availability() == nil }
+
 // Driver returns a value for fenchel.Config.GPU. Set RequireGPU too, or a software renderer is
 // passed over. Without OpenGL it skips the test, or fails it if FENCHEL_REQUIRE_GPU is 1.
 func Driver(t testing.TB, options Options) *backend.Driver {
 	t.Helper()
-	if err := availability(); err != nil && os.Getenv("FENCHEL_REQUIRE_GPU") == "1" {
+	if err := availability(); err != nil && Expected() {
 		t.Fatal(err)
 	} else if err != nil {
 		t.Skip(err)
