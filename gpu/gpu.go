@@ -7,6 +7,8 @@ package gpu
 
 import (
 	"fmt"
+	"os"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,13 +32,17 @@ type Options struct {
 
 // New returns the backend, for fenchel.Config.GPU. It touches no driver until a job needs it.
 func New(options Options) *backend.Driver {
-	return backend.NewDriver(func() (backend.Backend, error) {
+	driver := backend.NewDriver(func() (backend.Backend, error) {
 		d, err := open(gl.Sources(), options)
 		if err != nil {
 			return nil, err
 		}
 		return d, nil
 	})
+	if runtime.GOOS != "linux" || options.Device != "" {
+		return driver
+	}
+	return backend.WithProbe(driver, func() error { return findDeviceFile(os.DirFS("/dev")) })
 }
 
 // Device describes one way to reach a GPU. A card may be reachable in several ways.

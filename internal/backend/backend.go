@@ -82,11 +82,23 @@ func IsDeviceFault(err error) bool {
 // Driver is a backend that has not been opened yet. It has no exported fields or
 // methods, so public packages can hand it to users without exposing the kernels.
 type Driver struct {
-	open func() (Backend, error)
+	open  func() (Backend, error)
+	probe func() error
 }
 
 // NewDriver wraps the function that opens a device.
 func NewDriver(open func() (Backend, error)) *Driver { return &Driver{open: open} }
+
+// WithProbe adds a cheap test that fails only if opening could find no hardware.
+func WithProbe(d *Driver, probe func() error) *Driver { return &Driver{open: d.open, probe: probe} }
+
+// Probe runs the driver's test, if it has one.
+func Probe(d *Driver) error {
+	if d.probe == nil {
+		return nil
+	}
+	return d.probe()
+}
 
 // Open opens a new instance of the driver's device.
 func Open(d *Driver) (Backend, error) {

@@ -119,6 +119,10 @@ func (r *Runner) openGPU() error {
 	case r.config.GPU == nil:
 		return nil
 	}
+	if err := backend.Probe(r.config.GPU); err != nil && !r.config.RequireGPU {
+		r.gpuOff = true
+		return err
+	}
 	device, err := backend.Open(r.config.GPU)
 	if err == nil && device.Info().Software && !r.config.RequireGPU {
 		err = fmt.Errorf("%w: %s is a software renderer", backend.ErrUnavailable, device.Info().Device)

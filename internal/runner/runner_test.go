@@ -23,19 +23,21 @@ func (fakeGPU) Close() error { return nil }
 func TestChoiceOfBackend(t *testing.T) {
 	errInput := errors.New("bad input")
 	cases := []struct {
-		name              string
-		software, require bool
-		work              float64
-		onOpen, onGPU     error
-		visits            string // the backends that two jobs run on
-		warnings          int
-		want              error
+		name                   string
+		software, require      bool
+		work                   float64
+		onProbe, onOpen, onGPU error
+		visits                 string // the backends that two jobs run on
+		warnings               int
+		want                   error
 	}{
 		{name: "large job", work: GPUThreshold, visits: "[gpu gpu]"},
 		{name: "small job", work: 1, visits: "[cpu cpu]"},
 		{name: "small job, no GPU", work: 1, onOpen: backend.ErrUnavailable, visits: "[cpu cpu]"},
 		{name: "software", software: true, work: GPUThreshold, visits: "[cpu cpu]", warnings: 1},
 		{name: "missing", work: GPUThreshold, onOpen: backend.ErrUnavailable, visits: "[cpu cpu]", warnings: 1},
+		{name: "no hardware", work: GPUThreshold, onProbe: backend.ErrUnavailable, visits: "[cpu cpu]", warnings: 1},
+		{name: "required, no hardware", software: true, require: true, onProbe: backend.ErrUnavailable, visits: "[gpu gpu]"},
 		{name: "out of memory", work: GPUThreshold, onGPU: backend.ErrOutOfMemory, visits: "[gpu cpu gpu cpu]", warnings: 1},
 		{name: "lost", work: GPUThreshold, onGPU: backend.ErrLost, visits: "[gpu cpu cpu]", warnings: 1},
 		{name: "bad input", work: GPUThreshold, onGPU: errInput, visits: "[gpu gpu]", want: errInput},
@@ -46,8 +48,9 @@ func TestChoiceOfBackend(t *testing.T) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			var visits, warnings []string
+			driver := backend.NewDriver(func() (backend.Backend, error) { return fakeGPU{software: c.software}, c.onOpen })
 			r := New(Config{
-				GPU:        backend.NewDriver(func() (backend.Backend, error) { return fakeGPU{software: c.software}, c.onOpen }),
+				GPU:        backend.WithProbe(driver, func() error { return c.onProbe }),
 				RequireGPU: c.require, Warn: func(message string) { warnings = append(warnings, message) },
 			})
 			defer r.Close()
