@@ -49,15 +49,15 @@ type Job func(b backend.Backend, threads int) error
 
 // Run runs a job of the given size (see GPUThreshold). Jobs run one at a time.
 func (r *Runner) Run(ctx context.Context, work float64, job Job) (Report, error) {
-	return r.run(ctx, job, func() bool { return r != nil && (r.config.RequireGPU || work >= GPUThreshold) })
+	return r.run(ctx, job, r != nil && (r.config.RequireGPU || work >= GPUThreshold))
 }
 
 // RunOnCPU runs a job that has no part for a GPU, whatever the configuration.
 func (r *Runner) RunOnCPU(ctx context.Context, job Job) (Report, error) {
-	return r.run(ctx, job, func() bool { return false })
+	return r.run(ctx, job, false)
 }
 
-func (r *Runner) run(ctx context.Context, job Job, wantGPU func() bool) (Report, error) {
+func (r *Runner) run(ctx context.Context, job Job, wantGPU bool) (Report, error) {
 	if err := ctx.Err(); err != nil {
 		return Report{}, err
 	}
@@ -75,7 +75,7 @@ func (r *Runner) run(ctx context.Context, job Job, wantGPU func() bool) (Report,
 		err := job(b, r.cpu.Info().Threads)
 		return Report{Backend: b.Info().Kind, Device: b.Info().Device, ComputeTime: time.Since(start)}, err
 	}
-	if !wantGPU() {
+	if !wantGPU {
 		return attempt(r.cpu)
 	}
 	var report Report
