@@ -134,9 +134,8 @@ func checkPoints(points [][]float64, count int) error {
 		if len(coordinate) != count {
 			return fmt.Errorf("there are %d values for %d points", count, len(coordinate))
 		}
-		const largest = 1e60
-		if i := slices.IndexFunc(coordinate, func(x float64) bool { return !(math.Abs(x) <= largest) }); i >= 0 {
-			return fmt.Errorf("point %d has the coordinate %g; coordinates must be finite and within ±%g", i, coordinate[i], largest)
+		if i := slices.IndexFunc(coordinate, func(x float64) bool { return !(math.Abs(x) <= plane.MaxCoordinate) }); i >= 0 {
+			return fmt.Errorf("point %d has the coordinate %g; coordinates must be finite and within ±%g", i, coordinate[i], plane.MaxCoordinate)
 		}
 	}
 	return nil

@@ -46,13 +46,13 @@ func Columns(points []Point) [][]float64 {
 	return [][]float64{x, y}
 }
 
-// largestCoordinate keeps fourth powers of lengths finite.
-const largestCoordinate = 1e60
+// MaxCoordinate keeps fourth powers of lengths finite.
+const MaxCoordinate = 1e60
 
 func checkPoints(kind string, points []Point) error {
 	for i, p := range points {
-		if !(math.Abs(p[0]) <= largestCoordinate && math.Abs(p[1]) <= largestCoordinate) {
-			return fmt.Errorf("%s %d is (%g, %g); coordinates must be finite and within ±%g", kind, i, p[0], p[1], largestCoordinate)
+		if !(math.Abs(p[0]) <= MaxCoordinate && math.Abs(p[1]) <= MaxCoordinate) {
+			return fmt.Errorf("%s %d is (%g, %g); coordinates must be finite and within ±%g", kind, i, p[0], p[1], MaxCoordinate)
 		}
 	}
 	return nil
