@@ -7,8 +7,8 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/legendre/transform"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // ConjugateOptions configures [Engine.Conjugate]. The zero value estimates as many

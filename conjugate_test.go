@@ -12,7 +12,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func TestConjugateMatchesBruteForce(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/gputest"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/backend/gputest"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func scaled(values []float64, exponent int) []float64 {

@@ -9,7 +9,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 var doubleTransforms = []fenchel.Method{fenchel.Standard, fenchel.Modified, fenchel.Symmetric}

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/legendre/transform"
 )
 
 // DualKind is a way to choose the slopes of a double transform.

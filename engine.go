@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
 )
 
 // Backend is an opaque description of a device, made by cpu.New or gpu.New.

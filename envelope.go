@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/exact"
+	"example.org/fenchel/internal/envelope/exact"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/legendre/transform"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Method is a way to compute a convex envelope.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"example.org/fenchel/internal/exact"
+	"example.org/fenchel/internal/envelope/exact"
 )
 
 // ErrOutsideHull is wrapped by the error of [Hull.At] for a point where the envelope is +Inf.

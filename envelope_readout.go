@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/exact"
+	"example.org/fenchel/internal/envelope/exact"
+	"example.org/fenchel/internal/envelope/readout"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/readout"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Region is a connected set of nodes, diagonal neighbours included, where the envelope does

@@ -8,7 +8,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func TestCommonTangentOfARegularSolution(t *testing.T) {

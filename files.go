@@ -8,8 +8,8 @@ import (
 	"io/fs"
 	"os"
 
-	"example.org/fenchel/internal/atomicfile"
-	"example.org/fenchel/internal/format"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/sys/atomicfile"
 )
 
 // Dataset is a function as files hold it: on a grid or at scattered points, with names and extras.

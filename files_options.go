@@ -1,6 +1,6 @@
 package fenchel
 
-import "example.org/fenchel/internal/format"
+import "example.org/fenchel/internal/files/format"
 
 // ReadOptions settles what a file leaves open. The zero value reads any file that is not ambiguous.
 type ReadOptions struct {

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/fit"
-	"example.org/fenchel/internal/sdmm"
+	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/sdmm"
 )
 
 // Norm is a way to measure the misfit d = u − f under weights w.

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/fit"
-	"example.org/fenchel/internal/plane"
-	"example.org/fenchel/internal/scatter"
-	"example.org/fenchel/internal/segment"
+	"example.org/fenchel/internal/geom/plane"
+	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/scatter"
+	"example.org/fenchel/internal/solve/segment"
 )
 
 // PointFit is a function fitted to data on no grid. Objective and Gap refer to Values.

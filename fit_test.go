@@ -10,9 +10,9 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
-	"example.org/fenchel/internal/fit"
-	"example.org/fenchel/internal/gputest"
+	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/fit"
 	"gonum.org/v1/gonum/floats"
 )
 

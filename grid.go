@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/mat"
 )
 

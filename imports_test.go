@@ -11,8 +11,8 @@ import (
 func TestImportsRunOneWay(t *testing.T) {
 	rules := []struct{ packages, mustNotNeed string }{
 		{`~|~/cpu|~/model/.*`, `runtime/cgo|~/gpu|gonum.org/v1/plot|~/bench`},
-		{`~/cpu|~/gpu|~/internal/backend`, `~|~/internal/(runner|transform|exact|sdmm|fit|dykstra|format)`},
-		{`~/internal/(transform|tiled|exact|sdmm|fit|scatter|variational|dykstra)`, `~|~/cpu|~/gpu`},
+		{`~/cpu|~/gpu|~/internal/backend`, `~|~/internal/(backend/runner|legendre/.*|envelope/.*|files/.*|solve/(sdmm|fit|pairs))`},
+		{`~/internal/(legendre|envelope|solve|geom)/.*`, `~|~/cpu|~/gpu`},
 	}
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
 	if err != nil {

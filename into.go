@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"unsafe"
 
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // checkInto vets a caller's array for a result of n values; nil is always fine.

@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 
-	"example.org/fenchel/internal/meshio"
-	"example.org/fenchel/internal/plane"
+	"example.org/fenchel/internal/files/meshio"
+	"example.org/fenchel/internal/geom/plane"
 )
 
 // Mesh is a triangulation of a convex region of the plane. It does not change once

@@ -8,9 +8,9 @@ import (
 	"math"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/sdmm"
-	"example.org/fenchel/internal/space"
-	"example.org/fenchel/internal/variational"
+	"example.org/fenchel/internal/solve/fem"
+	"example.org/fenchel/internal/solve/sdmm"
+	"example.org/fenchel/internal/solve/variational"
 )
 
 // Quadratic is the function ½ zᵀ·Hessian·z + Linear·z + Constant of z = (u, ∂u/∂x, ∂u/∂y).
@@ -79,7 +79,7 @@ type MinimizeResult struct {
 	Epsilon float64
 
 	mesh         *Mesh
-	space        space.Space
+	space        fem.Space
 	coefficients []float64
 }
 
@@ -88,10 +88,10 @@ func (r *MinimizeResult) At(x, y float64) (value float64, gradient [2]float64) {
 	if r.mesh == nil || !r.mesh.contains([2]float64{x, y}) {
 		return math.Inf(1), [2]float64{math.NaN(), math.NaN()}
 	}
-	var basis space.Basis
+	var basis fem.Basis
 	r.space.At([2]float64{x, y}, &basis)
 	jet := basis.Jet(r.coefficients)
-	return jet[space.Value], [2]float64(jet[space.SlopeX:])
+	return jet[fem.Value], [2]float64(jet[fem.SlopeX:])
 }
 
 // Minimize solves a variational problem over convex functions by the method of Mérigot
@@ -152,17 +152,17 @@ func (o MinimizeOptions) solver(discrete *variational.Discrete) sdmm.Options {
 	return options
 }
 
-func (e Element) space(mesh *Mesh) (space.Space, error) {
+func (e Element) space(mesh *Mesh) (fem.Space, error) {
 	switch axes := mesh.Axes(); {
 	case e == P1:
-		return space.Lagrange(&mesh.plane, 1), nil
+		return fem.Lagrange(&mesh.plane, 1), nil
 	case e == P3:
-		return space.Lagrange(&mesh.plane, 3), nil
+		return fem.Lagrange(&mesh.plane, 3), nil
 	case e != Spline:
 		return nil, fmt.Errorf("there is no element %d", e)
 	case axes == nil:
 		return nil, errors.New("splines need a box meshed as a grid; use P1 or P3 on other meshes")
 	default:
-		return space.Spline(axes[0], axes[1]), nil
+		return fem.Spline(axes[0], axes[1]), nil
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // orientation maps the caller's grid to the form that the algorithms take: increasing

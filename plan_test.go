@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func TestPlanGoesBothWays(t *testing.T) {

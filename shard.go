@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io"
 
-	"example.org/fenchel/internal/shard"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/legendre/shard"
+	"example.org/fenchel/internal/legendre/transform"
 )
 
 // WriteShard writes, as ".npy" or ".npz", the result of [Engine.Envelope] on input with

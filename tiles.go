@@ -8,15 +8,15 @@ import (
 	"path/filepath"
 	"slices"
 
-	"example.org/fenchel/internal/atomicfile"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/format/npy"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/shard"
-	"example.org/fenchel/internal/tiled"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/legendre/shard"
+	"example.org/fenchel/internal/legendre/tiled"
+	"example.org/fenchel/internal/legendre/transform"
+	"example.org/fenchel/internal/sys/atomicfile"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // FileJob describes a transform from one .npy file to another, in tiles, for a grid

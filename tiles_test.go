@@ -15,10 +15,10 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
-	"example.org/fenchel/internal/format/npy"
+	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 // tightMemory leaves one thread about 150 KB for tiles, a small part of the grids below.

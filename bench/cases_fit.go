@@ -8,9 +8,9 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
-	"example.org/fenchel/internal/fit"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/sdmm"
+	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/sdmm"
 )
 
 func init() {

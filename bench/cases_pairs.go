@@ -8,7 +8,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
-	"example.org/fenchel/internal/cloud"
+	"example.org/fenchel/internal/geom/cloud"
 	"example.org/fenchel/model/bconvex"
 	"gonum.org/v1/gonum/spatial/r3"
 )

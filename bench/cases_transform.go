@@ -7,8 +7,8 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 // transformInputs give about side² nodes. Checks get a grid that is not square.

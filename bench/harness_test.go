@@ -10,7 +10,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/gputest"
+	"example.org/fenchel/internal/backend/gputest"
 )
 
 func TestEveryCaseAgrees(t *testing.T) {

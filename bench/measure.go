@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 type buffer struct {

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sys/parallel"
 	features "golang.org/x/sys/cpu"
 )
 

@@ -6,8 +6,8 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/conformance"
 	"example.org/fenchel/internal/backend/reference"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/surface"
 	gonum "gonum.org/v1/gonum/floats"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // paddedAxis is a pass's coordinates in the form that the kernels read.

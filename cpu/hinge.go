@@ -7,8 +7,8 @@ import (
 	"unsafe"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/hinge"
-	"example.org/fenchel/internal/lanes"
+	"example.org/fenchel/internal/backend/lanes"
+	"example.org/fenchel/internal/solve/project/hinge"
 )
 
 // laneCount is the number of lines in a bundle, whatever the instruction set.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // pairLeaf is the most points that are compared one by one.

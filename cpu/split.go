@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // splitting runs SDMM steps. A step is one sweep, which takes each cache-sized unit of

@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/lanes"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/backend/lanes"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // splitBlock holds a block's rows in slots, in the order that its proximal operator

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/parallel"
 	"example.org/fenchel/internal/sparse"
+	"example.org/fenchel/internal/sys/parallel"
 	vectors "gonum.org/v1/gonum/floats"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/periodic"
+	"example.org/fenchel/internal/solve/project/periodic"
 )
 
 // periodicLines projects closed loops, each from its previous knots.

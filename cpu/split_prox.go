@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/hinge"
+	"example.org/fenchel/internal/solve/project/hinge"
 )
 
 func clamp(v, lo, hi float64) float64 { return min(max(v, lo), hi) }

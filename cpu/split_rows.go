@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/lanes"
+	"example.org/fenchel/internal/backend/lanes"
 	"example.org/fenchel/internal/sparse"
 )
 

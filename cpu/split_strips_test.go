@@ -7,8 +7,8 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
-	"example.org/fenchel/internal/fit"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/fit"
 	vectors "gonum.org/v1/gonum/floats"
 )
 

@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"time"
 
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // sweepTask is a run of units of one block.

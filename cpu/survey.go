@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // A hull's first slope is the least slope of any chord from its first node, so finite

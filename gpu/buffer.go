@@ -6,7 +6,7 @@ import (
 
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // element is the type of a buffer's values.

@@ -6,8 +6,8 @@ import (
 
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/glsl"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/backend/glsl"
+	"example.org/fenchel/internal/sys/memory"
 	_ "example.org/fenchel/shaders" // provides glsl.Files
 )
 

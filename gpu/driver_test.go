@@ -13,7 +13,7 @@ import (
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 // spy is a real context that goes by another name, logs some calls, and can act out a driver's faults.

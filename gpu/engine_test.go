@@ -10,9 +10,9 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/gpu"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/gputest"
+	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func ExampleNew() {

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/hinge"
+	"example.org/fenchel/internal/solve/project/hinge"
 )
 
 var (

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/lanes"
+	"example.org/fenchel/internal/backend/lanes"
 )
 
 // piece is a run of one block's rows that fits a storage block, laid out in slots.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/periodic"
+	"example.org/fenchel/internal/solve/project/periodic"
 )
 
 var periodicKernel = newKernel("periodic.comp", alwaysDouble)

@@ -8,7 +8,7 @@ package shaders
 import (
 	"embed"
 
-	"example.org/fenchel/internal/glsl"
+	"example.org/fenchel/internal/backend/glsl"
 )
 
 //go:embed *.comp *.glsl

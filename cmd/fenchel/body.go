@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/meshio"
+	"example.org/fenchel/internal/files/meshio"
+	"example.org/fenchel/internal/geom/polytope"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/polytope"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/spatial/r3"

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/meshio"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/meshio"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
 )

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/legendre/transform"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/gpu"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
+	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 )
 

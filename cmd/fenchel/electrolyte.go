@@ -9,8 +9,8 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/ionplot"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
+	"example.org/fenchel/internal/plot/ionplot"
 	"example.org/fenchel/model/electrolyte"
 	"github.com/spf13/cobra"
 )

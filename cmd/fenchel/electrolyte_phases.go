@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/ionplot"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/ionplot"
 	"example.org/fenchel/model/electrolyte"
 	"github.com/spf13/cobra"
 )

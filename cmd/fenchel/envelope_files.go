@@ -5,10 +5,10 @@ import (
 	"context"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/exact"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/tiled"
-	"example.org/fenchel/internal/transform"
+	"example.org/fenchel/internal/envelope/exact"
+	"example.org/fenchel/internal/legendre/tiled"
+	"example.org/fenchel/internal/legendre/transform"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // doubleTransformBytes bounds a double transform's memory in one piece. The values are

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/envelope/readout"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/readout"
 )
 
 // envelopePicture is a line or a plane of nodes: all of a 1-D or 2-D grid, or the middle slice of a larger one.

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/meshio"
-	"example.org/fenchel/internal/plane"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/meshio"
+	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/plot"
 )
 

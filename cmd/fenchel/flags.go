@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.org/fenchel/internal/formula"
+	"example.org/fenchel/internal/files/formula"
 	"example.org/fenchel/internal/grid"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"

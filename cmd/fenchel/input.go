@@ -9,10 +9,10 @@ import (
 	"runtime/debug"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/formula"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/formula"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 )

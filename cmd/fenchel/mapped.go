@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/atomicfile"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/format/npy"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/atomicfile"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // mapsWell reports whether INPUT is a plain array that is worth mapping. Beyond a sixteenth

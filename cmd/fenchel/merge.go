@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/shard"
+	"example.org/fenchel/internal/legendre/shard"
 	"github.com/spf13/cobra"
 )
 

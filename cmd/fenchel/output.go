@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/atomicfile"
-	"example.org/fenchel/internal/format"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/sys/atomicfile"
 )
 
 // writes says what a command does with -o and --plot. The zero value refuses both.

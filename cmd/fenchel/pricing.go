@@ -9,7 +9,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/pricingplot"
+	"example.org/fenchel/internal/plot/pricingplot"
 	"example.org/fenchel/model/bconvex"
 	"example.org/fenchel/model/pricing"
 	"github.com/spf13/cobra"

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/plane"
 	"github.com/spf13/cobra"
 )
 

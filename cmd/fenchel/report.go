@@ -10,7 +10,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
 )
 
 // report collects what a command has to say, for people and for --json.

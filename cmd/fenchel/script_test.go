@@ -13,7 +13,7 @@ import (
 	"sync"
 	"testing"
 
-	"example.org/fenchel/internal/gputest"
+	"example.org/fenchel/internal/backend/gputest"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
-	"example.org/fenchel/internal/formula"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/formula"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Secondary inputs, such as weights, bounds or a density, are flags whose value is

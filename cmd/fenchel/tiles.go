@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/format"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/tiled"
+	"example.org/fenchel/internal/legendre/tiled"
+	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // ErrNotPositive reports a matrix that is not positive definite to working precision.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/cloud"
-	"example.org/fenchel/internal/domain"
+	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/geom/domain"
 	"example.org/fenchel/internal/grid"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"

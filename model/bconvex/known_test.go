@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/gputest"
+	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/model/bconvex"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"example.org/fenchel/internal/cloud"
-	"example.org/fenchel/internal/dykstra"
+	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/solve/pairs"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -90,7 +90,7 @@ type instance struct {
 
 	places    [][]int
 	estimates []r3.Vec // of q₀ at each place, unless it is given
-	merged    dykstra.Problem
+	merged    pairs.Problem
 }
 
 func newInstance(p *Problem) (*instance, error) {
@@ -121,7 +121,7 @@ func newInstance(p *Problem) (*instance, error) {
 	if len(p.Gradient) == 0 {
 		in.estimates = p.differences(in.places)
 	}
-	in.merged = dykstra.Problem{Dim: dim, Nodes: make([]dykstra.Node, len(in.places)), Valuation: p.Valuation.open(dim)}
+	in.merged = pairs.Problem{Dim: dim, Nodes: make([]pairs.Node, len(in.places)), Valuation: p.Valuation.open(dim)}
 	for k, group := range in.places {
 		in.merged.Nodes[k] = in.merge(k)
 		if err := in.complete(&in.merged.Nodes[k]); err != nil {
@@ -132,9 +132,9 @@ func newInstance(p *Problem) (*instance, error) {
 }
 
 // node returns the data of point i, which lies at place k.
-func (in *instance) node(k, i int) dykstra.Node {
-	node := dykstra.Node{
-		Site: dykstra.Site{X: in.point(i)}, U: in.Values[i], Q: in.gradient.entry(i), Alpha: in.alpha.at(i), Beta: in.beta.at(i),
+func (in *instance) node(k, i int) pairs.Node {
+	node := pairs.Node{
+		Site: pairs.Site{X: in.point(i)}, U: in.Values[i], Q: in.gradient.entry(i), Alpha: in.alpha.at(i), Beta: in.beta.at(i),
 		Lower: in.lower.at(i), Upper: in.upper.at(i), QLower: in.qLower.entry(i), QUpper: in.qUpper.entry(i), Radius: in.radius.at(i),
 	}
 	if in.estimates != nil {
@@ -144,7 +144,7 @@ func (in *instance) node(k, i int) dykstra.Node {
 }
 
 // merge adds the weights of the points at place k, averages their targets and intersects their bounds.
-func (in *instance) merge(k int) dykstra.Node {
+func (in *instance) merge(k int) pairs.Node {
 	sum := in.node(k, in.places[k][0])
 	for _, i := range in.places[k][1:] {
 		node := in.node(k, i)
@@ -158,7 +158,7 @@ func (in *instance) merge(k int) dykstra.Node {
 }
 
 // complete evaluates the valuation at a node, and checks that and its bounds.
-func (in *instance) complete(node *dykstra.Node) error {
+func (in *instance) complete(node *pairs.Node) error {
 	shortest := cloud.Min(cloud.Max(r3.Vec{}, node.QLower), node.QUpper)
 	switch {
 	case node.Lower > node.Upper:

@@ -9,8 +9,8 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/dykstra"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
+	"example.org/fenchel/internal/solve/pairs"
 )
 
 // The defaults of Options.
@@ -20,7 +20,7 @@ const (
 )
 
 // ErrInfeasible reports bounds that no b-convex function meets.
-var ErrInfeasible = dykstra.ErrInfeasible
+var ErrInfeasible = pairs.ErrInfeasible
 
 // Options controls a solve. The zero value is a good default.
 type Options struct {
@@ -58,20 +58,20 @@ func project(ctx context.Context, engine *fenchel.Engine, problem Problem, optio
 		return nil, err
 	}
 	share := in.share()
-	settings := dykstra.Options{
+	settings := pairs.Options{
 		SweepsOnly:    options.SweepsOnly,
 		Tolerance:     cmp.Or(options.Tolerance, DefaultTolerance),
 		MaxIterations: cmp.Or(options.MaxIterations, DefaultMaxIterations),
 	}
 	settings.GapTolerance = max(gapFactor*settings.Tolerance, min(settings.Tolerance, 1e-12))
 	if options.Progress != nil {
-		settings.Progress = func(s dykstra.Status) {
+		settings.Progress = func(s pairs.Status) {
 			options.Progress(fenchel.Progress{Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap})
 		}
 	}
-	var solution *dykstra.Solution
+	var solution *pairs.Solution
 	job := func(b backend.Backend, _ int) (err error) {
-		solution, err = dykstra.Solve(ctx, b, &in.merged, settings)
+		solution, err = pairs.Solve(ctx, b, &in.merged, settings)
 		return err
 	}
 	var report runner.Report

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/cloud"
-	"example.org/fenchel/internal/dykstra"
+	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/solve/pairs"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -44,12 +44,12 @@ type Result struct {
 
 // support is the function u + Γ(·, x, q) that touches the result at one point; g is g_b(x, q).
 type support struct {
-	dykstra.Site
+	pairs.Site
 	q    r3.Vec
 	u, g float64
 }
 
-func newResult(in *instance, valuation Valuation, solution *dykstra.Solution, share float64) *Result {
+func newResult(in *instance, valuation Valuation, solution *pairs.Solution, share float64) *Result {
 	n, dim := len(in.Values), in.dim()
 	missing := func(count int) []float64 { return slices.Repeat([]float64{math.NaN()}, count) }
 	r := &Result{
@@ -86,7 +86,7 @@ func (r *Result) At(point ...float64) (value float64, gradient []float64, err er
 	if len(point) != r.dim || slices.ContainsFunc(point, func(x float64) bool { return !isFinite(x) }) {
 		return 0, nil, fmt.Errorf("the point is %v; it needs %d finite coordinates", point, r.dim)
 	}
-	at, valuation := dykstra.Site{X: cloud.Vec(point)}, r.valuation.open(r.dim)
+	at, valuation := pairs.Site{X: cloud.Vec(point)}, r.valuation.open(r.dim)
 	if valuation != nil {
 		at = valuation.Site(at.X)
 	}

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/cloud"
+	"example.org/fenchel/internal/geom/cloud"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/cloud"
-	"example.org/fenchel/internal/dykstra"
+	"example.org/fenchel/internal/geom/cloud"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/solve/pairs"
+	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -107,10 +107,10 @@ func (d *Domain) check() error {
 			return fmt.Errorf("point %d has %s=%v; coordinates must be finite", i, grid.AxisName(a), coordinates[i])
 		}
 	}
-	if d.size() > dykstra.MaxNodes {
-		return fmt.Errorf("there are %d points; at most %d are supported", d.size(), dykstra.MaxNodes)
+	if d.size() > pairs.MaxNodes {
+		return fmt.Errorf("there are %d points; at most %d are supported", d.size(), pairs.MaxNodes)
 	}
-	return memory.Check(fmt.Sprintf("a b-convex projection on %d points", d.size()), float64(d.size())*dykstra.BytesPerNode(d.dim()))
+	return memory.Check(fmt.Sprintf("a b-convex projection on %d points", d.size()), float64(d.size())*pairs.BytesPerNode(d.dim()))
 }
 
 func (s *Samples) check() error {

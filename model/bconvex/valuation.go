@@ -3,7 +3,7 @@ package bconvex
 import (
 	"errors"
 
-	"example.org/fenchel/internal/dykstra"
+	"example.org/fenchel/internal/solve/pairs"
 )
 
 // Valuation is a function b(x, y) = x·y + f(x)g(y). The zero value is bilinear.
@@ -44,12 +44,12 @@ func (v Valuation) check() error {
 }
 
 // open returns the valuation for use by one goroutine, or nil if it is bilinear.
-func (v Valuation) open(dim int) dykstra.Valuation {
+func (v Valuation) open(dim int) pairs.Valuation {
 	switch v.kind {
 	case perturbed:
-		return dykstra.Perturbed{}
+		return pairs.Perturbed{}
 	case custom:
-		return &dykstra.Custom{Dim: dim, F: dykstra.Function(v.f), G: dykstra.Function(v.g)}
+		return &pairs.Custom{Dim: dim, F: pairs.Function(v.f), G: pairs.Function(v.g)}
 	}
 	return nil
 }

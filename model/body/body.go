@@ -12,10 +12,10 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/periodic"
-	"example.org/fenchel/internal/runner"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/backend/runner"
+	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/solve/project/periodic"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Options steers Fit and ConstantWidth. The zero value is a good default.

@@ -10,7 +10,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend/reference"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/geom/sphere"
 	"example.org/fenchel/model/body"
 	"gonum.org/v1/gonum/floats"
 )

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"example.org/fenchel/internal/polytope"
+	"example.org/fenchel/internal/geom/polytope"
 )
 
 // hull returns the solid that the corners span. In the plane that is a prism, which has the polygon's

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/polytope"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/geom/polytope"
+	"example.org/fenchel/internal/geom/sphere"
 )
 
 // finerMesh has four times the nodes of the problem's mesh, and includes them.

@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"example.org/fenchel/internal/parallel"
-	"example.org/fenchel/internal/periodic"
-	"example.org/fenchel/internal/polytope"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/geom/polytope"
+	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/solve/project/periodic"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // samples are values of a support function, with weights that sum to 1.

@@ -11,9 +11,9 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/sdmm"
+	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/sparse"
-	"example.org/fenchel/internal/sphere"
 )
 
 const maximumNorm = backend.LInf

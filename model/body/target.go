@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"example.org/fenchel/internal/polytope"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/geom/polytope"
+	"example.org/fenchel/internal/geom/sphere"
 )
 
 // Target is what a body should come close to: a convex shape, or measured values of a support function.

@@ -8,7 +8,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/backend/runner"
 )
 
 // Defaults and limits of ChannelProblem.

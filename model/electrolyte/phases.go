@@ -8,10 +8,10 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/parallel"
-	"example.org/fenchel/internal/runner"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // Defaults and limits of PhasesProblem.

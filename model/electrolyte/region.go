@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"example.org/fenchel/internal/parallel"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // markUnstable compares the gap with the rounding of f at each node. No one threshold

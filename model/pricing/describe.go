@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"example.org/fenchel/internal/plane"
-	"example.org/fenchel/internal/space"
+	"example.org/fenchel/internal/geom/plane"
+	"example.org/fenchel/internal/solve/fem"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -15,14 +15,14 @@ import (
 func (m *market) weigh() error {
 	mesh := &plane.Mesh{Vertices: m.Mesh.Vertices(), Triangles: m.Mesh.Triangles()}
 	m.area, m.mass = make([]float64, len(mesh.Vertices)), make([]float64, len(mesh.Vertices))
-	space.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *space.Basis) {
+	fem.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *fem.Basis) {
 		rho := m.density(p[0], p[1])
 		if m.Model == Geometric {
 			m.ideal += rho * weight * (p[0]*p[0] + p[1]*p[1]) / 2
 		}
 		for k, v := range basis.Index[:basis.Count] {
-			m.area[v] += weight * basis.Part[space.Value][k]
-			m.mass[v] += rho * weight * basis.Part[space.Value][k]
+			m.area[v] += weight * basis.Part[fem.Value][k]
+			m.mass[v] += rho * weight * basis.Part[fem.Value][k]
 		}
 	})
 	if m.fault == nil && floats.Sum(m.mass) == 0 {

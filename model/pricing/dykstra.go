@@ -5,9 +5,9 @@ import (
 	"errors"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/plane"
-	"example.org/fenchel/internal/space"
+	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/model/bconvex"
 	"gonum.org/v1/gonum/floats"
 )
@@ -59,10 +59,10 @@ func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, 
 // Dykstra's method minimises is far lower, since a few separate types are cheaper to screen than a continuum.
 func (m *market) loss(utility []float64) (sum float64) {
 	mesh := &plane.Mesh{Vertices: m.Mesh.Vertices(), Triangles: m.Mesh.Triangles()}
-	space.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *space.Basis) {
+	fem.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *fem.Basis) {
 		jet := basis.Jet(utility)
-		miss := plane.Distance(p, plane.Point(jet[space.SlopeX:]))
-		sum += weight * m.density(p[0], p[1]) * (jet[space.Value] + miss*miss/2)
+		miss := plane.Distance(p, plane.Point(jet[fem.SlopeX:]))
+		sum += weight * m.density(p[0], p[1]) * (jet[fem.Value] + miss*miss/2)
 	})
 	return sum
 }

@@ -14,7 +14,7 @@ import (
 	"math"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/plane"
+	"example.org/fenchel/internal/geom/plane"
 	"gonum.org/v1/gonum/floats"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/pricingcase"
+	"example.org/fenchel/internal/testcase/pricingcase"
 	"example.org/fenchel/model/bconvex"
 	"example.org/fenchel/model/pricing"
 )

@@ -14,8 +14,8 @@ import (
 	"strconv"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/fit"
-	"example.org/fenchel/internal/memory"
+	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/floats"
 )
 

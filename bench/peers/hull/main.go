@@ -20,8 +20,8 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 //go:embed driver/hull.cpp

@@ -14,8 +14,8 @@ import (
 	"strconv"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/pricingcase"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/pricingcase"
 	"example.org/fenchel/model/pricing"
 	"gonum.org/v1/gonum/floats"
 )

@@ -15,9 +15,9 @@ import (
 	"text/tabwriter"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/atomicfile"
+	"example.org/fenchel/internal/geom/sphere"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/model/body"
 	"gonum.org/v1/gonum/floats"
 )

@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"example.org/fenchel/internal/sphere"
+	"example.org/fenchel/internal/geom/sphere"
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 )

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"example.org/fenchel/internal/ionplot"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/ionplot"
 	"example.org/fenchel/model/electrolyte"
 )
 

@@ -13,8 +13,8 @@ import (
 	"path/filepath"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/atomicfile"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/model/electrolyte"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/ionplot"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/ionplot"
 	"example.org/fenchel/model/electrolyte"
 )
 

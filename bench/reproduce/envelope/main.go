@@ -14,9 +14,9 @@ import (
 	"strings"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/atomicfile"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/surface"
+	"example.org/fenchel/internal/sys/atomicfile"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 // experiment holds what all runs share.

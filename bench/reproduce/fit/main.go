@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/fit"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/solve/fit"
 	"gonum.org/v1/gonum/floats"
 )
 

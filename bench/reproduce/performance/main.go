@@ -20,9 +20,9 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/memory"
-	"example.org/fenchel/internal/surface"
-	"example.org/fenchel/internal/tiled"
+	"example.org/fenchel/internal/legendre/tiled"
+	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func main() {

@@ -8,8 +8,8 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/pricingcase"
-	"example.org/fenchel/internal/pricingplot"
+	"example.org/fenchel/internal/plot/pricingplot"
+	"example.org/fenchel/internal/testcase/pricingcase"
 )
 
 // nonDensity shows the effect of Choné and Le Meur in its first row, and its absence in the second.

@@ -14,7 +14,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/pricingcase"
+	"example.org/fenchel/internal/testcase/pricingcase"
 	"example.org/fenchel/model/pricing"
 )
 

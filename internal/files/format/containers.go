@@ -1,0 +1,181 @@
+package format
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"example.org/fenchel/internal/files/format/matfile"
+	"example.org/fenchel/internal/files/format/npy"
+	"example.org/fenchel/internal/files/format/sheet"
+	"example.org/fenchel/internal/files/format/xlsx"
+	"example.org/fenchel/internal/sys/memory"
+)
+
+func openNPY(in *source, o Options) (*contents, error) {
+	if o.Array != "" {
+		return nil, errors.New("--array is for .npz, .mat and .xlsx files; a .npy file has one array")
+	}
+	h, err := npy.ReadHeader(in.stream)
+	if err == nil && in.file != nil {
+		err = h.CheckSize(in.file.Size())
+	}
+	if err != nil {
+		return nil, err
+	}
+	a := &array{shape: h.Shape, fortran: h.Fortran, kind: h.Type.String()}
+	a.read = func(ctx context.Context, dst []float64) error {
+		if in.file == nil {
+			return readToEnd(in.stream, h.Type, dst)
+		}
+		var irregular atomic.Bool
+		err := h.ReadAll(ctx, in.file, dst, o.Threads, func(piece []float64) {
+			if hasIrregular(piece) {
+				irregular.Store(true)
+			}
+		})
+		a.regular = !irregular.Load()
+		return err
+	}
+	return &contents{kind: ".npy", arrays: &archive{arrays: []*array{a}}}, nil
+}
+
+// hasIrregular reports a NaN or -Inf. Either leaves a sum at NaN or -Inf; so may an
+// overflow, so a true answer only asks for a closer look.
+func hasIrregular(values []float64) bool {
+	var a, b, c, d float64
+	for ; len(values) >= 8; values = values[8:] {
+		a, b, c, d = a+(values[0]+values[1]), b+(values[2]+values[3]), c+(values[4]+values[5]), d+(values[6]+values[7])
+	}
+	for _, v := range values {
+		a += v
+	}
+	return !(a+b+c+d >= -math.MaxFloat64)
+}
+
+// readToEnd reads an array and tries for one byte more, which makes a compressed stream verify its checksum.
+func readToEnd(r io.Reader, t npy.Type, dst []float64) error {
+	if err := t.Read(r, dst); err != nil {
+		return err
+	}
+	if _, err := r.Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
+		return err
+	}
+	return nil
+}
+
+// deflateRatio is the most that the deflate method can expand.
+const deflateRatio = 1040
+
+func openZip(ctx context.Context, in *source, o Options) (*contents, error) {
+	file, err := in.randomAccess()
+	if err != nil {
+		return nil, err
+	}
+	z, err := zip.NewReader(file, file.Size())
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, fmt.Errorf("the archive is truncated or damaged: its %s end without a valid zip directory", memory.Format(float64(file.Size())))
+	}
+	if xlsx.Is(z) {
+		return openXLSX(ctx, z, file.Size(), o)
+	}
+	arrays := &archive{}
+	for _, member := range z.File {
+		if name, ok := strings.CutSuffix(member.Name, ".npy"); ok && !strings.HasPrefix(name, "__MACOSX/") {
+			arrays.arrays = append(arrays.arrays, npzMember(name, member, file.Size()))
+		}
+	}
+	if arrays.arrays == nil {
+		return nil, errors.New("this zip archive holds neither NumPy arrays nor an Excel workbook; unpack it, or save it as .xlsx or CSV")
+	}
+	return &contents{kind: ".npz", arrays: arrays}, nil
+}
+
+func npzMember(name string, member *zip.File, archiveSize int64) *array {
+	open := func() (io.ReadCloser, npy.Header, error) {
+		r, err := member.Open()
+		if err != nil {
+			return nil, npy.Header{}, err
+		}
+		h, err := npy.ReadHeader(r)
+		if err == nil {
+			err = h.CheckSize(int64(min(member.UncompressedSize64, deflateRatio*min(member.CompressedSize64, uint64(archiveSize)))))
+		}
+		if err != nil {
+			_ = r.Close()
+		}
+		return r, h, err
+	}
+	r, h, err := open()
+	if err != nil {
+		return &array{name: name, fault: err}
+	}
+	_ = r.Close() // it was only read
+	return &array{name: name, shape: h.Shape, fortran: h.Fortran, kind: h.Type.String(), read: func(ctx context.Context, dst []float64) error {
+		r, h, err := open()
+		if err != nil {
+			return err
+		}
+		defer r.Close()
+		return readToEnd(cancellable{ctx, r}, h.Type, dst)
+	}}
+}
+
+func openMAT(in *source) (*contents, error) {
+	if err := matfile.CheckVersion(in.head); err != nil {
+		return nil, err
+	}
+	file, err := in.randomAccess()
+	if err != nil {
+		return nil, err
+	}
+	variables, err := matfile.List(file)
+	if err != nil {
+		return nil, err
+	}
+	arrays := &archive{matlab: true}
+	for _, v := range variables {
+		a := &array{name: v.Name, shape: v.Shape, fortran: true, kind: v.Class, fault: v.Fault}
+		// MATLAB has no vectors or scalars, only matrices of one row or column.
+		if len(a.shape) == 2 {
+			a.shape = slices.DeleteFunc(slices.Clone(a.shape), func(n int) bool { return n == 1 })
+		}
+		a.read = func(ctx context.Context, dst []float64) error {
+			r, t, err := v.Open()
+			if err != nil {
+				return err
+			}
+			return errors.Join(t.Read(cancellable{ctx, r}, dst), matfile.Finish(r))
+		}
+		arrays.arrays = append(arrays.arrays, a)
+	}
+	return &contents{kind: "MATLAB level 5", arrays: arrays}, nil
+}
+
+func openXLSX(ctx context.Context, z *zip.Reader, size int64, o Options) (*contents, error) {
+	expanded := 0.0
+	for _, member := range z.File {
+		expanded += float64(member.UncompressedSize64) // package zip refuses to deliver more
+	}
+	if err := checkExpansion(float64(size), expanded); err != nil {
+		return nil, err
+	}
+	if err := memory.Check("the unpacked workbook", 3*expanded); err != nil {
+		return nil, err
+	}
+	name, text, err := xlsx.Text(ctx, z, o.Array)
+	if err != nil {
+		return nil, err
+	}
+	s, err := sheet.Parse(ctx, text, sheet.Options{Separator: '\t', Decimal: byte(o.Decimal), Threads: o.Threads})
+	if err != nil {
+		return nil, fmt.Errorf("worksheet %q: %w", name, err)
+	}
+	return &contents{kind: fmt.Sprintf(".xlsx, worksheet %q", name), sheet: s}, nil
+}

@@ -1,0 +1,172 @@
+package pairs
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// hopeless is how many times the dual function must exceed the data's own scale
+// for the bounds to count as infeasible, in which case it grows without end.
+const hopeless = 1e6
+
+// measures is what measure learns of the iterate.
+type measures struct {
+	roots []Root
+	// values and gradients are those of the rows.
+	values    []float64
+	gradients []r3.Vec
+	// forceU and forceQ are the gradient of the Lagrangian.
+	forceU []float64
+	forceQ []r3.Vec
+	// grossU sums the sizes of the terms of forceU.
+	grossU           []float64
+	workingViolation float64
+	// objective leaves out the constant that the bounds on u impose by themselves.
+	objective float64
+	// dualBound, which leaves out the same, is no more than the least objective.
+	dualBound float64
+	scan      backend.PairScan
+}
+
+func (s *solver) allocateMeasures() {
+	n := len(s.nodes)
+	s.roots, s.forceU, s.forceQ = make([]Root, n), make([]float64, n+1), make([]r3.Vec, n)
+	s.grossU = make([]float64, n+1)
+	s.scan = backend.PairScan{
+		Points: make([][4]float64, n), Slopes: make([][4]float64, n), Values: make([]float64, n),
+		Worst: make([]float64, n), Picks: make([][backend.PairPicks]int32, n),
+	}
+}
+
+// linearize evaluates the rows and the Lagrangian's gradient, and returns the gap. The
+// Lagrangian is strongly convex, so the dual function is at most Σ force²/(2·weight)
+// below it (exactly so if all rows are linear), and it differs from the objective by Σ λ·value.
+func (s *solver) linearize() float64 {
+	s.values, s.gradients = resize(s.values, len(s.set.rows)), resize(s.gradients, len(s.set.rows))
+	s.objective, s.workingViolation = 0, 0
+	clear(s.forceU)
+	clear(s.grossU)
+	var slackness, descent float64
+	for j := range s.nodes {
+		node, root, q := &s.nodes[j], &s.roots[j], s.q[j]
+		if s.valuation != nil {
+			*root = s.valuation.Root(&node.Site, q)
+		}
+		force := r3.Scale(node.Alpha, r3.Sub(q, node.Q))
+		gross := node.Alpha * (norm(q) + norm(node.Q))
+		for l := s.set.start[j]; l < s.set.start[j+1]; l++ {
+			r := &s.set.rows[l]
+			s.values[l], s.gradients[l] = r.value(s.u, q, root.Value), r.gradient(q, root)
+			s.forceU[r.plus] += r.lambda
+			s.forceU[r.minus] -= r.lambda
+			force = along(force, r.lambda, s.gradients[l])
+			s.grossU[r.plus] += r.lambda
+			s.grossU[r.minus] += r.lambda
+			gross += r.lambda * norm(s.gradients[l])
+			slackness += r.lambda * s.values[l]
+			s.workingViolation = max(s.workingViolation, s.values[l])
+		}
+		s.forceQ[j] = force
+		descent += squareAboveRounding(norm(force), gross) / node.Alpha
+		nearest := node.clamp(node.U)
+		s.objective += (node.Alpha*r3.Norm2(r3.Sub(q, node.Q)) + node.Beta*math.Abs((s.u[j]-nearest)*(s.u[j]+nearest-2*node.U))) / 2
+	}
+	for j := range s.nodes {
+		s.forceU[j] += s.nodes[j].Beta * (s.u[j] - s.nodes[j].U)
+		descent += squareAboveRounding(s.forceU[j], s.grossU[j]) * s.give[j]
+	}
+	s.dualBound = s.objective + slackness - descent/2
+	return math.Abs(slackness) + descent/2
+}
+
+// squareAboveRounding squares what rounding cannot explain of a sum whose terms' sizes add up to gross.
+func squareAboveRounding(sum, gross float64) float64 {
+	sure := max(math.Abs(sum)-0x1p-50*gross, 0)
+	return sure * sure
+}
+
+// scanPairs returns the largest violation of any pair. It may return 0 for one below
+// a thousandth of the tolerance, which spares the kernel the flat parts of u.
+func (s *solver) scanPairs() (float64, error) {
+	if s.dim == 1 {
+		return scanLine(&s.scan), s.ctx.Err()
+	}
+	s.scan.Floor = 1e-3 * s.options.Tolerance * s.scale
+	if err := s.scanner.ScanPairs(s.ctx, &s.scan); err != nil {
+		return 0, err
+	}
+	return slices.Max(s.scan.Worst), nil
+}
+
+// scanLine returns the largest excess of ascending points in 1-D. As ∂²b/∂x∂y > 0, the
+// point that a plane rises above most moves right as y grows, which allows bisection.
+func scanLine(scan *backend.PairScan) (worst float64) {
+	order := make([]int, len(scan.Points))
+	for j := range order {
+		order[j] = j
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(scan.Slopes[a][0], scan.Slopes[b][0]) })
+	var bisect func(planes []int, lo, hi int)
+	bisect = func(planes []int, lo, hi int) {
+		if len(planes) == 0 {
+			return
+		}
+		mid, at, most := len(planes)/2, lo, math.Inf(-1)
+		for i := lo; i <= hi; i++ {
+			if excess, _ := scan.Excess(i, planes[mid]); excess > most {
+				at, most = i, excess
+			}
+		}
+		worst = max(worst, most)
+		bisect(planes[:mid], lo, at)
+		bisect(planes[mid+1:], at, hi)
+	}
+	bisect(order, 0, len(order)-1)
+	return worst
+}
+
+// gapGoal is relative to the objective, unless that is next to nothing.
+func (s *solver) gapGoal() float64 { return s.options.GapTolerance * (s.objective + 1e-6*s.energy) }
+
+// measure finds the iterate's gap and its violation over all pairs, and keeps it if it is
+// the best so far. The values that are scanned and kept are moved inside their bounds.
+func (s *solver) measure() error {
+	gap := s.linearize()
+	if s.valuation != nil && s.valuation.Err() != nil {
+		return s.valuation.Err()
+	}
+	if !(gap+s.objective < math.MaxFloat64) {
+		return errBreakdown
+	}
+	if s.dualBound > hopeless*(s.objective+s.energy) {
+		return ErrInfeasible
+	}
+	goal := s.options.Tolerance * s.scale
+	for j := range s.nodes {
+		node, g := &s.nodes[j], s.roots[j].Value
+		y := along(s.q[j], -g, node.Tilt)
+		s.scan.Points[j], s.scan.Slopes[j] = [4]float64{node.X.X, node.X.Y, node.X.Z, node.F}, [4]float64{y.X, y.Y, y.Z, g}
+		s.scan.Values[j] = node.clamp(s.u[j])
+		goal = max(goal, 0x1p-49*math.Abs(node.F*g)) // b itself is known no better
+	}
+	worst, err := s.scanPairs()
+	if err != nil {
+		return err
+	}
+	s.status.Violation, s.status.Gap, s.status.Constraints = max(worst, s.workingViolation), gap, len(s.set.rows)
+	if merit := max(s.status.Violation/goal, gap/s.gapGoal()); merit < s.bestMerit || s.best.U == nil {
+		s.bestMerit = merit
+		s.best = Solution{
+			Status: s.status, Converged: merit <= 1,
+			U: append(s.best.U[:0], s.scan.Values...), Q: append(s.best.Q[:0], s.q...),
+		}
+	}
+	if s.options.Progress != nil {
+		s.options.Progress(s.status)
+	}
+	return nil
+}

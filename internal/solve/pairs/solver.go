@@ -1,0 +1,162 @@
+package pairs
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/sys/memory"
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// The sweeps go on while they promise to converge within these counts, which cost about
+// half as much as the Newton steps that would take over.
+const (
+	flatSweeps   = 400
+	curvedSweeps = 50
+)
+
+// solver works on a copy of the nodes in the order of a k-d tree, with u measured from base.
+type solver struct {
+	ctx       context.Context
+	options   Options
+	scanner   backend.PairScanner
+	dim       int
+	nodes     []Node
+	valuation Valuation
+	ground    int32
+	// give is 1/β, but 0 at the ground and where the bounds pin u.
+	give []float64
+
+	base   float64
+	length float64 // of the domain's diagonal
+	scale  float64 // of the variation of u
+	energy float64 // what a change of u by scale, and of q by scale/length, adds to the objective
+
+	u          []float64
+	q          []r3.Vec
+	set, spare workingSet
+	// partners appends the points that a node is paired with at the start.
+	partners func(list []int32, j int) []int32
+	measures
+	status    Status
+	best      Solution
+	bestMerit float64
+}
+
+// Solve projects. If ctx ends it, the best iterate so far, if there is one, comes with the error.
+func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, options Options) (*Solution, error) {
+	points := make([]r3.Vec, len(problem.Nodes))
+	for j := range points {
+		points[j] = problem.Nodes[j].X
+	}
+	tree := cloud.NewTree(points)
+	s := &solver{
+		ctx: ctx, options: options, scanner: scanner, dim: problem.Dim, valuation: problem.Valuation,
+		ground: int32(len(points)), length: norm(cloud.Bounds(points).Size()), bestMerit: math.Inf(1),
+	}
+	if err := s.load(problem.Nodes, tree.Order); err != nil {
+		return nil, err
+	}
+	if s.partners = s.adjacent; s.dim > 1 {
+		s.partners = s.nearest(tree)
+	}
+	err := s.run()
+	if s.best.U == nil || (err != nil && !errors.Is(err, ctx.Err())) {
+		return nil, err
+	}
+	solution := s.best
+	solution.Sweeps, solution.NewtonSteps, solution.Scale = s.status.Sweeps, s.status.NewtonSteps, s.scale
+	solution.U, solution.Q = make([]float64, len(points)), make([]r3.Vec, len(points))
+	for j, original := range tree.Order {
+		node := &problem.Nodes[original]
+		solution.U[original], solution.Q[original] = node.clamp(s.best.U[j]+s.base), s.best.Q[j]
+	}
+	return &solution, err
+}
+
+func (s *solver) run() error {
+	s.seed()
+	if err := s.measure(); err != nil || s.best.Converged {
+		return err
+	}
+	if s.options.SweepsOnly {
+		return s.runSweeps(0)
+	}
+	budget := flatSweeps
+	if s.valuation != nil {
+		budget = curvedSweeps
+	}
+	if err := s.runSweeps(budget); err != nil || s.best.Converged || s.iterations() >= s.options.MaxIterations {
+		return err
+	}
+	// Most pairs that the first sweeps violate are far apart, and would only fill the factors.
+	s.seed()
+	err := s.runNewton()
+	if limit := (*memory.LimitError)(nil); errors.As(err, &limit) {
+		s.seed()
+		s.resetPoint()
+		return s.runSweeps(0)
+	}
+	if errors.Is(err, errBreakdown) {
+		return nil
+	}
+	return err
+}
+
+func (s *solver) iterations() int { return s.status.Sweeps + s.status.NewtonSteps }
+
+func (n *Node) clamp(u float64) float64 { return min(max(u, n.Lower), n.Upper) }
+
+// load copies the nodes and finds the problem's scales.
+func (s *solver) load(nodes []Node, order []int32) error {
+	n := len(nodes)
+	s.nodes, s.give = make([]Node, n), make([]float64, n+1)
+	s.u, s.q = make([]float64, n+1), make([]r3.Vec, n)
+	s.allocateMeasures()
+	if s.length == 0 {
+		s.length = 1
+	}
+	lo, hi, steepness, bent := math.Inf(1), math.Inf(-1), 0.0, 0.0
+	for j, original := range order {
+		node := nodes[original]
+		s.nodes[j], lo, hi = node, min(lo, node.clamp(node.U)), max(hi, node.clamp(node.U))
+		steepness += max(norm(node.Q), norm(cloud.Min(cloud.Max(node.Q, node.QLower), node.QUpper))) / float64(n)
+		if s.valuation != nil {
+			bent = max(bent, s.valuation.Bend(&node.Site, &nodes[order[n/2]].Site)*s.valuation.Root(&node.Site, r3.Vec{}).Value)
+		}
+	}
+	s.base, s.scale = lo+(hi-lo)/2, max(hi-lo, s.length*steepness, bent)
+	if s.scale == 0 {
+		s.scale = 1
+	}
+	for j := range s.nodes {
+		node := &s.nodes[j]
+		node.U, node.Lower, node.Upper = node.U-s.base, node.Lower-s.base, node.Upper-s.base
+		if node.Lower < node.Upper {
+			s.give[j] = 1 / node.Beta
+		}
+		s.energy += (node.Beta + node.Alpha/(s.length*s.length)) * s.scale * s.scale
+	}
+	if !(s.energy > 1e-200 && s.energy < 1e200) {
+		return errors.New("the values, coordinates or weights are too large or too small to be squared; rescale them")
+	}
+	s.resetPoint()
+	return nil
+}
+
+// resetPoint returns to the point that is being projected.
+func (s *solver) resetPoint() {
+	for j := range s.nodes {
+		node := &s.nodes[j]
+		if s.u[j], s.q[j] = node.U, node.Q; s.give[j] == 0 {
+			s.u[j] = node.Lower
+		}
+	}
+}
+
+// resize returns n elements with any contents.
+func resize[T any](values []T, n int) []T { return slices.Grow(values[:0], n)[:n] }

@@ -1,0 +1,110 @@
+package variational
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/geom/plane"
+	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/fem"
+	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/segment"
+	"example.org/fenchel/internal/sparse"
+)
+
+const defaultStencil = 2
+
+func (d *Discrete) addConvexity() error {
+	axes := d.Mesh.Axes
+	onLattice := axes != nil && grid.Even(axes[0]) && grid.Even(axes[1]) && d.Epsilon == 0
+	switch {
+	case d.Stencil < 0:
+		return fmt.Errorf("the stencil is %d; it must be positive", d.Stencil)
+	case !(d.Epsilon >= 0) || math.IsInf(d.Epsilon, 0):
+		return fmt.Errorf("epsilon is %g; it must be positive", d.Epsilon)
+	case onLattice:
+		return d.addLatticeLines(axes)
+	case d.Stencil > 0:
+		return errors.New("a stencil is for an even grid, without epsilon; sampled segments serve everything else")
+	}
+	aspect := 1.0
+	if d.Epsilon == 0 {
+		d.Epsilon, aspect = segment.Spacing(d.Mesh, d.nodesPerSample()/float64(d.nodesPerCell()))
+	}
+	block, err := segment.Across(d.Space, d.Mesh.Outline, d.Epsilon, aspect)
+	if err != nil {
+		return err
+	}
+	block.Weight = float64(d.Split.N) / float64(block.Rows(d.Split.N))
+	d.Split.Blocks = append(d.Split.Blocks, block)
+	return nil
+}
+
+// nodesPerSample sets the default epsilon. A linear functional gives kinks, at which closer samples lock the elements.
+func (d *Discrete) nodesPerSample() float64 {
+	if d.Split.Quadratic == nil {
+		return 3
+	}
+	return 2
+}
+
+// nodesPerCell counts along one side of a cell.
+func (d *Discrete) nodesPerCell() int {
+	if d.Space.Nodal() {
+		return d.Space.Degree()
+	}
+	return 1
+}
+
+// addLatticeLines works on the lattice of the elements' nodes, or of a spline's knots.
+func (d *Discrete) addLatticeLines(axes [][]float64) error {
+	var lattice [][]float64
+	for _, axis := range axes {
+		lattice = append(lattice, grid.Linspace(axis[0], axis[len(axis)-1], d.nodesPerCell()*(len(axis)-1)+1))
+	}
+	if d.Stencil = cmp.Or(d.Stencil, defaultStencil); d.Stencil > fit.MaxStencil {
+		return fmt.Errorf("the stencil width is %d; 1 to %d are supported", d.Stencil, fit.MaxStencil)
+	}
+	shape := grid.Shape(lattice)
+	directions := fit.Directions(shape, d.Stencil)
+	samples, entriesEach := float64(len(directions)*grid.Size(shape)), 1.0
+	if !d.Space.Nodal() {
+		entriesEach = fem.LargestSupport
+	}
+	if err := segment.CheckSize(fmt.Sprintf("a stencil of width %d", d.Stencil), samples, entriesEach); err != nil {
+		return err
+	}
+	var values *sparse.Matrix
+	if d.Space.Degree() > 1 {
+		var points []plane.Point
+		grid.EachNode(lattice, func(_ int, p []float64) { points = append(points, plane.Point(p)) })
+		values = fem.Evaluation(d.Space, points)
+	}
+	for _, direction := range directions {
+		lines, offsets := fit.Lines(shape, direction, nil, 3)
+		block := backend.Block{Map: lines, Prox: backend.Convex{Offsets: offsets}, Weight: float64(d.Split.N) / samples}
+		if !d.Space.Nodal() && direction[0]*direction[1] == 0 {
+			block.Map, block.Prox = d.controlLines([]int{shape[0] + 2, shape[1] + 2}, direction)
+		} else if values != nil {
+			block.Map = backend.Sparse{Matrix: sparse.Mul(block.Sparse(values.Rows).Matrix, values)}
+		}
+		d.Split.Blocks = append(d.Split.Blocks, block)
+	}
+	return nil
+}
+
+// controlLines makes a spline convex along an axis everywhere, through its coefficients.
+// Its values at the knots alone would leave it free to ripple near the boundary.
+func (d *Discrete) controlLines(shape, direction []int) (backend.Lattice, backend.Convex) {
+	lines, offsets := fit.Lines(shape, direction, nil, 3)
+	convex, nodes := backend.Convex{Offsets: offsets}, d.Space.Nodes()
+	for line, first := range lines.First {
+		for k := range offsets.Len(line) {
+			convex.Position = append(convex.Position, nodes[int(first)+k*lines.Stride][direction[1]])
+		}
+	}
+	return lines, convex
+}
