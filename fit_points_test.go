@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -56,7 +57,7 @@ func TestFitPointsDenoises(t *testing.T) {
 			}
 			points, truth, noisy := noisyCloud(c.dims, 400, c.draw)
 			result := mustFitPoints(t, points, noisy, c.options)
-			if gain := floats.Distance(noisy, truth, 2) / floats.Distance(result.Values, truth, 2); gain < 1.5 {
+			if gain := compare.Distance(noisy, truth) / compare.Distance(result.Values, truth); gain < 1.5 {
 				t.Errorf("the fit is only %g times closer to the truth than the data", gain)
 			}
 		})
@@ -66,7 +67,7 @@ func TestFitPointsDenoises(t *testing.T) {
 func TestFitPointsMergesRepeatsOnALine(t *testing.T) {
 	inf, nan := math.Inf(1), math.NaN()
 	result := mustFitPoints(t, [][]float64{{2, 1, 0, 1, 1.5, 9}}, []float64{0, 0, 0, 2, nan, inf}, fenchel.FitOptions{Weights: []float64{1, 0.5, 1, 0.5, 1, 1}})
-	if !floats.EqualApprox(result.Values[:5], slices.Repeat([]float64{1.0 / 3}, 5), 1e-12) || result.Values[5] != inf || math.Abs(result.Objective-5.0/6) > 1e-12 {
+	if !compare.Close(result.Values[:5], slices.Repeat([]float64{1.0 / 3}, 5), 1e-12) || result.Values[5] != inf || math.Abs(result.Objective-5.0/6) > 1e-12 {
 		t.Errorf("got %v, objective %g", result.Values, result.Objective)
 	}
 }
@@ -89,7 +90,7 @@ func TestFitPointsKnownAnswers(t *testing.T) {
 		"rising":   {fenchel.FitOptions{Concave: true, Monotone: []fenchel.Trend{fenchel.Increasing, fenchel.Increasing}}, nil},
 	} {
 		got := mustFitPoints(t, points, values, c.options).Values
-		if c.want == nil && got[3] < got[4]-1e-3 || c.want != nil && !floats.EqualApprox(got, c.want, 5e-3) {
+		if c.want == nil && got[3] < got[4]-1e-3 || c.want != nil && !compare.Close(got, c.want, 5e-3) {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -110,10 +111,10 @@ func TestFitMesh(t *testing.T) {
 		return result
 	}
 	plain, envelope := fit(noisy, fenchel.FitOptions{}), fit(noisy, fenchel.FitOptions{Envelope: true})
-	if gain := floats.Distance(noisy, truth, 2) / floats.Distance(plain.Values, truth, 2); gain < 2 {
+	if gain := compare.Distance(noisy, truth) / compare.Distance(plain.Values, truth); gain < 2 {
 		t.Errorf("the fit is only %g times closer to the truth than the data", gain)
 	}
-	if moved := floats.Distance(plain.Values, envelope.Values, math.Inf(1)); plain.Gap <= 0 || math.Abs(moved-plain.Gap) > 1e-9 {
+	if moved := compare.MaxDifference(plain.Values, envelope.Values); plain.Gap <= 0 || math.Abs(moved-plain.Gap) > 1e-9 {
 		t.Errorf("the gap is %g, and the envelope is %g away", plain.Gap, moved)
 	}
 	if testing.Short() {
@@ -156,7 +157,7 @@ func BenchmarkFitPoints(b *testing.B) {
 					b.Fatal("did not converge: ", err)
 				}
 				b.ReportMetric(float64(result.Iterations), "iterations")
-				b.ReportMetric(floats.Distance(noisy, truth, 2)/floats.Distance(result.Values, truth, 2), "times-closer")
+				b.ReportMetric(compare.Distance(noisy, truth)/compare.Distance(result.Values, truth), "times-closer")
 			}
 		})
 	}

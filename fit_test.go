@@ -13,6 +13,7 @@ import (
 	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -77,7 +78,7 @@ func TestFitDefaultToleranceReachesTheOptimum(t *testing.T) {
 	}
 	noisy, _ := fit.Trial(2, side, 1)
 	got, optimum := mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{}), mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{Tolerance: 2e-7})
-	if distance := floats.Distance(got.Grid.Values, optimum.Grid.Values, math.Inf(1)); distance > 1e-4 {
+	if distance := compare.MaxDifference(got.Grid.Values, optimum.Grid.Values); distance > 1e-4 {
 		t.Errorf("the fit is %g from the optimum", distance)
 	}
 }
@@ -107,7 +108,7 @@ func TestFitRemovesNoiseThatIsSmallBesideTheRange(t *testing.T) {
 		g, _ := roughGrid()
 		grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] += (c.slope + c.curvature*p[0]) * p[0] })
 		options := fenchel.FitOptions{Stencil: 2, Monotone: []fenchel.Trend{c.trend}}
-		if miss := floats.Distance(mustFit(t, nil, g, options).Grid.Values, hildrethFit(t, g, options), math.Inf(1)); miss > 5e-4 {
+		if miss := compare.MaxDifference(mustFit(t, nil, g, options).Grid.Values, hildrethFit(t, g, options)); miss > 5e-4 {
 			t.Errorf("%s: the fit is %g from the optimum", name, miss)
 		}
 	}

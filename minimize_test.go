@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -146,7 +147,7 @@ func TestMinimizeAgreesOnBothBackends(t *testing.T) {
 	want := mustMinimize(t, problem, fenchel.MinimizeOptions{Tolerance: 1e-3})
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
 		got, err := engine.Minimize(t.Context(), problem, fenchel.MinimizeOptions{Tolerance: 1e-3})
-		if err != nil || !got.Converged || !floats.EqualApprox(got.Values, want.Values, 1e-3) {
+		if err != nil || !got.Converged || !compare.Close(got.Values, want.Values, 1e-3) {
 			t.Errorf("got %v, %v; want %v", got, err, want.Values)
 		}
 	})

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -63,7 +63,7 @@ func TestProductsMatchDense(t *testing.T) {
 	added := make([]float64, 9)
 	a.AddMulTransposed(added, w)
 	for _, got := range [][]float64{added, a.Transpose().Apply(w)} {
-		if !floats.EqualApprox(got, want.RawVector().Data, 1e-12) {
+		if !compare.Close(got, want.RawVector().Data, 1e-12) {
 			t.Errorf("Aᵀ w = %v, want %v", got, want.RawVector().Data)
 		}
 	}
@@ -114,8 +114,8 @@ func TestCholeskySolves(t *testing.T) {
 			}
 			want := randomVector(random, q.Rows)
 			x := q.Apply(want)
-			if factor.Solve(x, x); !floats.EqualApprox(x, want, 1e-10) {
-				t.Fatalf("case %d is off by %g", k, floats.Distance(x, want, math.Inf(1)))
+			if factor.Solve(x, x); !compare.Close(x, want, 1e-10) {
+				t.Fatalf("case %d is off by %g", k, compare.MaxDifference(x, want))
 			}
 			q = Sum([]float64{2, 1}, q, Identity(q.Rows))
 			err = factor.Refactor(q)

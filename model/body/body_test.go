@@ -11,8 +11,8 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/model/body"
-	"gonum.org/v1/gonum/floats"
 )
 
 type method func(context.Context, *fenchel.Engine, *body.Target, body.Options) (*body.Result, error)
@@ -57,7 +57,7 @@ func TestReuleauxTriangleComesBackUnchanged(t *testing.T) {
 	for _, norm := range norms {
 		for _, f := range []method{body.ConstantWidth, body.Fit} {
 			r := solve(t, f, must(body.Solid("reuleaux")), body.Options{Norm: norm})
-			near(t, "the change", floats.Distance(r.Support, r.Target, math.Inf(1)), 0, 1e-8)
+			near(t, "the change", compare.MaxDifference(r.Support, r.Target), 0, 1e-8)
 			near(t, "the width", r.Width, 1, 1e-5)
 			near(t, "the perimeter", r.Surface, math.Pi, 3e-5)
 			near(t, "the area", r.Volume, (math.Pi-math.Sqrt(3))/2, 2e-5)
@@ -84,7 +84,7 @@ func TestPlaneFitMatchesDenseSolver(t *testing.T) {
 		directions, values = append(directions, []float64{cos, sin}), append(values, 1+40*cos+0.2*math.Sin(float64(k*k)))
 	}
 	r := solve(t, body.Fit, must(body.Table(directions, values)), body.Options{})
-	near(t, "the error", floats.Distance(r.Support, reference.NearestSupport(values), math.Inf(1)), 0, 1e-5)
+	near(t, "the error", compare.MaxDifference(r.Support, reference.NearestSupport(values)), 0, 1e-5)
 }
 
 func checkWatertight(t *testing.T, r *body.Result) {
@@ -130,7 +130,7 @@ func TestWidthErrorIsThatOfTheMesh(t *testing.T) {
 	least, diameter := math.Inf(1), 0.0
 	for _, a := range r.Vertices {
 		for _, b := range r.Vertices {
-			diameter = max(diameter, floats.Distance(a[:], b[:], 2))
+			diameter = max(diameter, compare.Distance(a[:], b[:]))
 		}
 	}
 	for _, u := range sphere.Spiral(2500) {
@@ -193,12 +193,12 @@ func TestDenoising(t *testing.T) {
 	clean := solve(t, body.Fit, icosahedron, body.Options{Nodes: 1000})
 	r := solve(t, body.Fit, icosahedron, body.Options{Nodes: 1000, Noise: 0.05})
 	root := math.Sqrt(float64(len(r.Target)))
-	near(t, "the noise", floats.Distance(r.Target, clean.Target, 2)/root, 0.05, 0.003)
-	near(t, "the noise left", floats.Distance(r.Support, clean.Target, 2)/root, 0, 0.015)
+	near(t, "the noise", compare.Distance(r.Target, clean.Target)/root, 0.05, 0.003)
+	near(t, "the noise left", compare.Distance(r.Support, clean.Target)/root, 0, 0.015)
 	near(t, "the mean width", r.Width, 7.5*math.Asin(2./3)/math.Pi, 0.01)
 	checkWatertight(t, r)
 	r = solve(t, body.Fit, icosahedron, body.Options{Nodes: 1000, Noise: 0.0005})
-	near(t, "the error under slight noise", floats.Distance(r.Support, clean.Target, 2)/root, 0, 0.001)
+	near(t, "the error under slight noise", compare.Distance(r.Support, clean.Target)/root, 0, 0.001)
 	near(t, "the volume without noise", clean.Volume, 5*(3+math.Sqrt(5))/12, 1e-4)
 }
 

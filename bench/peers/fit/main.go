@@ -8,7 +8,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"os/exec"
 	"strconv"
@@ -16,7 +15,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/sys/memory"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 //go:embed driver/fit.py
@@ -30,13 +29,13 @@ func main() {
 	fmt.Println("Least-squares convex fit, stencil 2. Errors are the largest distance from CVXOPT at tolerance 1e-9.")
 	fmt.Println("   grid  Fenchel (s)  CVXOPT (s)  ratio  Fenchel error  CVXOPT error")
 	for _, side := range []int{64, 128} {
-		if err := compare(*python, side); err != nil {
+		if err := race(*python, side); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func compare(python string, side int) error {
+func race(python string, side int) error {
 	noisy, _ := fit.Trial(2, side, 1)
 	ours, err := fenchel.NewEngine(fenchel.Config{}).Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Stencil: stencil})
 	if err != nil {
@@ -54,7 +53,7 @@ func compare(python string, side int) error {
 		return fmt.Errorf("CVXOPT's driver wrote only %d bytes", len(output))
 	}
 	seconds, theirSeconds := ours.ComputeTime.Seconds(), theirs[2*nodes]
-	errorOf := func(u []float64) float64 { return floats.Distance(u, theirs[nodes:2*nodes], math.Inf(1)) }
+	errorOf := func(u []float64) float64 { return compare.MaxDifference(u, theirs[nodes:2*nodes]) }
 	fmt.Printf("%7s  %11.3f  %10.2f  %5.0f  %13.1e  %12.1e\n", fmt.Sprintf("%dx%d", side, side), seconds, theirSeconds,
 		theirSeconds/seconds, errorOf(ours.Grid.Values), errorOf(theirs[:nodes]))
 	return nil

@@ -15,9 +15,9 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/pricingcase"
 	"example.org/fenchel/model/pricing"
-	"gonum.org/v1/gonum/floats"
 )
 
 //go:embed driver/pricing.py
@@ -28,15 +28,15 @@ func main() {
 	flag.Parse()
 	fmt.Println("Pricing, stencil 2")
 	fmt.Println("problem        grid  Fenchel (s)  CVXOPT (s)  ratio  difference in objective  in u")
-	if err := compare(*python, pricingcase.Linear, "linear", 90); err != nil {
+	if err := race(*python, pricingcase.Linear, "linear", 90); err != nil {
 		log.Fatal(err)
 	}
-	if err := compare(*python, pricingcase.RochetChone, "geometric", 65); err != nil {
+	if err := race(*python, pricingcase.RochetChone, "geometric", 65); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func compare(python string, c pricingcase.Case, model string, side int) error {
+func race(python string, c pricingcase.Case, model string, side int) error {
 	problem, err := c.Problem(side)
 	if err != nil {
 		return err
@@ -61,6 +61,6 @@ func compare(python string, c pricingcase.Case, model string, side int) error {
 	}
 	seconds, objective, theirSeconds := ours.ComputeTime.Seconds(), theirs[n], theirs[n+1]
 	fmt.Printf("%-12s  %dx%d  %11.2f  %10.2f  %5.1f  %23.1e  %.1e\n", c.Name, side, side, seconds, theirSeconds, theirSeconds/seconds,
-		math.Abs(ours.Objective-objective), floats.Distance(ours.Utility, theirs[:n], math.Inf(1)))
+		math.Abs(ours.Objective-objective), compare.MaxDifference(ours.Utility, theirs[:n]))
 	return nil
 }

@@ -18,8 +18,8 @@ import (
 	"example.org/fenchel/internal/geom/sphere"
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/sys/atomicfile"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/model/body"
-	"gonum.org/v1/gonum/floats"
 )
 
 func main() {
@@ -109,7 +109,7 @@ func denoise(nodes int) ([]plot.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	rms := func(h []float64) float64 { return floats.Distance(h, clean.Target, 2) / math.Sqrt(float64(len(h))) }
+	rms := func(h []float64) float64 { return compare.Distance(h, clean.Target) / math.Sqrt(float64(len(h))) }
 	fmt.Printf("\nFigure 4: the icosahedron's noise falls from %.4f to %.4f (root mean square) in %d iterations and %.1f s; the paper ran 10,000.\n",
 		rms(r.Target), rms(r.Support), r.Iterations, r.ComputeTime.Seconds())
 	triangles := sphere.Geodesic(sphere.Frequency(nodes)).Triangles

@@ -7,7 +7,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -18,7 +17,7 @@ import (
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/solve/fit"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 func main() {
@@ -60,7 +59,7 @@ func denoise(noisy *grid.Grid, truth []float64, options fenchel.FitOptions) (*fe
 	}
 	fmt.Printf("%s: %d iterations, %.3g s; %.1f times closer to the truth than the data, in root mean square\n",
 		name, result.Iterations, result.ComputeTime.Seconds(),
-		floats.Distance(noisy.Values, truth, 2)/floats.Distance(result.Grid.Values, truth, 2))
+		compare.Distance(noisy.Values, truth)/compare.Distance(result.Grid.Values, truth))
 	return result, nil
 }
 
@@ -75,7 +74,7 @@ func trial(string) error {
 		return err
 	}
 	fmt.Printf("  at most %.1e from the fit at tolerance 1e-7, and %.1e from its exact envelope\n",
-		floats.Distance(result.Grid.Values, optimum.Grid.Values, math.Inf(1)), result.Gap)
+		compare.MaxDifference(result.Grid.Values, optimum.Grid.Values), result.Gap)
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -116,7 +117,7 @@ func projectionFault(v, y, x []float64) string {
 	const denseLimit = 24
 	n, scale := len(v), floats.Norm(v, math.Inf(1))
 	tolerance := 1e-13 * scale * float64(n)
-	if n <= denseLimit && !(floats.Distance(y, reference.NearestConvex(v, x), math.Inf(1)) <= 10*tolerance) {
+	if n <= denseLimit && !(compare.MaxDifference(y, reference.NearestConvex(v, x)) <= 10*tolerance) {
 		return "it differs from the dense solver's"
 	}
 	if n < 3 {

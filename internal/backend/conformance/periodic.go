@@ -8,6 +8,7 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -40,8 +41,8 @@ func Periodic(t *testing.T, b backend.Backend) {
 	y := projectLoops(t, b, lines, v)
 	for line := range lines.Count() {
 		lo, hi := lines[line], lines[line+1]
-		if want := reference.NearestSupport(v[lo:hi]); !floats.EqualApprox(y[lo:hi], want, 1e-9) {
-			t.Errorf("shape %d, %d samples: off by %g", line%LoopShapes, hi-lo, floats.Distance(y[lo:hi], want, math.Inf(1)))
+		if want := reference.NearestSupport(v[lo:hi]); !compare.Close(y[lo:hi], want, 1e-9) {
+			t.Errorf("shape %d, %d samples: off by %g", line%LoopShapes, hi-lo, compare.MaxDifference(y[lo:hi], want))
 		}
 	}
 

@@ -11,7 +11,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/sparse"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 // The problems have splitSide × splitSide unknowns.
@@ -128,10 +128,10 @@ func checkSplitting(t *testing.T, b backend.Backend, p *backend.SplitProblem, to
 	} {
 		gotX, gotResiduals := runBatch(t, got, batch, p.N)
 		wantX, wantResiduals := runBatch(t, want, batch, p.N)
-		if !floats.EqualApprox(gotX, wantX, tolerance) {
-			t.Fatalf("batch %d: x is off by %g", k, floats.Distance(gotX, wantX, math.Inf(1)))
+		if !compare.Close(gotX, wantX, tolerance) {
+			t.Fatalf("batch %d: x is off by %g", k, compare.MaxDifference(gotX, wantX))
 		}
-		if !floats.EqualApprox(gotResiduals, wantResiduals, tolerance) {
+		if !compare.Close(gotResiduals, wantResiduals, tolerance) {
 			t.Fatalf("batch %d: the residuals are\n%v, want\n%v", k, gotResiduals, wantResiduals)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/sparse"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 func solve(t *testing.T, p *backend.SplitProblem, options sdmm.Options) (*sdmm.Result, error) {
@@ -55,7 +55,7 @@ func TestKnownMinimisers(t *testing.T) {
 		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true, Insist: true}} {
 			options.Tolerance = 1e-9
 			result, err := solve(t, &c.problem, options)
-			if err != nil || !result.Converged || !floats.EqualApprox(result.X, c.want, 1e-5) {
+			if err != nil || !result.Converged || !compare.Close(result.X, c.want, 1e-5) {
 				t.Errorf("%s, %+v: got %+v, error %v; want %v", name, options, result, err, c.want)
 			}
 		}

@@ -7,7 +7,7 @@ import (
 
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/solve/project/hinge"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 // The bold rounds seldom fail, so this starts the descent itself from arbitrary knots.
@@ -21,7 +21,7 @@ func TestFinishFromAnyKnots(t *testing.T) {
 			v[i], isKnot[i] = float64(r.IntN(3)+trial%3*(i-9)*(i-9)/20), r.IntN(2) == 0
 		}
 		solver.Finish(y, hinge.Line{Value: v}, isKnot)
-		if want := reference.NearestConvex(v, nil); !floats.EqualApprox(y, want, 1e-11) {
+		if want := reference.NearestConvex(v, nil); !compare.Close(y, want, 1e-11) {
 			t.Fatalf("the projection of %v is %v, want %v", v, y, want)
 		}
 	}

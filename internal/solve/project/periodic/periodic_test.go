@@ -8,6 +8,7 @@ import (
 	"example.org/fenchel/internal/backend/conformance"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/solve/project/periodic"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -20,7 +21,7 @@ func TestAgainstDenseSolver(t *testing.T) {
 		for trial := range 40 {
 			z := conformance.Loop(r.IntN(conformance.LoopShapes), n, r)
 			periodic.ProjectWithin(&p, table, y, z, smooth, trial%2*periodic.BlockRounds)
-			if want := reference.NearestSupport(z); !floats.EqualApprox(y, want, 1e-11) {
+			if want := reference.NearestSupport(z); !compare.Close(y, want, 1e-11) {
 				t.Fatalf("%v projects to %v, want %v", z, y, want)
 			}
 		}
@@ -53,8 +54,8 @@ func TestFewKnotsAgainstDenseSolver(t *testing.T) {
 			z[k] = 3*r.Float64() - 2 + float64(trial%4)/2
 		}
 		new(periodic.Projector).Project(table, y, z, make([]uint8, n))
-		if want := reference.NearestSupport(z); !floats.EqualApprox(y, want, 1e-10) {
-			t.Fatalf("trial %d is off by %g", trial, floats.Distance(y, want, math.Inf(1)))
+		if want := reference.NearestSupport(z); !compare.Close(y, want, 1e-10) {
+			t.Fatalf("trial %d is off by %g", trial, compare.MaxDifference(y, want))
 		}
 	}
 }
