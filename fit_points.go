@@ -12,7 +12,7 @@ import (
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/solve/scatter"
-	"example.org/fenchel/internal/solve/segment"
+	"example.org/fenchel/internal/solve/sdmm"
 )
 
 // PointFit is a function fitted to data on no grid. Objective and Gap refer to Values.
@@ -106,9 +106,9 @@ func (e *Engine) FitMesh(ctx context.Context, mesh *Mesh, values []float64, opti
 		return nil, err
 	}
 	solver := options.solver()
-	solver.DualSlack, solver.Restrain = segment.DualSlack, true
+	solver.DualSlack, solver.Restrain = sdmm.SegmentFit.DualSlack, true
 	if options.Norm == LInf && solver.Tolerance == 0 {
-		solver.Tolerance = 5e-4
+		solver.Tolerance = sdmm.MinimaxMeshFit.Tolerance
 	}
 	var solved *fit.Result
 	report, stopped := e.runner().Run(ctx, typicalIterations*float64(model.Blocks[0].Rows(model.N)), func(b backend.Backend, _ int) (err error) {

@@ -15,6 +15,7 @@ import (
 	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/geom/sphere"
 	"example.org/fenchel/internal/solve/project/periodic"
+	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/sys/memory"
 )
 
@@ -128,7 +129,7 @@ func (o *Options) complete(plane bool) error {
 		return fmt.Errorf("there is no norm %q", o.Norm)
 	}
 	if plane {
-		o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.MaxIterations, 200000)
+		o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, sdmm.PlaneBody.Tolerance), cmp.Or(o.MaxIterations, 200000)
 		switch {
 		case o.Circles != 0 || o.Step != 0:
 			return errors.New("the plane has one circle, whose step follows from the number of nodes")
@@ -138,9 +139,9 @@ func (o *Options) complete(plane bool) error {
 		return nil
 	}
 	if norms[o.Norm] == maximumNorm { // a few nodes bear the whole force, and are slow to settle
-		o.Tolerance = cmp.Or(o.Tolerance, 3e-4)
+		o.Tolerance = cmp.Or(o.Tolerance, sdmm.MinimaxBody.Tolerance)
 	}
-	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-4), cmp.Or(o.MaxIterations, 20000)
+	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, sdmm.SpaceBody.Tolerance), cmp.Or(o.MaxIterations, 20000)
 	o.Nodes = cmp.Or(o.Nodes, 5000)
 	o.Circles = cmp.Or(o.Circles, max(o.Nodes/5*2, 60))
 	o.Step = cmp.Or(o.Step, stepPerFrequency/float64(sphere.Frequency(o.Nodes)))

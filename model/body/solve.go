@@ -21,9 +21,6 @@ const maximumNorm = backend.LInf
 // First penalties, for each node of the mesh. The solver adapts them.
 const coneWeight, dataWeight = 100, 10
 
-// dualSlack allows for the redundancy of the circles: h settles long before the multipliers balance.
-const dualSlack = 1000
-
 // The unknowns are the values at the nodes. For constant width h = w/2 + f with f odd, so they are
 // f at the first half of the nodes and then w/2: the width is constant by construction.
 func (p *problem) unknowns() int {
@@ -176,7 +173,7 @@ func (p *problem) solve(ctx context.Context, b backend.Backend) (*Result, error)
 		Force: math.Sqrt(float64(len(p.mesh.Nodes))), Restrain: true,
 	}
 	if !p.target.plane {
-		options.DualSlack, options.Insist = dualSlack, norms[p.Norm] == maximumNorm
+		options.DualSlack, options.Insist = sdmm.SpaceBody.DualSlack, norms[p.Norm] == maximumNorm
 	}
 	if p.Progress != nil {
 		options.Progress = func(s sdmm.Status) {

@@ -7,7 +7,6 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/sdmm"
-	"example.org/fenchel/internal/solve/segment"
 	"example.org/fenchel/internal/sparse"
 )
 
@@ -41,10 +40,6 @@ type Result struct {
 	Objective float64
 }
 
-// DefaultTolerance is relative to the data's largest distance from their best affine function.
-// See also fineness.
-const DefaultTolerance = 5e-5
-
 // roomSlack is the number of tolerances by which bounds may shut out every fit before they are refused.
 const roomSlack = 4
 
@@ -56,7 +51,7 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 		return nil, err
 	}
 	if options.Tolerance == 0 {
-		options.Tolerance = DefaultTolerance
+		options.Tolerance = sdmm.LatticeFit.Tolerance
 		if model.lattice && model.Sample == nil {
 			factor := fineness(data, model, frame)
 			options.Tolerance *= factor
@@ -66,7 +61,7 @@ func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model
 		}
 	}
 	if model.oblique && data.Norm != backend.L2 {
-		options.Restrain, options.DualSlack = true, segment.DualSlack
+		options.Restrain, options.DualSlack = true, sdmm.SegmentFit.DualSlack
 	}
 	problem := &backend.SplitProblem{N: model.N, Blocks: slices.Clone(model.Blocks)}
 	addDistance(problem, &options, data, model, frame)

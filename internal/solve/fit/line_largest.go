@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/solve/sdmm"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -38,7 +39,7 @@ func leastLargest(data *Data, model *Model, frame *frame, axis []float64, trend 
 	}
 	slack := b.shortfall(math.Inf(1))
 	for i, node := range b.node {
-		if b.greatest[node] < b.bounds.Lower[i]-roomSlack*DefaultTolerance {
+		if b.greatest[node] < b.bounds.Lower[i]-roomSlack*sdmm.LatticeFit.Tolerance {
 			return nil, data.noRoom(i)
 		}
 	}

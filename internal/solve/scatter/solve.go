@@ -10,12 +10,8 @@ import (
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/solve/sdmm"
-	"example.org/fenchel/internal/solve/segment"
 	"example.org/fenchel/internal/sparse"
 )
-
-// unevenTolerance is the default on a grid that follows crowded points. Its empty parts settle slowly and matter little.
-const unevenTolerance = 3e-4
 
 // Solve fits the interpolant of a grid from Axes to data at the points, and returns as fit.Solve does.
 func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]float64, data *fit.Data, options sdmm.Options) (*fit.Result, error) {
@@ -31,8 +27,8 @@ func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]fl
 	}
 	model.Sample = sample
 	if cone.Dims() > 1 && slices.ContainsFunc(cone.Axes, func(axis []float64) bool { return !grid.Even(axis) }) {
-		options.Tolerance = cmp.Or(options.Tolerance, unevenTolerance)
-		options.DualSlack, options.Restrain, options.Insist = segment.DualSlack, true, true
+		options.Tolerance = cmp.Or(options.Tolerance, sdmm.CrowdedFit.Tolerance)
+		options.DualSlack, options.Restrain, options.Insist = sdmm.CrowdedFit.DualSlack, true, true
 	}
 	return fit.Solve(ctx, b, data, model, options)
 }

@@ -1,13 +1,20 @@
 // Package sdmm solves a backend.SplitProblem by the simultaneous-direction method of
 // multipliers, as in Mérigot and Oudet, "Handling convexity-like constraints in
 // variational problems". It holds the control flow; the backends hold the iteration.
+//
+// A solve repeats these steps (sdmm.go):
+//
+//  1. Choose the next batch of iterations, and the penalties if it restarts (schedule.go).
+//  2. Let the backend run the batch and measure the residuals.
+//  3. Make the residuals relative (scales.go), and compare them with the problem's row
+//     of the table of tolerances (tolerances.go).
 package sdmm
 
 // Options steers a solve. The zero value is a good default.
 type Options struct {
 	// Start is the first x; nil means zeros.
 	Start []float64
-	// Tolerance bounds both relative residuals; 0 means DefaultTolerance.
+	// Tolerance bounds both relative residuals; 0 means that of Plain.
 	Tolerance float64
 	// MaxIterations of 0 means DefaultMaxIterations.
 	MaxIterations int
@@ -28,12 +35,6 @@ type Options struct {
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }
-
-// The defaults of Options.
-const (
-	DefaultTolerance     = 1e-5
-	DefaultMaxIterations = 20000
-)
 
 // Status describes an iterate.
 type Status struct {

@@ -57,7 +57,7 @@ func (o *Options) complete(n int) error {
 	if len(o.Start) != n {
 		return fmt.Errorf("the start has %d values for %d unknowns", len(o.Start), n)
 	}
-	o.Tolerance = cmp.Or(o.Tolerance, DefaultTolerance)
+	o.Tolerance = cmp.Or(o.Tolerance, Plain.Tolerance)
 	o.MaxIterations = cmp.Or(o.MaxIterations, DefaultMaxIterations)
 	o.Penalty = cmp.Or(o.Penalty, 1)
 	return o.Check()

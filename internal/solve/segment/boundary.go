@@ -12,9 +12,6 @@ import (
 	"example.org/fenchel/internal/sys/memory"
 )
 
-// DualSlack is the sdmm.Options.DualSlack for constraints as redundant as those of Across.
-const DualSlack = 50
-
 // CheckSize refuses a block before it is built. A sample has a row and its transpose, and the solver's state.
 func CheckSize(what string, samples, entriesEach float64) error {
 	if samples*entriesEach > math.MaxInt32 {

@@ -9,7 +9,6 @@ import (
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/internal/solve/sdmm"
-	"example.org/fenchel/internal/solve/segment"
 	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/floats"
 )
@@ -81,11 +80,11 @@ func (d *Discrete) choosePenalty() {
 func (d *Discrete) chooseTolerance() {
 	switch {
 	case d.Stencil > 0 && (d.Space.Degree() == 1 || d.Split.Quadratic != nil):
-		d.Options.Tolerance = 1e-5
+		d.Options.Tolerance = sdmm.LatticeIntegral.Tolerance
 	case d.Split.Quadratic != nil:
-		d.Options.Tolerance, d.Options.DualSlack = 2e-5, segment.DualSlack
+		d.Options.Tolerance, d.Options.DualSlack = sdmm.QuadraticIntegral.Tolerance, sdmm.QuadraticIntegral.DualSlack
 	default:
-		d.Options.Tolerance, d.Options.DualSlack = 1e-4, segment.DualSlack
+		d.Options.Tolerance, d.Options.DualSlack = sdmm.LinearIntegral.Tolerance, sdmm.LinearIntegral.DualSlack
 	}
 }
 
