@@ -71,6 +71,8 @@ type FitResult struct {
 	Gap float64
 	// Converged is false if the solver stopped short of the tolerance; Grid is then its best iterate.
 	Converged bool
+	// Status says why the solver stopped.
+	Status Status
 	// Iterations is 0 for a direct solve.
 	Iterations int
 	// Primal and Dual are the relative residuals of the result, and History lists them over time.
@@ -214,7 +216,7 @@ func (o *FitOptions) progress(status sdmm.Status) Progress {
 // result fills in everything but the Grid.
 func (o *FitOptions) result(solved *fit.Result, report Report) *FitResult {
 	result := &FitResult{
-		Objective: solved.Objective, Gap: math.NaN(), Converged: solved.Converged,
+		Objective: solved.Objective, Gap: math.NaN(), Converged: solved.Converged, Status: Status(solved.Stop),
 		Iterations: solved.Iterations, Primal: solved.Primal, Dual: solved.Dual, Report: report,
 	}
 	for _, status := range solved.History {

@@ -8,6 +8,7 @@ import (
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/project/hinge"
 	"example.org/fenchel/internal/solve/sdmm"
+	"example.org/fenchel/internal/solve/stop"
 	"example.org/fenchel/internal/sparse"
 )
 
@@ -29,7 +30,7 @@ func (g *Grid) SolveLine(data *Data, sample *sparse.Matrix) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	solved := sdmm.Result{Converged: true}
+	solved := sdmm.Result{Converged: true, Stop: stop.Converged}
 	if data.Norm == backend.L2 {
 		solved.X = leastSquares(data, frame, axis, trend)
 	} else if solved.X, err = leastLargest(data, model, frame, axis, trend); err != nil {

@@ -10,11 +10,13 @@
 //     of the table of tolerances (tolerances.go).
 package sdmm
 
+import "example.org/fenchel/internal/solve/stop"
+
 // Options steers a solve. The zero value is a good default.
 type Options struct {
 	// Start is the first x; nil means zeros.
 	Start []float64
-	// Tolerance bounds both relative residuals; 0 means that of Plain.
+	// Tolerance bounds the relative primal residual; 0 means that of Plain.
 	Tolerance float64
 	// MaxIterations of 0 means DefaultMaxIterations.
 	MaxIterations int
@@ -23,8 +25,7 @@ type Options struct {
 	// Force is the Euclidean norm of a typical gradient of the objective, which the dual
 	// residual is relative to. 0 means that of Linear, or of a Distance if that is larger.
 	Force float64
-	// DualSlack divides the dual residual; 0 means 1. Where constraints are highly redundant,
-	// as on sampled segments, x settles long before the multipliers do.
+	// DualSlack is how many times Tolerance the relative dual residual may be; 0 means 1. See Accuracy.
 	DualSlack float64
 	// Restrain lowers the penalties whenever the dual residual is the larger. It stops them
 	// from ratcheting up on degenerate problems, and leaves x less accurate at a given tolerance.
@@ -40,7 +41,7 @@ type Options struct {
 type Status struct {
 	Iterations int
 	// Primal measures how far L x is from the blocks' own variables, and Dual how
-	// far the forces on x are from balance. Both are relative.
+	// far the forces on x are from balance. Both are relative, and no slack is taken off them.
 	Primal, Dual float64
 }
 
@@ -48,7 +49,9 @@ type Status struct {
 type Result struct {
 	X []float64
 	Status
+	// Converged is whether Stop is stop.Converged.
 	Converged bool
+	Stop      stop.Reason
 	// History has one entry for each batch.
 	History []Status
 }

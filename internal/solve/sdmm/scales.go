@@ -13,11 +13,11 @@ type scales struct {
 	// value is a floor under the largest |y|, for problems whose solution is near zero.
 	value float64
 	// force is the size of the objective's gradient, in the Euclidean norm.
-	force, dualSlack float64
+	force float64
 }
 
 func newScales(p *backend.SplitProblem, options *Options) scales {
-	s := scales{dualSlack: cmp.Or(options.DualSlack, 1), force: floats.Norm(p.Linear, 2)}
+	s := scales{force: floats.Norm(p.Linear, 2)}
 	for _, block := range p.Blocks {
 		mapped := options.Start
 		if matrix, ok := block.Map.(backend.Sparse); ok {
@@ -65,7 +65,7 @@ func (s *scales) relative(residuals backend.Residuals, penalty []float64) (prima
 		const vanished = 1e-3
 		s.value = vanished * max(value, gap)
 	}
-	return ratio(gap, max(value, s.value)), ratio(math.Sqrt(residuals.Imbalance), s.force*s.dualSlack)
+	return ratio(gap, max(value, s.value)), ratio(math.Sqrt(residuals.Imbalance), s.force)
 }
 
 // ratio is a/b, with 0/0 = 0.

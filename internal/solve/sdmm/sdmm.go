@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/solve/stop"
 )
 
 // Solve minimises the problem until both residuals meet the tolerance or the
@@ -29,6 +30,14 @@ func Solve(ctx context.Context, b backend.SplitStarter, p *backend.SplitProblem,
 	stopped := iterate(ctx, state, p, &options, result)
 	if stopped != nil && !errors.Is(stopped, ctx.Err()) {
 		return nil, stopped
+	}
+	switch {
+	case stopped != nil:
+		result.Stop = stop.Interrupted
+	case result.Converged:
+		result.Stop = stop.Converged
+	default:
+		result.Stop = stop.IterationLimit
 	}
 	result.X = make([]float64, p.N)
 	if err := state.Kept(result.X); err != nil {
@@ -59,12 +68,15 @@ func (o *Options) complete(n int) error {
 	}
 	o.Tolerance = cmp.Or(o.Tolerance, Plain.Tolerance)
 	o.MaxIterations = cmp.Or(o.MaxIterations, DefaultMaxIterations)
+	o.DualSlack = cmp.Or(o.DualSlack, 1)
 	o.Penalty = cmp.Or(o.Penalty, 1)
 	return o.Check()
 }
 
 // iterate keeps the first iterate that meets the tolerance, or else the one with the least score.
-func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result) error {
+func iterate(
+	ctx context.Context, state backend.Splitting, p *backend.SplitProblem, options *Options, result *Result,
+) error {
 	plan, scales := newSchedule(p, options), newScales(p, options)
 	options.Start = nil // the backend has its own copy
 	for result.Iterations < options.MaxIterations && !result.Converged {
@@ -79,8 +91,9 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 		if math.IsNaN(status.worst()) || math.IsInf(residuals.Imbalance, 0) {
 			return errors.New("the solver overflowed: the problem is unbounded, or its numbers are too large")
 		}
-		result.Converged = status.worst() <= options.Tolerance
-		if result.Converged || status.score() <= result.score() {
+		eased := status.eased(options.DualSlack)
+		result.Converged = eased.worst() <= options.Tolerance
+		if result.Converged || eased.score() <= result.eased(options.DualSlack).score() {
 			if err := state.Keep(); err != nil {
 				return err
 			}
@@ -90,9 +103,15 @@ func iterate(ctx context.Context, state backend.Splitting, p *backend.SplitProbl
 		if options.Progress != nil {
 			options.Progress(status)
 		}
-		plan.observe(residuals, status)
+		plan.observe(residuals, eased)
 	}
 	return nil
+}
+
+// eased takes the slack off the dual residual, so that one tolerance applies to both.
+func (s Status) eased(dualSlack float64) Status {
+	s.Dual /= dualSlack
+	return s
 }
 
 func (s Status) worst() float64 { return max(s.Primal, s.Dual) }
