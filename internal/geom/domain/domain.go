@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.org/fenchel/internal/geom/monotone"
 	"example.org/fenchel/internal/geom/predicate"
 	"example.org/fenchel/internal/grid"
 )
@@ -87,16 +88,9 @@ func trace(x, y []float64, finite []Span, inward int, end func(Span) int, report
 	side := func(a, b, i, j int) int {
 		return inward * predicate.Orient(x[a], y[end(finite[a])], x[b], y[end(finite[b])], x[i], y[j])
 	}
-	var corners []int
-	for i, s := range finite {
-		if s.Empty() {
-			continue
-		}
-		for n := len(corners); n >= 2 && side(corners[n-2], corners[n-1], i, end(s)) <= 0; n-- {
-			corners = corners[:n-1]
-		}
-		corners = append(corners, i)
-	}
+	empty := func(i int) bool { return finite[i].Empty() }
+	bendsInward := func(a, b, c int) bool { return side(a, b, c, end(finite[c])) > 0 }
+	corners := monotone.Lower(nil, len(finite), empty, bendsInward)
 	for k, b := range corners {
 		report(b, end(finite[b]))
 		if k == 0 {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"example.org/fenchel/internal/geom/monotone"
 )
 
 // Point is x and y.
@@ -63,18 +65,7 @@ func checkPoints(kind string, points []Point) error {
 func Hull(points []Point) Polygon {
 	sorted := slices.Clone(points)
 	slices.SortFunc(sorted, func(a, b Point) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
-	var hull Polygon
-	for range 2 {
-		base := len(hull)
-		for _, p := range sorted {
-			for len(hull) >= base+2 && cross(hull[len(hull)-2], hull[len(hull)-1], p) <= 0 {
-				hull = hull[:len(hull)-1]
-			}
-			hull = append(hull, p)
-		}
-		hull = hull[:max(len(hull)-1, 0)]
-		slices.Reverse(sorted)
-	}
+	hull := Polygon(monotone.Hull(sorted, func(a, b, c Point) bool { return cross(a, b, c) > 0 }))
 	flat := 1e-12 * hull.Area()
 	for k := len(hull) - 1; k >= 0 && len(hull) > 3; k-- {
 		if cross(hull[(k+len(hull)-1)%len(hull)], hull[k], hull[(k+1)%len(hull)]) <= flat {

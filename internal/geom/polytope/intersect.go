@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.org/fenchel/internal/geom/monotone"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -71,18 +72,7 @@ func polarPolyhedron(dual []r3.Vec) []r3.Vec {
 // polarPolygon is polarPolyhedron in the plane. The vertices come in anticlockwise order and are distinct.
 func polarPolygon(dual []r3.Vec) []r3.Vec {
 	slices.SortFunc(dual, func(a, b r3.Vec) int { return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Y, b.Y)) })
-	var ring []r3.Vec
-	for range 2 { // the lower chain, then the upper
-		base := len(ring)
-		for _, q := range dual {
-			for len(ring) >= base+2 && !turnsLeft(ring[len(ring)-2], ring[len(ring)-1], q) {
-				ring = ring[:len(ring)-1]
-			}
-			ring = append(ring, q)
-		}
-		ring = ring[:len(ring)-1]
-		slices.Reverse(dual)
-	}
+	ring := monotone.Hull(dual, turnsLeft)
 	var vertices []r3.Vec
 	apart := func(a, b r3.Vec) bool { return r3.Norm(r3.Sub(a, b)) > 1e-8 }
 	for i, a := range ring {

@@ -95,7 +95,7 @@ func (h *histogram) addBridgingSlopes(ctx context.Context, f Function, axis, thr
 		block = make([]float64, min(max(blockNodes/n, 1), lines)*n)
 	}
 	h.bins = slices.Grow(h.bins, min(2*h.limit+batchNodes/2, lines*n/2))
-	edges, found := make([][]edge, threads), make([][]interval, threads)
+	corners, found := make([][]int, threads), make([][]interval, threads)
 	for first := 0; first < lines; first += len(block) / n {
 		read := block[:min(len(block)/n, lines-first)*n]
 		if err := cmp.Or(ctx.Err(), f.ReadLines(axis, first, read)); err != nil {
@@ -104,10 +104,12 @@ func (h *histogram) addBridgingSlopes(ctx context.Context, f Function, axis, thr
 		for batch := range slices.Chunk(read, max(batchNodes/n, threads)*n) {
 			parallel.For(threads, len(batch)/n, 1+4096/n, func(worker, lo, hi int) {
 				for line := lo; line < hi; line++ {
-					edges[worker] = hullEdges(edges[worker], x, batch[line*n:][:n])
-					for _, e := range edges[worker] {
-						if e.to > e.from+1 {
-							found[worker] = append(found[worker], interval{e.slope, e.slope})
+					v := batch[line*n:][:n]
+					corners[worker] = hullCorners(corners[worker], x, v)
+					for k := 1; k < len(corners[worker]); k++ {
+						if a, b := corners[worker][k-1], corners[worker][k]; b > a+1 {
+							slope := chordSlope(x, v, a, b)
+							found[worker] = append(found[worker], interval{slope, slope})
 						}
 					}
 				}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/geom/monotone"
 	"example.org/fenchel/internal/grid"
 )
 
@@ -132,8 +133,10 @@ func progressiveSlopes(f Function, axis, round, steps int) ([]float64, error) {
 		return nil, err
 	}
 	var slopes []float64
-	for _, e := range hullEdges(nil, f.Axes[axis], values) {
-		slopes = append(slopes, e.slope)
+	x := f.Axes[axis]
+	corners := hullCorners(nil, x, values)
+	for k := 1; k < len(corners); k++ {
+		slopes = append(slopes, chordSlope(x, values, corners[k-1], corners[k]))
 	}
 	return slopes, nil
 }
@@ -149,30 +152,21 @@ func appendComb(slopes []float64, whole interval, count int, shift float64) []fl
 
 func combLength(size int) int { return (size + 7) / 8 }
 
-// edge joins two nodes of a line.
-type edge struct {
-	from, to int
-	slope    float64
-}
+// chordSlope is the slope from node a to node b of a line.
+func chordSlope(x, v []float64, a, b int) float64 { return (v[b] - v[a]) / (x[b] - x[a]) }
 
-// hullEdges returns the edges of the lower hull of a line's finite nodes, reusing edges.
+// hullCorners returns the corners of the lower hull of a line's finite nodes, reusing corners.
 // Of nodes that centring for float32 has rounded onto one coordinate, the first counts.
-func hullEdges(edges []edge, x, v []float64) []edge {
-	edges, previous := edges[:0], -1
-	for i := range v {
-		if math.IsInf(v[i], 1) || (previous >= 0 && x[i] == x[previous]) {
-			continue
+func hullCorners(corners []int, x, v []float64) []int {
+	last := math.NaN() // the coordinate of the last node taken
+	skip := func(i int) bool {
+		if math.IsInf(v[i], 1) || x[i] == last {
+			return true
 		}
-		for from := previous; from >= 0; {
-			slope := (v[i] - v[from]) / (x[i] - x[from])
-			if top := len(edges) - 1; top >= 0 && edges[top].slope >= slope {
-				from, edges = edges[top].from, edges[:top]
-				continue
-			}
-			edges = append(edges, edge{from, i, slope})
-			break
-		}
-		previous = i
+		last = x[i]
+		return false
 	}
-	return edges
+	return monotone.Lower(corners, len(v), skip, func(a, b, c int) bool {
+		return chordSlope(x, v, a, b) < chordSlope(x, v, b, c)
+	})
 }

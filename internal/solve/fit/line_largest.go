@@ -73,7 +73,7 @@ func (b *band) shortfall(level float64) (worst float64) {
 		}
 		b.floor[node], b.greatest[node] = max(b.floor[node], lower), min(b.greatest[node], upper)
 	}
-	monotone(b.greatest, b.trend)
+	lowerToTrend(b.greatest, b.trend)
 	b.convex(b.axis, b.greatest)
 	for node, floor := range b.floor {
 		if gap := floor - b.greatest[node]; gap > worst {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/geom/monotone"
 )
 
 // minorant lowers sequences, in which +Inf is no limit, to the greatest ones of a shape.
@@ -13,18 +14,10 @@ type minorant struct{ corners []int }
 
 // convex leaves +Inf before the first finite value and after the last. The positions x ascend.
 func (m *minorant) convex(x, y []float64) {
-	corners := m.corners[:0]
-	for c := range y {
-		if math.IsInf(y[c], 1) {
-			continue
-		}
-		for ; len(corners) > 1; corners = corners[:len(corners)-1] {
-			if a, b := corners[len(corners)-2], corners[len(corners)-1]; (y[b]-y[a])*(x[c]-x[b]) < (y[c]-y[b])*(x[b]-x[a]) {
-				break
-			}
-		}
-		corners = append(corners, c)
-	}
+	absent := func(i int) bool { return math.IsInf(y[i], 1) }
+	corners := monotone.Lower(m.corners, len(y), absent, func(a, b, c int) bool {
+		return (y[b]-y[a])*(x[c]-x[b]) < (y[c]-y[b])*(x[b]-x[a])
+	})
 	for k := 1; k < len(corners); k++ {
 		a, b := corners[k-1], corners[k]
 		for i := a + 1; i < b; i++ {
@@ -35,8 +28,8 @@ func (m *minorant) convex(x, y []float64) {
 	m.corners = corners
 }
 
-// monotone gives the greatest sequence that does not fall if trend is +1, or rise if it is −1.
-func monotone(y []float64, trend int) {
+// lowerToTrend gives the greatest sequence that does not fall if trend is +1, or rise if it is −1.
+func lowerToTrend(y []float64, trend int) {
 	for k := 1; k < len(y) && trend != 0; k++ {
 		i := k
 		if trend > 0 {
@@ -92,7 +85,7 @@ func (m *latticeMinorant) lower(ceiling []float64, block backend.Block) (fall fl
 		}
 		switch {
 		case !isConvex:
-			monotone(m.line, 1)
+			lowerToTrend(m.line, 1)
 		case convex.Position == nil:
 			m.convex(m.steps, m.line)
 		default:

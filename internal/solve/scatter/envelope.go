@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"example.org/fenchel/internal/geom/monotone"
 	"example.org/fenchel/internal/geom/predicate"
 )
 
@@ -23,7 +24,8 @@ func Envelope(x, y, values []float64) []float64 {
 	slices.SortFunc(order, func(i, j int32) int {
 		return cmp.Or(cmp.Compare(x[i], x[j]), cmp.Compare(y[i], y[j]), cmp.Compare(values[i], values[j]))
 	})
-	corners := h.corners(slices.CompactFunc(slices.Clone(order), func(i, j int32) bool { return x[i] == x[j] && y[i] == y[j] }))
+	distinct := slices.CompactFunc(slices.Clone(order), func(i, j int32) bool { return x[i] == x[j] && y[i] == y[j] })
+	corners := monotone.Hull(distinct, func(a, b, c int32) bool { return h.turn(a, b, c) > 0 })
 	if len(corners) < 3 {
 		return nil
 	}
@@ -66,22 +68,6 @@ type facet struct {
 
 func (h *lowerHull) turn(a, b, c int32) int {
 	return predicate.Turn(&h.points[a], &h.points[b], &h.points[c])
-}
-
-// corners returns those of the convex hull of sorted, distinct points.
-func (h *lowerHull) corners(sorted []int32) (hull []int32) {
-	for range 2 {
-		base := len(hull)
-		for _, p := range sorted {
-			for len(hull) >= base+2 && h.turn(hull[len(hull)-2], hull[len(hull)-1], p) <= 0 {
-				hull = hull[:len(hull)-1]
-			}
-			hull = append(hull, p)
-		}
-		hull = hull[:max(len(hull)-1, 0)]
-		slices.Reverse(sorted)
-	}
-	return hull
 }
 
 func (h *lowerHull) start(corners []int32) {
