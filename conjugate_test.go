@@ -20,7 +20,9 @@ func TestConjugateMatchesBruteForce(t *testing.T) {
 		r := rand.New(rand.NewPCG(3, 4))
 		for trial := range trials(120) {
 			g := smallGrid(r, 1+trial%4, true)
-			options := fenchel.ConjugateOptions{Argmax: true, Slopes: make([][]float64, len(g.Axes)), DualShape: []int{1 + r.IntN(6)}}
+			options := fenchel.ConjugateOptions{
+				Argmax: true, Slopes: make([][]float64, len(g.Axes)), DualShape: []int{1 + r.IntN(6)},
+			}
 			for a := range options.Slopes {
 				if r.IntN(2) == 0 {
 					options.Slopes[a] = smallAxis(r, 1+r.IntN(7))
@@ -53,7 +55,8 @@ func TestConjugateMatchesBruteForce(t *testing.T) {
 
 // The chords of x²/2 + y² on these nodes have slopes within ±0.95 and ±3.8.
 func TestEstimatedSlopesSpanTheChords(t *testing.T) {
-	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*p[0]/2 + p[1]*p[1] }, fenchel.Linspace(-1, 1, 21), fenchel.Linspace(-2, 2, 21))
+	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*p[0]/2 + p[1]*p[1] },
+		fenchel.Linspace(-1, 1, 21), fenchel.Linspace(-2, 2, 21))
 	result, err := new(fenchel.Engine).Conjugate(t.Context(), g, fenchel.ConjugateOptions{DualShape: []int{3, 5}})
 	if err != nil {
 		t.Fatal(err)
@@ -66,7 +69,8 @@ func TestEstimatedSlopesSpanTheChords(t *testing.T) {
 func TestConjugateTakesShrinkingAxesFirst(t *testing.T) {
 	long, slopes := fenchel.Linspace(-1, 1, 1_000_001), fenchel.Linspace(-1, 1, 1_000_001)
 	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0] * p[0] / 2 }, long, []float64{2})
-	result, err := new(fenchel.Engine).Conjugate(t.Context(), g, fenchel.ConjugateOptions{Slopes: [][]float64{{0.5}, slopes}, Argmax: true})
+	options := fenchel.ConjugateOptions{Slopes: [][]float64{{0.5}, slopes}, Argmax: true}
+	result, err := new(fenchel.Engine).Conjugate(t.Context(), g, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,6 +85,7 @@ func TestConjugateRefusesBadInput(t *testing.T) {
 	axis, inf := []float64{0, 1, 2}, math.Inf(1)
 	line := func(values ...float64) *fenchel.Grid { return &fenchel.Grid{Axes: [][]float64{axis}, Values: values} }
 	given, good := fenchel.ConjugateOptions{Slopes: [][]float64{axis}}, line(1, 2, 3)
+	point := &fenchel.Grid{Axes: [][]float64{{0}, {0}}, Values: []float64{0}}
 	cases := []struct {
 		g       *fenchel.Grid
 		options fenchel.ConjugateOptions
@@ -99,11 +104,12 @@ func TestConjugateRefusesBadInput(t *testing.T) {
 		{good, fenchel.ConjugateOptions{DualShape: []int{0}}, "slopes"},
 		{good, fenchel.ConjugateOptions{Into: good.Values}, "overlaps"},
 		{good, fenchel.ConjugateOptions{Into: make([]float64, 2)}, "holds 2 values"},
-		{&fenchel.Grid{Axes: [][]float64{{0}, {0}}, Values: []float64{0}}, fenchel.ConjugateOptions{DualShape: []int{1 << 29}}, "of memory"},
+		{point, fenchel.ConjugateOptions{DualShape: []int{1 << 29}}, "of memory"},
 	}
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
 		for _, c := range cases {
-			if _, err := engine.Conjugate(t.Context(), c.g, c.options); err == nil || !strings.Contains(err.Error(), c.want) {
+			_, err := engine.Conjugate(t.Context(), c.g, c.options)
+			if err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %v, want an error with %q", err, c.want)
 			}
 		}
@@ -114,7 +120,8 @@ func TestConjugateStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	g := (*fenchel.Grid)(surface.Noisy(1, 20, 20))
-	_, err := new(fenchel.Engine).Conjugate(ctx, g, fenchel.ConjugateOptions{Progress: func(fenchel.Progress) { cancel() }})
+	options := fenchel.ConjugateOptions{Progress: func(fenchel.Progress) { cancel() }}
+	_, err := new(fenchel.Engine).Conjugate(ctx, g, options)
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
@@ -122,15 +129,16 @@ func TestConjugateStopsWhenCancelled(t *testing.T) {
 
 func TestTransformsDoNotDependOnThreads(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Noisy(1e-4, 301, 275))
+	adaptive := fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}
 	for _, set := range cpu.InstructionSets() {
 		var first []float64
 		for _, threads := range []int{1, 2, 7, 64} {
-			engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: threads, InstructionSet: set})})
+			driver := cpu.New(cpu.Options{Threads: threads, InstructionSet: set})
+			engine := fenchel.NewEngine(fenchel.Config{CPU: driver})
 			conjugate, err := engine.Conjugate(t.Context(), g, fenchel.ConjugateOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
-			adaptive := fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}
 			got := append(conjugate.Grid.Values, envelopeValues(t, engine, g, adaptive)...)
 			if first == nil {
 				first = got

@@ -59,7 +59,8 @@ type Shard struct {
 }
 
 func (d DualGrid) isZero() bool {
-	return d.Kind == "" && d.Shape == nil && d.Extra == nil && d.Fraction == 0 && d.Window == 0 && d.Steps == 0 && d.Shard == Shard{}
+	return d.Kind == "" && d.Shape == nil && d.Extra == nil && d.Fraction == 0 && d.Window == 0 &&
+		d.Steps == 0 && d.Shard == Shard{}
 }
 
 // resolveDualShape expands a caller's dual shape, which defaults to the grid's.
@@ -71,10 +72,12 @@ func resolveDualShape(given, shape []int) ([]int, error) {
 		given = slices.Repeat(given, len(shape))
 	}
 	if len(given) != len(shape) {
-		return nil, fmt.Errorf("the dual grid %s has %d dimensions, and the grid has %d", grid.FormatShape(given), len(given), len(shape))
+		return nil, fmt.Errorf("the dual grid %s has %d dimensions, and the grid has %d",
+			grid.FormatShape(given), len(given), len(shape))
 	}
 	if slices.Min(given) < 1 || slices.Max(given) > grid.MaxAxis {
-		return nil, fmt.Errorf("the dual grid is %s; each axis takes 1 to %d slopes", grid.FormatShape(given), grid.MaxAxis)
+		return nil, fmt.Errorf("the dual grid is %s; each axis takes 1 to %d slopes",
+			grid.FormatShape(given), grid.MaxAxis)
 	}
 	return slices.Clone(given), nil
 }
@@ -94,32 +97,44 @@ func (d DualGrid) check() error {
 	case d.Kind == Progressive && d.Shape != nil:
 		return errors.New("the progressive dual grid takes its slopes from the data, so it has steps and no size")
 	case d.Shard != Shard{} && (d.Shard.Index < 1 || d.Shard.Index > d.Shard.Count || d.Shard.Count > maxShards):
-		return fmt.Errorf("shard %d/%d does not exist; use K/N with 1 ≤ K ≤ N ≤ %d", d.Shard.Index, d.Shard.Count, maxShards)
+		return fmt.Errorf("shard %d/%d does not exist; use K/N with 1 ≤ K ≤ N ≤ %d",
+			d.Shard.Index, d.Shard.Count, maxShards)
 	}
 	return nil
 }
+
+var (
+	transformMethods = map[Method]transform.Method{
+		Standard: transform.Standard, Modified: transform.Modified, Symmetric: transform.Symmetric,
+	}
+	transformDualKinds = map[DualKind]transform.DualKind{
+		Uniform: transform.Uniform, Adaptive: transform.Adaptive, Progressive: transform.Progressive,
+	}
+)
 
 // transformOptions checks d against a grid's shape and describes the lower envelope
 // that the algorithms compute: that of −f if upper is set.
 func (d DualGrid) transformOptions(method Method, shape []int, upper bool) (transform.EnvelopeOptions, error) {
 	var o transform.EnvelopeOptions
 	var known bool
-	methods := map[Method]transform.Method{Standard: transform.Standard, Modified: transform.Modified, Symmetric: transform.Symmetric}
-	if o.Method, known = methods[method]; !known {
+	o.Method, known = transformMethods[method]
+	if !known {
 		return o, fmt.Errorf("method %q is not a double transform: standard, modified or symmetric", method)
 	}
-	kinds := map[DualKind]transform.DualKind{Uniform: transform.Uniform, Adaptive: transform.Adaptive, Progressive: transform.Progressive}
-	if o.Dual.Kind, known = kinds[cmp.Or(d.Kind, Uniform)]; !known {
+	o.Dual.Kind, known = transformDualKinds[cmp.Or(d.Kind, Uniform)]
+	if !known {
 		return o, fmt.Errorf("dual grid %q is not uniform, adaptive or progressive", d.Kind)
 	}
 	err := d.check()
 	if err != nil {
 		return o, err
 	}
-	if o.Dual.Size, err = resolveDualShape(d.Shape, shape); err != nil {
+	o.Dual.Size, err = resolveDualShape(d.Shape, shape)
+	if err != nil {
 		return o, err
 	}
-	if o.Dual.Extra, err = d.extraSlopes(len(shape), upper); err != nil {
+	o.Dual.Extra, err = d.extraSlopes(len(shape), upper)
+	if err != nil {
 		return o, err
 	}
 	o.Dual.Fraction, o.Dual.Steps = cmp.Or(d.Fraction, defaultFraction), cmp.Or(d.Steps, defaultSteps)

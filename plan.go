@@ -59,7 +59,8 @@ func (e *Engine) NewPlan(axes, slopes [][]float64) (*Plan, error) {
 		}
 		for a, axis := range given {
 			if grid.Descending(axis) {
-				return nil, fmt.Errorf("%s: axis %s decreases, and a plan needs increasing ones", name, grid.AxisName(a))
+				return nil, fmt.Errorf("%s: axis %s decreases, and a plan needs increasing ones",
+					name, grid.AxisName(a))
 			}
 			p.sides[side] = append(p.sides[side], slices.Clone(axis))
 		}
@@ -166,7 +167,8 @@ func (p *Plan) run(ctx context.Context, action func() error) (err error) {
 	if p.fellBack {
 		_, err = p.engine.runner().RunOnCPU(ctx, job)
 	} else {
-		_, err = p.engine.runner().Run(ctx, planRepeats*float64(len(p.sides[0]))*float64(max(p.sizes[0], p.sizes[1])), job)
+		work := planRepeats * float64(len(p.sides[0])) * float64(max(p.sizes[0], p.sizes[1]))
+		_, err = p.engine.runner().Run(ctx, work, job)
 	}
 	return err
 }

@@ -26,11 +26,15 @@ func TestPlanGoesBothWays(t *testing.T) {
 			t.Error("an empty side was transformed")
 		}
 		for range 3 {
-			dual, primal, resident := make([]float64, len(star.Values)), make([]float64, len(twice)), make([]float64, len(twice))
+			dual := make([]float64, len(star.Values))
+			primal, resident := make([]float64, len(twice)), make([]float64, len(twice))
 			err := errors.Join(
 				plan.Load(ctx, fenchel.PrimalSide, g.Values),
-				plan.Conjugate(ctx, fenchel.PrimalSide, dual, g.Values), plan.Conjugate(ctx, fenchel.DualSide, primal, dual),
-				plan.Transform(ctx, fenchel.PrimalSide), plan.Transform(ctx, fenchel.DualSide), plan.Store(ctx, fenchel.PrimalSide, resident))
+				plan.Conjugate(ctx, fenchel.PrimalSide, dual, g.Values),
+				plan.Conjugate(ctx, fenchel.DualSide, primal, dual),
+				plan.Transform(ctx, fenchel.PrimalSide),
+				plan.Transform(ctx, fenchel.DualSide),
+				plan.Store(ctx, fenchel.PrimalSide, resident))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -39,7 +43,8 @@ func TestPlanGoesBothWays(t *testing.T) {
 			requireClose(t, "resident biconjugate", resident, twice, 1e-12)
 
 			primal[10] = math.NaN()
-			if err := plan.Conjugate(ctx, fenchel.PrimalSide, dual, primal); err == nil || !strings.Contains(err.Error(), "node (1, 1)") {
+			err = plan.Conjugate(ctx, fenchel.PrimalSide, dual, primal)
+			if err == nil || !strings.Contains(err.Error(), "node (1, 1)") {
 				t.Errorf("NaN gave %v", err)
 			}
 			if err := engine.Close(); err != nil { // the plan must follow the engine to a new device
@@ -51,14 +56,19 @@ func TestPlanGoesBothWays(t *testing.T) {
 
 func TestPlanAllocatesNothing(t *testing.T) {
 	g := surface.Radial(surface.F1, surface.F1Reach, 300, 200)
-	plan, err := new(fenchel.Engine).NewPlan(g.Axes, [][]float64{fenchel.Linspace(-9, 9, 250), fenchel.Linspace(-9, 9, 310)})
+	slopes := [][]float64{fenchel.Linspace(-9, 9, 250), fenchel.Linspace(-9, 9, 310)}
+	plan, err := new(fenchel.Engine).NewPlan(g.Axes, slopes)
 	if err != nil {
 		t.Fatal(err)
 	}
 	ctx, dual, primal := t.Context(), make([]float64, 250*310), make([]float64, len(g.Values))
 	round := func() {
-		err := errors.Join(plan.Conjugate(ctx, fenchel.PrimalSide, dual, g.Values), plan.Conjugate(ctx, fenchel.DualSide, primal, dual),
-			plan.Load(ctx, fenchel.DualSide, dual), plan.Transform(ctx, fenchel.DualSide), plan.Store(ctx, fenchel.PrimalSide, primal))
+		err := errors.Join(
+			plan.Conjugate(ctx, fenchel.PrimalSide, dual, g.Values),
+			plan.Conjugate(ctx, fenchel.DualSide, primal, dual),
+			plan.Load(ctx, fenchel.DualSide, dual),
+			plan.Transform(ctx, fenchel.DualSide),
+			plan.Store(ctx, fenchel.PrimalSide, primal))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -9,6 +9,7 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 // onEachBackend runs a test on the CPU and on the GPU.
@@ -98,7 +99,7 @@ func requireClose(t *testing.T, what string, got, want []float64, tolerance floa
 		t.Fatalf("%s: %d values, want %d", what, len(got), len(want))
 	}
 	for at := range want {
-		if got[at] != want[at] && !(math.Abs(got[at]-want[at]) <= tolerance) {
+		if compare.Difference(got[at], want[at]) > tolerance {
 			t.Fatalf("%s: value %d is %v, want %v", what, at, got[at], want[at])
 		}
 	}

@@ -11,18 +11,25 @@ import (
 
 // registerKernels adds the transform's kernels along both axes of a 2-D input.
 func registerKernels(name string, input func(int) *grid.Grid, checkOnly bool) {
+	kernels := map[string]kernelPreparation{
+		"conjugate": passTrial(true), "hull": passTrial(false), "survey": surveyTrial,
+	}
 	for axis := range 2 {
-		for kernel, prepare := range map[string]kernelPreparation{"conjugate": passTrial(true), "hull": passTrial(false), "survey": surveyTrial} {
+		for kernel, prepare := range kernels {
 			register(testCase{
 				name: "kernel/" + kernel + "-" + grid.AxisName(axis) + "/" + name, checkOnly: checkOnly,
-				prepare: func(on target, side int) (*trial, error) { return kernelTrial(on.backend, input(side), axis, prepare) },
+				prepare: func(on target, side int) (*trial, error) {
+					return kernelTrial(on.backend, input(side), axis, prepare)
+				},
 			})
 		}
 	}
 }
 
 // kernelPreparation gets the values on the host and on the device, and room for as many results.
-type kernelPreparation func(device backend.Backend, lines backend.Lines, values []float64, src, dst backend.Buffer) *trial
+type kernelPreparation func(
+	device backend.Backend, lines backend.Lines, values []float64, src, dst backend.Buffer,
+) *trial
 
 func kernelTrial(device backend.Backend, g *grid.Grid, axis int, prepare kernelPreparation) (*trial, error) {
 	src, err := device.Alloc(len(g.Values))
@@ -35,7 +42,8 @@ func kernelTrial(device backend.Backend, g *grid.Grid, axis int, prepare kernelP
 		return nil, err
 	}
 	shape := grid.Shape(g.Axes)
-	t := prepare(device, backend.Lines{Outer: grid.Size(shape[:axis]), Inner: grid.Size(shape[axis+1:]), X: g.Axes[axis]}, g.Values, src, dst)
+	lines := backend.Lines{Outer: grid.Size(shape[:axis]), Inner: grid.Size(shape[axis+1:]), X: g.Axes[axis]}
+	t := prepare(device, lines, g.Values, src, dst)
 	t.nodes, t.release = len(g.Values), func() {
 		src.Release()
 		dst.Release()

@@ -44,15 +44,20 @@ func init() {
 	for name, input := range transformInputs {
 		headline := name == "f1" || name == "f2" || name == "noise"
 		untimed := !headline && name != "3d"
-		register(testCase{name: "method/conjugate/" + name, checkOnly: untimed, prepare: methodTrial(input, conjugateInto)})
+		register(testCase{
+			name: "method/conjugate/" + name, checkOnly: untimed, prepare: methodTrial(input, conjugateInto),
+		})
 		for _, method := range []fenchel.Method{fenchel.Standard, fenchel.Modified, fenchel.Symmetric} {
 			register(testCase{
-				name: "method/" + string(method) + "/" + name, checkOnly: untimed || (method != fenchel.Modified && name != "f1"),
-				prepare: methodTrial(input, envelopeInto(fenchel.EnvelopeOptions{Method: method})),
+				name:      "method/" + string(method) + "/" + name,
+				checkOnly: untimed || (method != fenchel.Modified && name != "f1"),
+				prepare:   methodTrial(input, envelopeInto(fenchel.EnvelopeOptions{Method: method})),
 			})
 		}
 		if name == "noise" || name == "ring" {
-			register(testCase{name: "method/argmax/" + name, checkOnly: true, prepare: methodTrial(input, attainedInto)})
+			register(testCase{
+				name: "method/argmax/" + name, checkOnly: true, prepare: methodTrial(input, attainedInto),
+			})
 		}
 		if headline {
 			register(testCase{name: "method/plan/" + name, prepare: planTrial(input)})
@@ -64,9 +69,14 @@ func init() {
 	for name, options := range map[string]fenchel.EnvelopeOptions{
 		"adaptive":    {Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}},
 		"progressive": {Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 3}},
-		"upper":       {Method: fenchel.Symmetric, Upper: true, Dual: fenchel.DualGrid{Shape: []int{150}, Extra: [][]float64{{0}}}},
+		"upper": {
+			Method: fenchel.Symmetric, Upper: true, Dual: fenchel.DualGrid{Shape: []int{150}, Extra: [][]float64{{0}}},
+		},
 	} {
-		register(testCase{name: "method/" + name + "/f2", checkOnly: true, prepare: methodTrial(transformInputs["f2"], envelopeInto(options))})
+		register(testCase{
+			name: "method/" + name + "/f2", checkOnly: true,
+			prepare: methodTrial(transformInputs["f2"], envelopeInto(options)),
+		})
 	}
 }
 
@@ -145,7 +155,8 @@ func planTrial(input func(int) *grid.Grid) preparation {
 			result: func() ([]float64, error) { return out, nil },
 			reference: func() ([]float64, error) {
 				want := make([]float64, len(out))
-				_, err := plainEngine().Conjugate(context.Background(), g, fenchel.ConjugateOptions{Slopes: first.Grid.Axes, Into: want})
+				options := fenchel.ConjugateOptions{Slopes: first.Grid.Axes, Into: want}
+				_, err := plainEngine().Conjugate(context.Background(), g, options)
 				return want, err
 			},
 			release: func() { _ = plan.Close() },

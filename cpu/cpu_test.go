@@ -7,8 +7,8 @@ import (
 	"example.org/fenchel/internal/backend/conformance"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/surface"
-	gonum "gonum.org/v1/gonum/floats"
 )
 
 func mustOpen(t testing.TB, options Options) backend.Backend {
@@ -43,15 +43,16 @@ func TestStreamedStores(t *testing.T) {
 	g := surface.Noisy(1e-5, n, n)
 	for _, lines := range []backend.Lines{{Outer: 1, Inner: n, X: g.Axes[0]}, {Outer: n, Inner: 1, X: g.Axes[1]}} {
 		want := make([]float64, n*n)
-		if err := reference.Pass(&backend.Pass{Lines: lines, Slopes: lines.X, Negate: true}, want, g.Values, g.Values); err != nil || 8*len(want) < streamBytes {
+		pass := backend.Pass{Lines: lines, Slopes: lines.X, Negate: true}
+		if err := reference.Pass(&pass, want, g.Values, g.Values); err != nil || 8*len(want) < streamBytes {
 			t.Fatal("no streamed reference: ", err)
 		}
 		forEachSet(t, func(t *testing.T, b backend.Backend) {
 			got := memory.Floats(n * n)
 			src, _ := b.Mirror(g.Values)
 			dst, _ := b.Mirror(got)
-			err := b.Pass(t.Context(), &backend.Pass{Lines: lines, Slopes: lines.X, Src: src, Dst: dst, Negate: true, Cap: src})
-			if err != nil || !gonum.EqualApprox(got, want, 1e-14) {
+			pass.Src, pass.Dst, pass.Cap = src, dst, src
+			if err := b.Pass(t.Context(), &pass); err != nil || !compare.Close(got, want, 1e-14) {
 				t.Error("differs from the reference: ", err)
 			}
 		})

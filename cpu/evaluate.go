@@ -10,10 +10,10 @@ import (
 // paddedAxis is a pass's coordinates in the form that the kernels read.
 type paddedAxis struct {
 	n           int
-	nodes       []float64 // then +Inf
+	nodes       []float64 // padded with +Inf
 	inverseStep []float64
 	tinyStep    bool      // an inverse overflowed, so slopes need a division
-	queries     []float64 // where lines are evaluated, then the last of them repeated
+	queries     []float64 // where lines are evaluated, padded with copies of the last
 }
 
 func (a *paddedAxis) set(x, queries []float64) {
@@ -55,6 +55,7 @@ func (h *lineHull) conjugate(out, slopes []float64, ahead prefetch) {
 	const sentinels = 2 * vectorLen
 	j := 0
 	for r, run := range h.runs {
+		// This run serves the slopes from j to end: those up to the slope of the bridge that leaves it.
 		end := len(out)
 		if bridge := h.slope[run.last]; r < len(h.runs)-1 {
 			end = j + gallop(end-j, func(d int) bool { return slopes[j+d] <= bridge })
@@ -62,14 +63,18 @@ func (h *lineHull) conjugate(out, slopes []float64, ahead prefetch) {
 		if end == j {
 			continue
 		}
+		// The kernel walks two halves of them at once, each of whole vectors.
 		half := (end - j + 2*vectorLen - 1) / (2 * vectorLen) * vectorLen
 		halfVertex, _ := slices.BinarySearch(h.slope[run.first:run.last], slopes[j+half])
+		// Infinite slopes stop it at the run's last vertex. They cover part of the next run, which is put back.
 		after, saved := h.slope[run.last:][:sentinels], [sentinels]float64{}
 		for k := range after {
 			saved[k], after[k] = after[k], infinities[0]
 		}
-		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead.start, ahead.offsets[j/vectorLen:], half, halfVertex)
-		*(*[sentinels]float64)(after), j = saved, end
+		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:],
+			ahead.start, ahead.offsets[j/vectorLen:], half, halfVertex)
+		*(*[sentinels]float64)(after) = saved
+		j = end
 	}
 }
 
@@ -82,7 +87,8 @@ func (h *lineHull) argmax(out []int32, stride int, slopes, nodes []float64) {
 			continue
 		}
 		for (k < h.runs[r].last || r < len(h.runs)-1) && h.slope[k] < s {
-			if k++; k > h.runs[r].last {
+			k++
+			if k > h.runs[r].last {
 				r++
 				k = h.runs[r].first
 			}
@@ -104,14 +110,18 @@ func (h *lineHull) interpolate(out, nodes []float64, absent float64, ahead prefe
 	j := find(0, 0)
 	fill(out[:j], absent)
 	for r, run := range h.runs {
+		// The run covers the nodes from j to last, and its bridge those from there to the next run.
 		last := find(run.last, j+run.last-run.first)
 		if last > j {
-			h.kernels.interpolate(out[j:last], nodes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead.start, ahead.offsets[j/vectorLen:])
+			h.kernels.interpolate(out[j:last], nodes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:],
+				ahead.start, ahead.offsets[j/vectorLen:])
 		}
-		if j = last + 1; r < len(h.runs)-1 {
+		j = last + 1
+		if r < len(h.runs)-1 {
 			j = find(h.runs[r+1].first, j)
 			h.bridgeX[0] = h.x[run.last]
-			h.kernels.interpolate(out[last:j], nodes[last:], h.slope[run.last:], h.bridgeX[:], h.v[run.last:], ahead.start, ahead.offsets[last/vectorLen:])
+			h.kernels.interpolate(out[last:j], nodes[last:], h.slope[run.last:], h.bridgeX[:], h.v[run.last:],
+				ahead.start, ahead.offsets[last/vectorLen:])
 		}
 		out[last] = h.v[run.last]
 	}

@@ -15,9 +15,9 @@ type lineHull struct {
 	// the next vertex, which is the start of the next run if k ends its own.
 	x, v, slope []float64
 	runs        []run
-	packedX     []float64
-	keep        []uint64
-	bridgeX     [padding]float64 // a chain of one vertex
+	packedX     []float64        // holds x once a node has been dropped; until then x is the axis itself
+	keep        []uint64         // a bit for each remaining node, set if it survives the next round
+	bridgeX     [padding]float64 // a bridge's left end and then +Inf, so that it is evaluated like a run
 }
 
 // run is the vertices first to last, both included.
@@ -45,7 +45,8 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []flo
 			return false
 		}
 		h.clearFrom(n)
-		if n = h.pack(n); n == 0 {
+		n = h.pack(n)
+		if n == 0 {
 			return true
 		}
 	}
@@ -54,9 +55,10 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []flo
 	}
 	for before := math.MaxInt; ; {
 		h.clearFrom(n)
-		h.keep[0] |= 1
+		h.keep[0] |= 1 // the two ends are always vertices
 		h.keep[(n-1)/64] |= 1 << ((n - 1) % 64)
 		runs := h.countRuns(n)
+		// Stop when bridging is cheaper than another round, or the last round removed under a quarter of the runs.
 		if runs <= 2+n/nodesPerRun || runs > before-before/4 {
 			break
 		}
@@ -67,6 +69,7 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []flo
 	return true
 }
 
+// clearFrom clears the bits that a vector kernel may have set past the n-th.
 func (h *lineHull) clearFrom(n int) {
 	h.keep[n/64] &= 1<<(n%64) - 1
 }
@@ -82,6 +85,7 @@ func (h *lineHull) pack(n int) int {
 	return n
 }
 
+// countRuns counts the set bits that follow a clear one.
 func (h *lineHull) countRuns(n int) (runs int) {
 	var carry uint64
 	for _, word := range h.keep[:n/64+1] {
@@ -91,6 +95,7 @@ func (h *lineHull) countRuns(n int) (runs int) {
 	return runs
 }
 
+// bridgeRuns joins the runs of set bits, from left to right. Each change of bit starts or ends one.
 func (h *lineHull) bridgeRuns(n int) {
 	var carry uint64
 	first := -1
@@ -116,6 +121,7 @@ func (h *lineHull) join(right run) {
 		left := &h.runs[top]
 		i, j := left.last, right.first
 		j += gallop(right.last-j, func(d int) bool { return v[j+d]-v[i] >= slope[j+d]*(x[j+d]-x[i]) })
+		// Vertex i is hidden if the edge that leads to it from vertex before is at least as steep as the chord to j.
 		hidden := func(before, i int) bool { return v[j]-v[i] <= slope[before]*(x[j]-x[i]) }
 		back := gallop(i-left.first, func(d int) bool { return hidden(i-d-1, i-d) })
 		right.first, left.last = j, i-back
@@ -129,7 +135,8 @@ func (h *lineHull) join(right run) {
 	h.runs = append(h.runs, right)
 }
 
-// gallop returns the first d below n at which holds is false, or n. It takes O(log d) calls.
+// gallop returns the first d below n at which holds is false, or n. It doubles its step until it has passed d
+// and then bisects, so it takes O(log d) calls.
 func gallop(n int, holds func(d int) bool) int {
 	lo, hi := 0, n
 	for step, bracketed := 1, false; lo < hi; step *= 2 {

@@ -13,16 +13,20 @@ type kernels struct {
 	edgeSlopes, edgeSlopesScaled func(slope, x, v []float64, keep []uint64) (nonFinite bool)
 	markFinite                   func(v []float64, keep []uint64) (bad bool)
 	compress                     func(xOut, vOut, x, v []float64, keep []uint64) (count int)
-	// At query j these prefetch, and never read, the address ahead + offsets[j/vectorLen].
-	conjugate                 func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr, half, halfVertex int)
-	interpolate               func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr)
+
+	// At query j these two prefetch, and never read, the address ahead + offsets[j/vectorLen].
+	conjugate   func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr, half, halfVertex int)
+	interpolate func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr)
+
 	rowExtremes, lineExtremes extremesKernel
-	loadTile                  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
-	storeTile                 func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
-	storeLine                 func(array, ceiling, line []float64, mode storeMode)
+
+	loadTile  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
+	storeTile func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode storeMode)
+	storeLine func(array, ceiling, line []float64, mode storeMode)
 }
 
 const (
+	// vectorLen is the values in a cache line, which the vector kernels take at a time: one AVX-512 register.
 	vectorLen = 8
 	padding   = 3 * vectorLen
 )
@@ -130,13 +134,13 @@ func interpolate(out, query, slope, x, v []float64, _ uintptr, _ []uintptr) {
 	}
 }
 
-// extremes holds the least slope from the first node, minus the greatest to the last,
-// and the least and greatest value.
+// extremes holds four numbers: the least slope of a chord from a line's first node, the negative of the
+// greatest slope of a chord to its last node, the least value and the greatest value.
 type extremes = [4]float64
 
 var noExtremes = extremes{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(-1)}
 
-// widen is faster than min and max, and passes over NaN.
+// widen makes e include four more such numbers. It is faster than min and max, and passes over NaN.
 func widen(e *extremes, fromFirst, fromLast, least, greatest float64) {
 	if fromFirst < e[0] {
 		e[0] = fromFirst
@@ -160,13 +164,15 @@ type rowEnds = [2][rowsAtOnce]float64
 
 // extremesKernel reads v and the rows that follow it, stride apart, within its capacity.
 // nonFinite may be a false alarm on huge values.
-type extremesKernel = func(least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds) (nonFinite bool)
+type extremesKernel = func(
+	least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds,
+) (nonFinite bool)
 
 // rowExtremes reads rows that cross many lines. first and last hold the lines' end
 // values, and ends the rows' inverse distances to them.
 func rowExtremes(least *extremes, v []float64, stride int, first, last []float64, ends *rowEnds) (nonFinite bool) {
 	*least = noExtremes
-	var poison float64
+	var poison float64 // becomes NaN at the first value that is not finite
 	for row := range rowsAtOnce {
 		for i, value := range v[row*stride : row*stride+len(v)] {
 			widen(least, (value-first[i])*ends[0][row], (value-last[i])*ends[1][row], value, value)

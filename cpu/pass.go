@@ -36,6 +36,7 @@ func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
 	if p.Inner == 1 {
 		rowLen = len(queries)
 	}
+	// Streaming pays unless the output's cache lines have just been read, for a merge or as the input line.
 	aligned := address(dst)%(8*vectorLen) == 0 && rowLen%vectorLen == 0 && (p.Inner == 1 || s.width%vectorLen == 0)
 	if aligned && 8*len(dst) >= streamBytes && !p.Merge && (p.Src != p.Dst || p.Inner > 1) {
 		s.pass.mode |= storeStreamed
@@ -64,10 +65,11 @@ func (t *passTask) Do(number, lo, hi int) {
 	}
 }
 
+// evaluate writes the result of the line whose hull the worker holds, to its slot in scratch.
 func (t *passTask) evaluate(w *worker, b block, line int) {
 	out, absent := t.slot(w, line)[:t.outLen], math.Inf(1)
 	if t.mode&storeNegated != 0 {
-		absent = -absent
+		absent = -absent // so that it is +Inf once stored
 	}
 	ahead := t.nextBlock(b, line)
 	switch {
@@ -83,6 +85,7 @@ func (t *passTask) evaluate(w *worker, b block, line int) {
 	}
 }
 
+// listOffsets lists the byte offsets of a block's cache lines, for the kernels to prefetch one with each vector.
 func (s *traversal) listOffsets(queries int) {
 	perRow, rowBytes := (s.width+vectorLen-1)/vectorLen, 8*s.Inner
 	if s.Inner == 1 {

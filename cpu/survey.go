@@ -9,9 +9,9 @@ import (
 	"example.org/fenchel/internal/sys/parallel"
 )
 
-// A hull's first slope is the least slope of any chord from its first node, so finite
-// data needs no hulls, and is read once in memory order. In the workers' extremes the
-// first entry gathers Lo and the second −Hi.
+// surveyTask is the state of a survey. A hull's first slope is the least slope of any chord from its first
+// node, and its last slope the greatest to its last node. So finite data needs no hulls, and is read once in
+// memory order. Only if that meets a value that is not finite is the array read again, a line at a time.
 type surveyTask struct {
 	*traversal
 	// fromFirst and fromLast are the inverse distances to a line's ends; +Inf at the end itself.
@@ -45,7 +45,8 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 		if lines.Inner == 1 {
 			found = t.gather(d.team, rowGroups(lines.Outer), 1+nodesPerChunk/n, (*streamTask)(t))
 		} else {
-			found = t.gather(d.team, lines.Outer*rowGroups(n)*t.chunksPerRow(), 1+nodesPerChunk/lines.Inner, (*streamTask)(t))
+			count := lines.Outer * rowGroups(n) * t.chunksPerRow()
+			found = t.gather(d.team, count, 1+nodesPerChunk/lines.Inner, (*streamTask)(t))
 		}
 	}
 	if !streams || t.nonFinite.Load() {
@@ -57,6 +58,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 
 func (t *surveyTask) chunksPerRow() int { return (t.Inner + streamChunk - 1) / streamChunk }
 
+// gather runs a task and joins what the workers found.
 func (t *surveyTask) gather(team *parallel.Team, count, grain int, task parallel.Task) backend.Survey {
 	for k := range t.workers {
 		t.workers[k].found, t.workers[k].absent = noExtremes, false
@@ -88,7 +90,9 @@ func rowGroup(group, rows int) (first, step int) {
 }
 
 // read runs a vector kernel, and its portable twin on the remainder, into w.least.
-func (w *worker) read(vector, portable extremesKernel, v []float64, stride int, first, last []float64) (nonFinite bool) {
+func (w *worker) read(
+	vector, portable extremesKernel, v []float64, stride int, first, last []float64,
+) (nonFinite bool) {
 	whole := len(v) &^ (vectorLen - 1)
 	w.least = noExtremes
 	if whole < len(v) {
@@ -145,6 +149,7 @@ func (t *hullTask) Do(number, lo, hi int) {
 		return
 	}
 	w, inf := t.worker(number), math.Inf(1)
+	// bound takes in the range of a line's finite values. The slopes that the kernel also gives are not used.
 	bound := func(finite []float64) {
 		stride := len(finite) / rowsAtOnce // the line is read as overlapping rows
 		w.read(t.kernels.rowExtremes, rowExtremes, finite[:len(finite)-(rowsAtOnce-1)*stride], stride, finite, finite)
@@ -162,6 +167,7 @@ func (t *hullTask) Do(number, lo, hi int) {
 				t.bad.Store(true)
 				return
 			}
+			// The last edge lies in the last run or, if that is a lone vertex, is the bridge to it.
 			if len(h.runs) == 0 {
 				w.absent = true
 			} else if last := h.runs[len(h.runs)-1]; last.last > last.first {

@@ -31,11 +31,14 @@ type worker struct {
 	// scratch holds line k of a block in slot k+1. Its result goes to slot k, which is
 	// free by then and still in cache.
 	scratch []float64
-	found   extremes
-	absent  bool
-	least   extremes
-	ends    rowEnds
-	_       [64]byte // keeps workers off each other's cache lines
+
+	// A survey's state: what this worker has seen so far, and the result and argument of its last kernel.
+	found  extremes
+	absent bool
+	least  extremes
+	ends   rowEnds
+
+	_ [64]byte // keeps workers off each other's cache lines
 }
 
 // A block is wide enough that each row of it is a few cache lines, which memory serves
@@ -61,7 +64,7 @@ func (d *device) begin(ctx context.Context, src []float64, lines backend.Lines, 
 	}
 	// An odd number of cache lines keeps the lines of a block in different cache sets.
 	s.stride = (max(len(lines.X), len(queries))/vectorLen + 1 + padding/vectorLen | 1) * vectorLen
-	fair := lines.Outer * lines.Inner / d.team.Size()
+	fair := lines.Outer * lines.Inner / d.team.Size() // a wider block would leave a worker idle
 	s.width = max(min(blockBytes/8/s.stride, maxWidth, fair)/vectorLen, 1) * vectorLen
 	s.width = min(s.width, lines.Inner, max(fair, 1))
 	return s

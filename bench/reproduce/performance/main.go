@@ -55,13 +55,16 @@ func run(program string, args ...string) (seconds, peak float64, err error) {
 }
 
 func (f files) sample(side int) error {
-	_, _, err := run(f.program, "convert", "--expr", "(x^2+y^2-1)^2", "--grid", fmt.Sprintf("%dx%[1]d", side), "--domain=-1.5:1.5", "-o", f.path("f.npy"))
+	_, _, err := run(f.program, "convert", "--expr", "(x^2+y^2-1)^2", "--grid", fmt.Sprintf("%dx%[1]d", side),
+		"--domain=-1.5:1.5", "-o", f.path("f.npy"))
 	return err
 }
 
 func (f files) envelope(method, output string, flags ...string) (seconds, peak float64, err error) {
 	_ = os.Remove(f.path(output)) // freeing an earlier output is no part of the job
-	args := []string{"envelope", f.path("f.npy"), "--domain=-1.5:1.5", "--backend", "cpu", "--method", method, "-o", f.path(output)}
+	args := []string{
+		"envelope", f.path("f.npy"), "--domain=-1.5:1.5", "--backend", "cpu", "--method", method, "-o", f.path(output),
+	}
 	return run(f.program, append(args, flags...)...)
 }
 
@@ -75,7 +78,8 @@ func (f files) peakMemory() error {
 		if err != nil {
 			return err
 		}
-		fmt.Printf("%d² %s, file to file: %.2f s, peak memory %.2f × the grid\n", side, method, seconds, peak/(8*side*side))
+		fmt.Printf("%d² %s, file to file: %.2f s, peak memory %.2f × the grid\n",
+			side, method, seconds, peak/(8*side*side))
 	}
 	return nil
 }
@@ -110,7 +114,8 @@ func (f files) inTiles() error {
 	if err := requireEqual(f.path("tiled.npy"), f.path("hull.npy")); err != nil {
 		return err
 	}
-	fmt.Printf("20000² modified in tiles: %.1f s in %.0f MB, equal to the result in memory (%.1f s)\n", seconds, peak/1e6, whole)
+	fmt.Printf("20000² modified in tiles: %.1f s in %.0f MB, equal to the result in memory (%.1f s)\n",
+		seconds, peak/1e6, whole)
 	return nil
 }
 
@@ -150,7 +155,8 @@ func scaling() error {
 			}
 			conjugate, modified = min(conjugate, star.ComputeTime), min(modified, hull.ComputeTime)
 		}
-		fmt.Printf("%-12s %5.2f %5.2f\n", grid.FormatShape(shape), float64(conjugate)/float64(len(into)), float64(modified)/float64(len(into)))
+		fmt.Printf("%-12s %5.2f %5.2f\n", grid.FormatShape(shape),
+			float64(conjugate)/float64(len(into)), float64(modified)/float64(len(into)))
 	}
 	return nil
 }

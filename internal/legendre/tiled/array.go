@@ -1,5 +1,3 @@
-// Package tiled runs transforms on arrays that live in files, a tile of whole lines at
-// a time. Each line meets the same kernel as in memory, so the results are the same.
 package tiled
 
 import (

@@ -50,12 +50,14 @@ func NewDevice(inner backend.Backend, threads int, budget int64, longest int, fo
 	room := 0.75 * (float64(budget) - overhead)
 	if room < arraysPerPass*line {
 		return nil, &memory.LimitError{
-			What: fmt.Sprintf("a tile of lines of %d nodes, with %d threads,", longest, threads), Need: overhead + 4*line, Limit: budget,
+			What: fmt.Sprintf("a tile of lines of %d nodes, with %d threads,", longest, threads),
+			Need: overhead + 4*line, Limit: budget,
 		}
 	}
 	// Larger tiles only leave the caches.
 	const mostUseful = 1 << 25
-	return &Device{inner: inner, threads: threads, folder: folder, room: int(min(room/8, max(mostUseful, arraysPerPass*line/8)))}, nil
+	values := min(room/8, max(mostUseful, arraysPerPass*line/8))
+	return &Device{inner: inner, threads: threads, folder: folder, room: int(values)}, nil
 }
 
 // Close drops the scratch files that the device made for itself.
@@ -95,7 +97,8 @@ func (d *Device) spare() []float64 { return d.space(d.room/2, d.room/2) }
 // tile is some whole slabs of an Outer × n × Inner array, or some columns of one slab.
 type tile struct {
 	backend.Lines
-	slab, column, arrayInner int
+	slab, column int // where the tile starts
+	arrayInner   int // the whole array's Inner
 }
 
 // eachTile covers the lines with tiles of at most count of them.
@@ -106,7 +109,8 @@ func eachTile(ctx context.Context, lines backend.Lines, count int, visit func(ti
 	}
 	for slab := 0; slab < lines.Outer; slab += slabs {
 		for column := 0; column < lines.Inner; column += columns {
-			part := backend.Lines{Outer: min(slabs, lines.Outer-slab), Inner: min(columns, lines.Inner-column), X: lines.X}
+			part := lines
+			part.Outer, part.Inner = min(slabs, lines.Outer-slab), min(columns, lines.Inner-column)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -121,15 +125,17 @@ func eachTile(ctx context.Context, lines backend.Lines, count int, visit func(ti
 // move reads or writes a tile of an array whose lines have n nodes, on all threads.
 func (d *Device) move(t tile, n int, values []float64, transfer func(values []float64, at int) error) error {
 	const chunk = 1 << 17
+	// The tile lies in the file as runs of values, step apart. Whole slabs are contiguous, and move in chunks.
 	run, step := t.Inner, t.arrayInner
 	if t.Inner == t.arrayInner {
 		run, step = chunk, chunk
 	}
+	start := t.slab*n*t.arrayInner + t.column
 	var failure error
 	var once sync.Once
 	parallel.For(d.threads, (len(values)+run-1)/run, chunk/run, func(_, lo, hi int) {
 		for k := lo; k < hi; k++ {
-			if err := transfer(values[k*run:min((k+1)*run, len(values))], t.slab*n*t.arrayInner+t.column+k*step); err != nil {
+			if err := transfer(values[k*run:min((k+1)*run, len(values))], start+k*step); err != nil {
 				once.Do(func() { failure = err })
 				return
 			}
@@ -201,9 +207,10 @@ func (d *Device) Pass(ctx context.Context, p *backend.Pass) error {
 		if p.Cap != nil {
 			_, part.Cap = s.stage(p.Cap, m)
 		}
-		if part.Lines, part.Last = t.Lines, true; s.err != nil {
+		if s.err != nil {
 			return s.err
 		}
+		part.Lines, part.Last = t.Lines, true
 		if err := d.inner.Pass(ctx, &part); err != nil {
 			return err
 		}
@@ -242,7 +249,8 @@ func (d *Device) readLines(a Array, n, inner, first int, into []float64) error {
 	}
 	for len(into) > 0 {
 		width := min(len(into)/n, inner-first%inner, max(d.room/(2*n), 1))
-		t := tile{Lines: backend.Lines{Outer: 1, Inner: width}, slab: first / inner, column: first % inner, arrayInner: inner}
+		t := tile{slab: first / inner, column: first % inner, arrayInner: inner}
+		t.Outer, t.Inner = 1, width
 		rows := d.space(0, width*n)
 		if err := d.move(t, n, rows, a.Read); err != nil {
 			return err

@@ -12,17 +12,29 @@ import (
 
 type interval struct{ lo, hi float64 }
 
-// finestWindow is the least automatic window, in steps of the uniform dual grid.
-const finestWindow = 1.0 / 1024
+const (
+	// finestWindow is the least automatic window, in steps of the uniform dual grid.
+	finestWindow = 1.0 / 1024
+	// windowsInSpread is how many automatic windows span the bridging slopes.
+	windowsInSpread = 20
+	// leastPerInterval is the fewest slopes of an interval: its two ends and its middle.
+	leastPerInterval = 3
+	// leastBins is the histogram's limit for a small dual grid.
+	leastBins = 1 << 14
+)
 
-// adaptiveSlopes shares Fraction of the slopes equally among the intervals around
-// bridging slopes, and the rest equally among the intervals between them.
-func (d Dual) adaptiveSlopes(ctx context.Context, f Function, axis int, whole interval, threads int) ([]float64, error) {
+// adaptiveSlopes shares Fraction of the slopes equally among the intervals around bridging slopes, and the rest
+// equally among the intervals between them. A bridging slope is that of a hull edge that passes under a node.
+func (d Dual) adaptiveSlopes(
+	ctx context.Context, f Function, axis int, whole interval, threads int,
+) ([]float64, error) {
 	size := d.Size[axis]
 	uniformStep := (whole.hi - whole.lo) / float64(size)
 	window := cmp.Or(d.Window[axis], finestWindow*uniformStep)
 	found := histogram{
-		origin: whole.lo, width: max(window, 0x1p-52*(whole.hi-whole.lo), math.SmallestNonzeroFloat64), limit: max(2*size, 1<<14),
+		origin: whole.lo,
+		width:  max(window, 0x1p-52*(whole.hi-whole.lo), math.SmallestNonzeroFloat64),
+		limit:  max(2*size, leastBins),
 	}
 	err := found.addBridgingSlopes(ctx, f, axis, threads)
 	flagged := found.bins
@@ -31,23 +43,24 @@ func (d Dual) adaptiveSlopes(ctx context.Context, f Function, axis int, whole in
 	}
 	if d.Window[axis] == 0 {
 		spread := flagged[len(flagged)-1].hi - flagged[0].lo
-		window = min(max(spread/20, window), uniformStep)
+		window = min(max(spread/windowsInSpread, window), uniformStep)
 	}
-	// Two windows and a gap of one join a pair; wider gaps close until each interval can have 3 slopes.
+	// Each interval grows by a window on both sides. Neighbours that would then be within a window of each other
+	// are joined. If there are still too many intervals for the budget, ever wider gaps are closed.
 	budget := int(d.Fraction * float64(size))
 	for gap := 3 * window; ; gap = max(2*gap, finestWindow*uniformStep, math.SmallestNonzeroFloat64) {
 		flagged = merge(flagged, func(a, b interval) bool { return b.lo-a.hi <= gap })
-		if len(flagged) <= max(budget/3, 1) {
+		if len(flagged) <= max(budget/leastPerInterval, 1) {
 			break
 		}
 	}
-	each := (max(budget/len(flagged), 3) - 1) | 1 // odd, so that a lone slope is hit exactly
+	each := (max(budget/len(flagged), leastPerInterval) - 1) | 1 // odd, so that a lone slope is hit exactly
 	slopes := []float64{whole.lo, whole.hi}
 	var between []interval
 	edge := whole.lo
 	for _, in := range flagged {
 		in = interval{max(in.lo-window, whole.lo), min(in.hi+window, whole.hi)}
-		slopes = append(slopes, grid.Linspace(in.lo, in.hi, max(each, 3))...)
+		slopes = append(slopes, grid.Linspace(in.lo, in.hi, max(each, leastPerInterval))...)
 		if edge < in.lo {
 			between = append(between, interval{edge, in.lo})
 		}
@@ -77,7 +90,8 @@ func (h *histogram) settle() {
 	slices.SortFunc(h.bins, func(a, b interval) int { return cmp.Compare(a.lo, b.lo) })
 	bin := func(in interval) float64 { return math.Floor((in.lo - h.origin) / h.width) }
 	for ; ; h.width *= 2 {
-		if h.bins = merge(h.bins, func(a, b interval) bool { return bin(a) == bin(b) }); len(h.bins) <= h.limit {
+		h.bins = merge(h.bins, func(a, b interval) bool { return bin(a) == bin(b) })
+		if len(h.bins) <= h.limit {
 			return
 		}
 	}
@@ -85,6 +99,7 @@ func (h *histogram) settle() {
 
 // addBridgingSlopes adds the slopes of all hull edges along an axis that pass under a node.
 func (h *histogram) addBridgingSlopes(ctx context.Context, f Function, axis, threads int) error {
+	// Lines are read a block at a time. After each batch of a block the histogram may settle, which bounds its memory.
 	const blockNodes, batchNodes = 1 << 21, 1 << 16
 	x, threads := f.Axes[axis], max(threads, 1)
 	n, lines := len(x), grid.Size(grid.Shape(f.Axes))/len(x)

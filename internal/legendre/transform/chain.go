@@ -1,7 +1,3 @@
-// Package transform builds Legendre–Fenchel transforms and double transforms from
-// a backend's passes, after Contento, "The Discrete Legendre-Fenchel Transform and
-// its application to phase separation in electrolytes", chapter 4.
-// All axes and slopes here increase.
 package transform
 
 import (
@@ -69,6 +65,7 @@ func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends)
 		}
 		shape[s.axis] = c.pass.OutLen()
 		resizesLater := slices.ContainsFunc(steps[k+1:], func(s step) bool { return !s.keepsLength() })
+		// A result goes to dst once it has dst's shape. Until then it stays in its work buffer, or takes the other.
 		switch {
 		case k == len(steps)-1:
 			c.pass.Dst, c.pass.Merge, c.pass.Cap, c.pass.Last = e.dst, e.merge, e.ceiling, e.last
@@ -77,10 +74,11 @@ func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends)
 		case k > 0 && s.keepsLength():
 			c.pass.Dst = current
 		default:
-			var err error
-			if c.pass.Dst, err = c.spare(current, grid.Size(shape)); err != nil {
+			spare, err := c.spare(current, grid.Size(shape))
+			if err != nil {
 				return err
 			}
+			c.pass.Dst = spare
 		}
 		if err := c.device.Pass(ctx, &c.pass); err != nil {
 			return err

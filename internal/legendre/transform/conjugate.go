@@ -29,7 +29,9 @@ func passOrder(shape, dualShape []int) []int {
 	for k := range order {
 		order[k] = len(shape) - 1 - k
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(dualShape[a]*shape[b], dualShape[b]*shape[a]) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(dualShape[a]*shape[b], dualShape[b]*shape[a]) // of dualShape/shape, without dividing
+	})
 	return order
 }
 
@@ -91,7 +93,8 @@ func Conjugate(ctx context.Context, device Device, f Function, dst backend.Buffe
 	progress := counter{total: len(steps), report: o.Progress}
 	c := chain{device: device, afterPass: progress.tick}
 	defer c.release()
-	if err := c.run(ctx, grid.Shape(f.Axes), steps, ends{src: f.Values, dst: dst, check: !surveyed, last: true}); err != nil {
+	e := ends{src: f.Values, dst: dst, check: !surveyed, last: true}
+	if err := c.run(ctx, grid.Shape(f.Axes), steps, e); err != nil {
 		return err
 	}
 	if err := checkNotEmpty(device, dst, new([1]float64)); err != nil {
@@ -129,8 +132,9 @@ func traceArgmax(argmax []int, steps []step, dualShape []int) {
 			}
 		}
 		argmax[at] = node
-		for a := dims - 1; a >= 0; a-- {
-			if slope[a]++; slope[a] < sizes[a] {
+		for a := dims - 1; a >= 0; a-- { // on to the next slope, in row-major order
+			slope[a]++
+			if slope[a] < sizes[a] {
 				break
 			}
 			slope[a] = 0
@@ -159,7 +163,9 @@ func ConjugateGrid(ctx context.Context, device Device, g *grid.Grid, out []float
 	if device.Info().Single {
 		return conjugateNormalised(ctx, device, g, out, o)
 	}
-	return onDevice(device, g, out, func(f Function, dst backend.Buffer) error { return Conjugate(ctx, device, f, dst, o) })
+	return onDevice(device, g, out, func(f Function, dst backend.Buffer) error {
+		return Conjugate(ctx, device, f, dst, o)
+	})
 }
 
 // onDevice uploads g, computes, and downloads the result to out.

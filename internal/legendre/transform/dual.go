@@ -36,7 +36,9 @@ type Dual struct {
 }
 
 // slopes returns the dual grid of one round, on the axes that were surveyed.
-func (d Dual) slopes(ctx context.Context, f Function, surveys []*backend.Survey, round, threads int) ([][]float64, error) {
+func (d Dual) slopes(
+	ctx context.Context, f Function, surveys []*backend.Survey, round, threads int,
+) ([][]float64, error) {
 	all := make([][]float64, len(f.Axes))
 	for a, s := range surveys {
 		if s == nil {
@@ -51,8 +53,10 @@ func (d Dual) slopes(ctx context.Context, f Function, surveys []*backend.Survey,
 		case Adaptive:
 			slopes, err = d.adaptiveSlopes(ctx, f, a, interval{lo, hi}, threads)
 		case Progressive:
-			if slopes, err = progressiveSlopes(f, a, round, d.Steps); len(f.Axes) > 1 {
-				slopes = appendComb(slopes, interval{lo, hi}, combLength(d.Size[a]), (float64(round)+0.5)/float64(d.Steps))
+			slopes, err = progressiveSlopes(f, a, round, d.Steps)
+			if len(f.Axes) > 1 {
+				shift := (float64(round) + 0.5) / float64(d.Steps)
+				slopes = appendComb(slopes, interval{lo, hi}, combLength(d.Size[a]), shift)
 			}
 		}
 		if err != nil {
@@ -110,6 +114,7 @@ func appendTails(slopes []float64, s backend.Survey, x []float64, size int) []fl
 	return slopes
 }
 
+// tailLength is the number of slopes in each tail: an eighth of the dual grid's size, and more on small grids.
 func tailLength(size int) int { return max(size/8, min(size, 16), 2) }
 
 // WithTails is the most slopes that an axis of the given dual size has if there are +Inf nodes.
@@ -150,6 +155,7 @@ func appendComb(slopes []float64, whole interval, count int, shift float64) []fl
 	return append(slopes, whole.lo, whole.hi)
 }
 
+// combLength is the number of even slopes that a progressive step adds.
 func combLength(size int) int { return (size + 7) / 8 }
 
 // chordSlope is the slope from node a to node b of a line.

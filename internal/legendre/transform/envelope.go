@@ -38,6 +38,7 @@ type EnvelopeOptions struct {
 // noAxis is the continuous axis of the standard method.
 const noAxis = -1
 
+// continuousAxes lists, for each chain of passes, the axis whose slopes are not discretised.
 func (m Method) continuousAxes(dims int) []int {
 	switch m {
 	case Standard:
@@ -56,7 +57,7 @@ func (m Method) continuousAxes(dims int) []int {
 func (o EnvelopeOptions) Cost(shape []int) (bytes, work float64) {
 	nodes := float64(grid.Size(shape))
 	bytes, work = 16*nodes+lineBytes(slices.Max(shape)), nodes*float64(o.passes(len(shape)))
-	part := nodes
+	part := nodes // the values on one part of the dual grid
 	for a, n := range shape {
 		ratio := float64(o.Dual.Size[a]) / float64(n)
 		if o.Dual.Kind == Progressive {
@@ -68,6 +69,7 @@ func (o EnvelopeOptions) Cost(shape []int) (bytes, work float64) {
 			work *= max(ratio/float64(max(o.Shards, 1)), 1)
 		}
 	}
+	// Passes that change a line's length alternate between two work buffers. Merging into the output takes one.
 	switch {
 	case !slices.Equal(o.Dual.Size, shape) && (o.Method == Standard || len(shape) > 2):
 		bytes += 16 * part
@@ -126,7 +128,9 @@ func (o EnvelopeOptions) rounds() []int {
 
 // Envelope writes a double transform of f, capped by f, to dst. It reports whether f
 // has +Inf nodes, in which case dst may be finite outside the hull of the others.
-func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer, o EnvelopeOptions) (absent bool, err error) {
+func Envelope(
+	ctx context.Context, device Device, f Function, dst backend.Buffer, o EnvelopeOptions,
+) (absent bool, err error) {
 	f.Axes, o.Dual = conditioned(f.Axes, o.Dual)
 	dims, shape := len(f.Axes), grid.Shape(f.Axes)
 	continuous := o.Method.continuousAxes(dims)
@@ -156,7 +160,7 @@ func Envelope(ctx context.Context, device Device, f Function, dst backend.Buffer
 		for _, free := range continuous {
 			count, part := o.split(slopes, shape, free)
 			if count > maxParts {
-				return false, errors.New("the dual grid has more than 2^32 parts of the grid's size, which would take years; use fewer slopes, or more shards")
+				return false, errTooManyParts
 			}
 			progress.total += (count - 1) * o.Method.chainLength(dims)
 			for k := range count {
@@ -193,6 +197,9 @@ func doubleSteps(axes, slopes [][]float64, free int) []step {
 
 // maxParts bounds the parts of one shard's dual grid.
 const maxParts = 1 << 32
+
+var errTooManyParts = errors.New("the dual grid has more than 2^32 parts of the grid's size, " +
+	"which would take years; use fewer slopes, or more shards")
 
 // split cuts this shard's share of the dual grid into count products of slope ranges, each
 // of about the size of the primal grid, so that memory does not grow with the dual grid.
@@ -242,7 +249,9 @@ func EnvelopeGrid(ctx context.Context, device Device, g *grid.Grid, out []float6
 	return err
 }
 
-func envelopeAsGiven(ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions) (absent bool, err error) {
+func envelopeAsGiven(
+	ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions,
+) (absent bool, err error) {
 	err = onDevice(device, g, out, func(f Function, dst backend.Buffer) error {
 		absent, err = Envelope(ctx, device, f, dst, o)
 		return err

@@ -53,8 +53,8 @@ func (f Function) survey(ctx context.Context, device Device, axis int) (backend.
 	case s.Min > s.Max:
 		return s, grid.ErrAllOutside
 	case max(-s.Min, s.Max) > maxTerm || (s.Lo <= s.Hi && !(max(-s.Lo, s.Hi)*max(reach(x), 1) <= maxTerm)):
-		return s, fmt.Errorf("the values (%g to %g) or their slopes along %s overflow float64 in a transform; scale them down, or use +Inf for nodes outside the domain",
-			s.Min, s.Max, grid.AxisName(axis))
+		return s, fmt.Errorf("the values (%g to %g) or their slopes along %s overflow float64 in a transform; "+
+			"scale them down, or use +Inf for nodes outside the domain", s.Min, s.Max, grid.AxisName(axis))
 	}
 	return s, nil
 }
@@ -75,7 +75,8 @@ func reach(x []float64) float64 { return max(-x[0], x[len(x)-1]) }
 // checkProducts refuses given slopes whose products with the coordinates overflow.
 func checkProducts(axis int, x, slopes []float64) error {
 	if reach(x)*reach(slopes) > maxTerm {
-		return fmt.Errorf("slopes up to %g times coordinates up to %g on axis %s overflow float64", reach(slopes), reach(x), grid.AxisName(axis))
+		return fmt.Errorf("slopes up to %g times coordinates up to %g on axis %s overflow float64",
+			reach(slopes), reach(x), grid.AxisName(axis))
 	}
 	return nil
 }

@@ -20,7 +20,8 @@ func affine(x []float64, centre, scale float64) []float64 {
 }
 
 // conditioned changes coordinates in ways that round nothing, and that the envelope does
-// not notice. An axis far from 0 moves onto it (Sterbenz), so that slope·x stays small.
+// not notice. An axis far from 0 moves onto it, so that slope·x stays small; by Sterbenz's lemma,
+// the difference of two numbers within a factor of 2 of each other is exact.
 // One of extreme size is scaled by a power of two, so that slopes neither overflow nor underflow.
 func conditioned(axes [][]float64, d Dual) ([][]float64, Dual) {
 	const extreme = 0x1p64
@@ -34,7 +35,8 @@ func conditioned(axes [][]float64, d Dual) ([][]float64, Dual) {
 			continue
 		}
 		scale := max(newUnitMap(0, size).scale, 0x1p-1022)
-		if scaled := affine(axes[a], 0, scale); grid.CheckAxes([][]float64{scaled}) == nil { // unless its finest steps underflow
+		scaled := affine(axes[a], 0, scale)
+		if grid.CheckAxes([][]float64{scaled}) == nil { // unless its finest steps underflow
 			axes[a], d.Window[a] = scaled, d.Window[a]*scale
 			if a < len(d.Extra) {
 				d.Extra[a] = affine(d.Extra[a], 0, 1/scale)
@@ -100,7 +102,9 @@ func conjugateNormalised(ctx context.Context, device Device, g *grid.Grid, out [
 	}
 	scaled := o
 	scaled.Slopes = n.slopes(o.Slopes)
-	err = onDevice(device, &n.Grid, out, func(f Function, dst backend.Buffer) error { return Conjugate(ctx, device, f, dst, scaled) })
+	err = onDevice(device, &n.Grid, out, func(f Function, dst backend.Buffer) error {
+		return Conjugate(ctx, device, f, dst, scaled)
+	})
 	if err != nil {
 		return err
 	}
@@ -119,7 +123,10 @@ func conjugateNormalised(ctx context.Context, device Device, g *grid.Grid, out [
 	return nil
 }
 
-func envelopeNormalised(ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions) (absent bool, err error) {
+// envelopeNormalised uses the fact that the envelope commutes with affine maps of the axes and the values.
+func envelopeNormalised(
+	ctx context.Context, device Device, g *grid.Grid, out []float64, o EnvelopeOptions,
+) (absent bool, err error) {
 	n, err := normalise(g)
 	if err != nil {
 		return false, err
@@ -128,7 +135,8 @@ func envelopeNormalised(ctx context.Context, device Device, g *grid.Grid, out []
 	for a := range g.Axes {
 		o.Dual.Window[a] /= n.slopeUnit(a)
 	}
-	if absent, err = envelopeAsGiven(ctx, device, &n.Grid, out, o); err != nil {
+	absent, err = envelopeAsGiven(ctx, device, &n.Grid, out, o)
+	if err != nil {
 		return false, err
 	}
 	for node, v := range out {

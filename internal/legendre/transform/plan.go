@@ -13,11 +13,11 @@ import (
 type Plan struct {
 	chain    chain
 	shape    [2][]int
-	steps    [2][]step // from a side to the other
-	resident [2]backend.Buffer
+	steps    [2][]step         // from a side to the other
+	resident [2]backend.Buffer // the arrays of Load, Transform and Store
 	loaded   [2]bool
-	mirrors  [2]backend.Buffer
-	first    [1]float64
+	mirrors  [2]backend.Buffer // the caller's arrays in Conjugate
+	first    [1]float64        // room for checkNotEmpty
 }
 
 // ErrNotLoaded reports a resident side that holds nothing.
@@ -43,7 +43,8 @@ func NewPlan(device Device, sides [2][][]float64) *Plan {
 }
 
 func (p *Plan) run(ctx context.Context, from int, buffers *[2]backend.Buffer) error {
-	if err := p.chain.run(ctx, p.shape[from], p.steps[from], ends{src: buffers[from], dst: buffers[1-from], check: true, last: buffers == &p.mirrors}); err != nil {
+	e := ends{src: buffers[from], dst: buffers[1-from], check: true, last: buffers == &p.mirrors}
+	if err := p.chain.run(ctx, p.shape[from], p.steps[from], e); err != nil {
 		return err
 	}
 	return checkNotEmpty(p.chain.device, buffers[1-from], &p.first)
@@ -51,13 +52,16 @@ func (p *Plan) run(ctx context.Context, from int, buffers *[2]backend.Buffer) er
 
 // Conjugate transforms host values on one side into host values on the other.
 func (p *Plan) Conjugate(ctx context.Context, from int, dst, src []float64) (err error) {
-	device, hosts := p.chain.device, [2][]float64{src, dst}
-	for k, host := range hosts {
-		mirror := &p.mirrors[from^k]
+	device := p.chain.device
+	var hosts [2][]float64
+	hosts[from], hosts[1-from] = src, dst
+	for side, host := range hosts {
+		mirror := &p.mirrors[side]
 		if alias, ok := (*mirror).(backend.Alias); ok {
 			alias.Realias(host)
 		} else if *mirror == nil {
-			if *mirror, err = device.Mirror(host); err != nil {
+			*mirror, err = device.Mirror(host)
+			if err != nil {
 				return err
 			}
 		}

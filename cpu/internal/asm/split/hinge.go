@@ -29,7 +29,8 @@ func (g *laneCode) hingeRound() {
 		for i := range 16 * 4 {
 			build.DATA(8*i, operand.I64(-(i / 4 >> (i % 4) & 1)))
 		}
-		build.TEXT(name, build.NOSPLIT, "func(y, v, work *float64, knots, free *uint8, ahead uintptr, steps, lane int) uint8")
+		build.TEXT(name, build.NOSPLIT,
+			"func(y, v, work *float64, knots, free *uint8, ahead uintptr, steps, lane int) uint8")
 		build.Doc(name + " is splitKernels.hingeRound on four lanes from the given one, at which y and v point.")
 		h.shift, h.table = build.Load(build.Param("lane"), build.GP64()), build.GP64()
 		build.LEAQ(masks, h.table)
@@ -169,6 +170,7 @@ func (h *hingeCode) substitute(y, largest reg.VecVirtual) (changed reg.GPVirtual
 	return changed
 }
 
+// both returns the intersection of two sets of lanes, in place of b.
 func (h *hingeCode) both(a, b operand.Op) operand.Op {
 	if h.wide {
 		build.KANDB(a, b, b)

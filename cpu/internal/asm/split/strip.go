@@ -16,7 +16,8 @@ func stripKernel(name, doc string, finish func(values reg.VecVirtual, slots, x o
 		return operand.Mem{Base: build.Load(build.Param(name).Base(), build.GP64())}
 	}
 	slots, x, used := base("slots"), base("x"), base("used")
-	stride, steps := build.Load(build.Param("stride"), build.GP64()), build.Load(build.Param("used").Len(), build.GP64())
+	stride := build.Load(build.Param("stride"), build.GP64())
+	steps := build.Load(build.Param("used").Len(), build.GP64())
 	build.SHLQ(operand.U8(3), stride)
 	build.Label("step")
 	lanes, values := build.K(), build.ZMM()
@@ -34,11 +35,13 @@ func stripKernel(name, doc string, finish func(values reg.VecVirtual, slots, x o
 }
 
 func stripKernels() {
-	stripKernel("gatherStripAVX512", "sets slots to the used lanes, and to zero elsewhere.", func(values reg.VecVirtual, slots, _ operand.Mem, _ reg.Register) {
+	gather := func(values reg.VecVirtual, slots, _ operand.Mem, _ reg.Register) {
 		build.VMOVUPD(values, slots)
-	})
-	stripKernel("scatterStripAVX512", "adds slots to the used lanes.", func(values reg.VecVirtual, slots, x operand.Mem, used reg.Register) {
+	}
+	scatter := func(values reg.VecVirtual, slots, x operand.Mem, used reg.Register) {
 		build.VADDPD(slots, values, values)
 		build.VMOVUPD(values, used, x)
-	})
+	}
+	stripKernel("gatherStripAVX512", "sets slots to the used lanes, and to zero elsewhere.", gather)
+	stripKernel("scatterStripAVX512", "adds slots to the used lanes.", scatter)
 }

@@ -15,7 +15,10 @@ type evaluation struct {
 
 func (s isa) evaluation(name, more string) evaluation {
 	s.function(name, "func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr"+more+")")
-	return evaluation{base("out"), base("query"), base("slope"), base("x"), base("v"), integer("ahead"), base("offsets"), zero()}
+	return evaluation{
+		out: base("out"), query: base("query"), slope: base("slope"), x: base("x"), v: base("v"),
+		ahead: integer("ahead"), offsets: base("offsets"), k: zero(),
+	}
 }
 
 func (e evaluation) prefetch(j reg.Register) {
@@ -44,8 +47,12 @@ func countBits(mask reg.GPVirtual) reg.GPVirtual {
 }
 
 // search counts, in each lane, the keys that compare true with the query, by
-// bisection in registers. pick(index) returns the keys at the given positions.
-func search(steps map[int]reg.VecVirtual, top int, pick func(reg.VecVirtual) reg.VecVirtual, first reg.VecVirtual, predicate operand.U8, query reg.VecVirtual) reg.VecVirtual {
+// bisection in registers. There are 2·top keys, and first is key top−1 in all lanes. pick(index) returns the
+// keys at the given positions, and steps holds small integers in all lanes.
+func search(
+	steps map[int]reg.VecVirtual, top int, pick func(reg.VecVirtual) reg.VecVirtual,
+	first reg.VecVirtual, predicate operand.U8, query reg.VecVirtual,
+) reg.VecVirtual {
 	index, k := b.ZMM(), b.K()
 	b.VCMPPD(predicate, query, first, k)
 	b.VMOVDQA64_Z(steps[top], k, index)
@@ -145,7 +152,8 @@ func conjugateAVX2() {
 	finish()
 }
 
-// interpolate needs one window for each vector of queries, since vertices are queries too.
+// interpolate needs only one window for each vector of queries: every vertex is also a query,
+// so a vector of queries passes at most a vector of vertices.
 func (s isa) interpolate() {
 	e := s.evaluation("interpolate", "")
 	var steps map[int]reg.VecVirtual

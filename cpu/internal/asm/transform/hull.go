@@ -25,7 +25,7 @@ func (s isa) edgeSlopes(name string, scaled bool) {
 				b.VDIVPD(s.apply(b.VSUBPD, s.load(at(x, i, lane+1)), at(x, i, lane)), c, c)
 			}
 			b.VMOVUPD(c, at(slope, i, lane))
-			before := s.vector()
+			before := s.vector() // the slopes moved up a lane, with the previous vector's last one in front
 			if s == avx512 {
 				b.VALIGNQ(operand.U8(7), previous, c, before)
 			} else {
@@ -115,7 +115,8 @@ func (s isa) compress() {
 // extremes takes a whole number of vectors from each of four rows, which share the loads of first and last.
 func (s isa) extremes(name string, alongLine bool) {
 	const rowsAtOnce = 4
-	s.function(name, "func(least *[4]float64, v []float64, stride int, first, last []float64, ends *[2][4]float64) (nonFinite bool)")
+	s.function(name,
+		"func(least *[4]float64, v []float64, stride int, first, last []float64, ends *[2][4]float64) (nonFinite bool)")
 	v, rows, arrays := base("v"), newStrided("stride"), []reg.Register{base("first"), base("last")}
 	least, ends := integer("least"), integer("ends")
 	inf := math.Inf(1)
@@ -138,7 +139,8 @@ func (s isa) extremes(name string, alongLine bool) {
 				if alongLine {
 					origin, scale = scale, origin
 				}
-				b.VMINPD(running[end], s.apply(b.VMULPD, s.apply(b.VSUBPD, value, origin), scale), running[end]) // passes over NaN
+				chord := s.apply(b.VMULPD, s.apply(b.VSUBPD, value, origin), scale)
+				b.VMINPD(running[end], chord, running[end]) // passes over NaN
 			}
 		}
 		value := func(row int) reg.VecVirtual { return here[row] }
@@ -146,7 +148,7 @@ func (s isa) extremes(name string, alongLine bool) {
 		b.VMAXPD(fold(b.VMAXPD, value), running[3], running[3])
 		b.VFMADD231PD(fold(b.VADDPD, value), nought, poison)
 	})
-	for k, r := range running {
+	for k, r := range running { // reduce each over its lanes
 		op := b.VMINPD
 		if k == 3 {
 			op = b.VMAXPD

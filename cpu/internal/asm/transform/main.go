@@ -1,5 +1,10 @@
 // Command transform generates the vector kernels of the Legendre–Fenchel transform.
 // Their portable twins in cpu/kernels.go say what each one computes.
+//
+//   - isa.go hides the differences between AVX-512 and AVX2.
+//   - move.go copies lines to a worker's scratch and back, transposing strided ones.
+//   - hull.go finds edge slopes, drops nodes, and surveys extreme slopes.
+//   - evaluate.go evaluates a hull or its conjugate.
 package main
 
 import (

@@ -130,7 +130,10 @@ func when(bit int, label string, body func()) {
 
 // store applies the mode to vectors and writes them. each visits their places from a start,
 // and the ceiling lies toCeiling bytes from the array.
-func (s isa) store(values []reg.VecVirtual, sign reg.VecVirtual, array, toCeiling reg.Register, prefetch func(reg.Register), each func(reg.Register, func(int, operand.Mem))) {
+func (s isa) store(
+	values []reg.VecVirtual, sign reg.VecVirtual, array, toCeiling reg.Register,
+	prefetch func(reg.Register), each func(reg.Register, func(int, operand.Mem)),
+) {
 	when(negateBit, "negate", func() {
 		for _, v := range values {
 			b.VXORPD(sign, v, v)
@@ -167,7 +170,8 @@ func fenceAndFinish() {
 }
 
 func (s isa) storeTile() {
-	s.function("storeTile", "func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode uint64)")
+	s.function("storeTile",
+		"func(array, ceiling, lines []float64, arrayStride, lineStride, rows, columns int, mode uint64)")
 	array, toCeiling, sign := s.storeArguments()
 	arrayRows, lineRows := newStrided("arrayStride"), newStrided("lineStride")
 	s.eachSquare(array, base("lines"), arrayRows, lineRows, func(array, line reg.Register) {
@@ -187,11 +191,12 @@ func (s isa) storeLine() {
 		for lane := 0; lane < 8; lane += s.lanes {
 			values = append(values, s.load(at(line, i, lane)))
 		}
-		s.store(values, sign, array, toCeiling, func(reg.Register) {}, func(start reg.Register, visit func(int, operand.Mem)) {
+		each := func(start reg.Register, visit func(int, operand.Mem)) {
 			for k := range values {
 				visit(k, at(start, i, k*s.lanes))
 			}
-		})
+		}
+		s.store(values, sign, array, toCeiling, func(reg.Register) {}, each)
 	})
 	fenceAndFinish()
 }
