@@ -2,14 +2,31 @@ package predicate
 
 import "math"
 
-// tiny exceeds what underflow can take from a determinant's few products.
-const tiny = 0x1p-1020
+// The package comment explains how roundings are counted, and u = 2^-53.
+const (
+	// tiny exceeds what underflow can take from a determinant's few products.
+	tiny = 0x1p-1020
+
+	// orientError bounds the error of (a − b)(c − d) − (e − f)(g − h), as a share of its size.
+	// A term is rounded in two differences and one product: 3u < 4u.
+	orientError = 0x1p-51
+
+	// crossError bounds the same in cross. Each difference there is an exact pair, head + tail, with
+	// |tail| ≤ u·|head|. What is lost, in units of u²·size, is: 1 for the products of two tails, which are
+	// left out; 2 each for rounding the four products of a head and a tail, their sums in pairs, and the
+	// difference of those; and 3 each for two additions to a value that, where the sign is in doubt, is
+	// below 3u·size. That makes 13u², and this is 64u².
+	crossError = 0x1p-100
+
+	// crossLeast is the least size at which the products' tails, down to u²·size, do not underflow.
+	crossLeast = 0x1p-900
+)
 
 // Orient returns the sign of (b − a) × (c − a): 1 if a, b, c turn counterclockwise,
 // −1 if clockwise, and 0 if they are collinear.
 func Orient(ax, ay, bx, by, cx, cy float64) int {
 	left, right := (bx-ax)*(cy-ay), (by-ay)*(cx-ax)
-	bound := 0x1p-51*(math.Abs(left)+math.Abs(right)) + tiny
+	bound := orientError*(math.Abs(left)+math.Abs(right)) + tiny
 	switch det := left - right; {
 	case det > bound:
 		return 1
@@ -18,7 +35,7 @@ func Orient(ax, ay, bx, by, cx, cy float64) int {
 	case (bx == ax || cy == ay) && (by == ay || cx == ax):
 		return 0
 	}
-	if det, certain := cross(ax, ay, bx, by, cx, cy, 0x1p-100); certain {
+	if det, certain := cross(ax, ay, bx, by, cx, cy, crossError); certain {
 		return sign(det)
 	}
 	var s sum
@@ -32,9 +49,8 @@ func Cross(ax, ay, bx, by, cx, cy float64) float64 {
 	return det
 }
 
-// cross returns (b − a) × (c − a), computed in twice the precision: its error is at
-// most 2^-102 of the two products' size, besides the last roundings. It is certain if it
-// exceeds the given share of that size, or if no difference was rounded.
+// cross returns (b − a) × (c − a), computed in twice the precision: see crossError.
+// It is certain if it exceeds the given share of the two products' size, or if no difference was rounded.
 func cross(ax, ay, bx, by, cx, cy, share float64) (det float64, certain bool) {
 	ux, uxTail := twoSum(bx, -ax)
 	uy, uyTail := twoSum(by, -ay)
@@ -43,7 +59,7 @@ func cross(ax, ay, bx, by, cx, cy, share float64) (det float64, certain bool) {
 	left, leftTail := twoProduct(ux, vy)
 	right, rightTail := twoProduct(uy, vx)
 	size := math.Abs(left) + math.Abs(right)
-	if !(size > 0x1p-900 && size <= math.MaxFloat64) {
+	if !(size > crossLeast && size <= math.MaxFloat64) {
 		return left - right, false
 	}
 	tail, lost := twoSum(leftTail, -rightTail)

@@ -5,6 +5,27 @@ import (
 	"math/big"
 )
 
+// The package comment explains how roundings are counted, and u = 2^-53.
+const (
+	// planeError bounds the error of a 3×3 determinant of differences, as a share of its size. A term is
+	// rounded in three differences, two products, the subtraction in its 2×2 minor, and at most one
+	// addition before the last: 7u < 16u. Steeper's terms take fewer. A minor that underflows is then
+	// multiplied by a height or a slope, and so tiny is too.
+	planeError = 0x1p-49
+
+	// combinationError bounds the error of Combination's total. Its eight tails are each at most u times a
+	// product or a partial sum, so below 5u·size together. Adding them up rounds eight times: 40u² < 128u².
+	combinationError = 0x1p-99
+
+	// combinationSpread is the ratio of size to the least value below which the tails add up without any
+	// rounding. They are multiples of that value's last bit, which exceeds u·least, and their sums are
+	// below 8u·size < 2^-1·least: fewer than 2^53 such bits.
+	combinationSpread = 0x1p49
+
+	// weightShare is the share of its size above which an area from cross is good to 2^-44 of itself.
+	weightShare = 0x1p-58
+)
+
 // Point is a point (X, Y) lifted to the height F.
 type Point struct{ X, Y, F float64 }
 
@@ -20,7 +41,7 @@ func Above(a, b, c, d *Point) int {
 	det := bf*(b1-b2) + cf*(c1-c2) + df*(d1-d2)
 	bf, cf, df = math.Abs(bf), math.Abs(cf), math.Abs(df)
 	size := bf*(math.Abs(b1)+math.Abs(b2)) + cf*(math.Abs(c1)+math.Abs(c2)) + df*(math.Abs(d1)+math.Abs(d2))
-	if math.Abs(det) > 0x1p-49*size+tiny*(1+bf+cf+df) {
+	if math.Abs(det) > planeError*size+tiny*(1+bf+cf+df) {
 		return sign(det)
 	}
 
@@ -58,13 +79,13 @@ func Combination(w, f *[4]float64) int {
 		product, productTail := twoProduct(w[k], v)
 		next, sumTail := twoSum(head, product)
 		head, tail, size = next, tail+(productTail+sumTail), size+math.Abs(product)
-		if v = math.Abs(v); v < least && v != 0 {
-			least = v
+		if magnitude := math.Abs(v); magnitude < least && magnitude != 0 {
+			least = magnitude
 		}
 	}
-	// The tails are multiples of the least value's last bit, and below 2^-50·size in
-	// all, so they add up without rounding unless the values differ widely in size.
-	if total := head + tail; size < 0x1p49*least && size < 0x1p1020 || math.Abs(total) > 0x1p-99*size+tiny {
+	total := head + tail
+	isExact := size < combinationSpread*least && size < 0x1p1020 // nothing has overflowed
+	if isExact || math.Abs(total) > combinationError*size+tiny {
 		return sign(total)
 	}
 	var s sum
@@ -81,7 +102,7 @@ func Steeper(a, b, c *Point, slope float64) int {
 	f1, f2, y1, y2 := bx*(c.F-a.F), cx*(b.F-a.F), bx*(c.Y-a.Y), cx*(b.Y-a.Y)
 	det := (f1 - f2) - slope*(y1-y2)
 	size := math.Abs(f1) + math.Abs(f2) + math.Abs(slope)*(math.Abs(y1)+math.Abs(y2))
-	if math.Abs(det) > 0x1p-49*size+tiny*(1+math.Abs(slope)) {
+	if math.Abs(det) > planeError*size+tiny*(1+math.Abs(slope)) {
 		return sign(det)
 	}
 	var s sum
@@ -93,7 +114,7 @@ func Steeper(a, b, c *Point, slope float64) int {
 // SegmentSteeper returns the sign of (f1 − f0) − slope·(y1 − y0).
 func SegmentSteeper(y0, f0, y1, f1, slope float64) int {
 	rise, line := f1-f0, slope*(y1-y0)
-	if det := rise - line; math.Abs(det) > 0x1p-51*(math.Abs(rise)+math.Abs(line))+tiny {
+	if det := rise - line; math.Abs(det) > orientError*(math.Abs(rise)+math.Abs(line))+tiny {
 		return sign(det)
 	}
 	var s sum
@@ -110,14 +131,17 @@ func Weights(t *[3]Point, x, y float64) (w [3]float64) {
 	for k := range w {
 		p, q := &t[(k+1)%3], &t[(k+2)%3]
 		left, right := (p.X-x)*(q.Y-y), (p.Y-y)*(q.X-x)
-		if w[k] = left - right; w[k] > 0.5*(math.Abs(left)+math.Abs(right))+0x1p-900 {
-			continue
+		w[k] = left - right
+		if w[k] > 0.5*(math.Abs(left)+math.Abs(right))+crossLeast {
+			continue // at most one bit has cancelled
 		}
 		var certain bool
-		if w[k], certain = cross(x, y, p.X, p.Y, q.X, q.Y, 0x1p-58); certain {
+		w[k], certain = cross(x, y, p.X, p.Y, q.X, q.Y, weightShare)
+		if certain {
 			continue
 		}
-		if w[k] = 0; Orient(x, y, p.X, p.Y, q.X, q.Y) != 0 {
+		w[k] = 0
+		if Orient(x, y, p.X, p.Y, q.X, q.Y) != 0 {
 			return rationalWeights(t, x, y)
 		}
 	}

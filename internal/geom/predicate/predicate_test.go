@@ -59,7 +59,8 @@ func TestSignsAgainstRationals(t *testing.T) {
 		rise := exactCross(a.X, a.F, b.X, b.F, c.X, c.F)
 		check("Steeper", Steeper(a, b, c, slope), rise.Sub(rise, times(rational(slope), area(a, b, c))))
 		rise = minus(b.F, a.F)
-		check("SegmentSteeper", SegmentSteeper(a.Y, a.F, b.Y, b.F, slope), rise.Sub(rise, times(rational(slope), minus(b.Y, a.Y))))
+		check("SegmentSteeper", SegmentSteeper(a.Y, a.F, b.Y, b.F, slope),
+			rise.Sub(rise, times(rational(slope), minus(b.Y, a.Y))))
 	}
 }
 

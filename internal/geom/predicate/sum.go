@@ -1,4 +1,3 @@
-// Package predicate decides signs of determinants exactly, for all finite float64 input.
 package predicate
 
 import (
@@ -6,7 +5,8 @@ import (
 	"math/bits"
 )
 
-// A float64 is ±m·2^(e−1075) with integers 0 ≤ m < 2^53 and 1 ≤ e < 2047.
+// A float64 is ±m·2^(e−1075) with integers 0 ≤ m < 2^53 and 1 ≤ e < 2047. A product of three is
+// thus an integer of 3·53 bits, shifted by fewer than 3·2047. The spare words take the carries.
 const sumWords = (3*2047+3*53)/64 + 3
 
 // sum is a fixed-point accumulator wide enough for any products of three floats,
