@@ -27,7 +27,9 @@ func TestDoubleTransformsIgnoreUnits(t *testing.T) {
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
 		check := func(method fenchel.Method, dual, dualInUnits fenchel.DualGrid, x, y, f int) {
 			t.Helper()
-			inUnits := &fenchel.Grid{Axes: [][]float64{scaled(g.Axes[0], x), scaled(g.Axes[1], y)}, Values: scaled(g.Values, f)}
+			inUnits := &fenchel.Grid{
+				Axes: [][]float64{scaled(g.Axes[0], x), scaled(g.Axes[1], y)}, Values: scaled(g.Values, f),
+			}
 			got := envelopeValues(t, engine, inUnits, fenchel.EnvelopeOptions{Method: method, Dual: dualInUnits})
 			want := envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Method: method, Dual: dual})
 			requireClose(t, fmt.Sprint(method, dual, x, y, f), scaled(got, -f), want, 1e-13)
@@ -54,7 +56,9 @@ func TestOverflowAlongTheContinuousAxisIsNamed(t *testing.T) {
 func TestAdaptiveSlopesOfSubnormalValues(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Noisy(1, 12, 12))
 	g.Values = scaled(g.Values, -1071)
-	for node, v := range envelopeValues(t, nil, g, fenchel.EnvelopeOptions{Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}) {
+	for node, v := range envelopeValues(t, nil, g, fenchel.EnvelopeOptions{
+		Dual: fenchel.DualGrid{Kind: fenchel.Adaptive},
+	}) {
 		if !(v <= g.Values[node] && v > -1e-320) {
 			t.Fatalf("value %d is %v, and f is %v", node, v, g.Values[node])
 		}
@@ -66,12 +70,16 @@ func TestVastDualGridsStartOrAreRefused(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Noisy(1, 3, 3, 3, 3))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	options := fenchel.EnvelopeOptions{Method: fenchel.Modified, Dual: fenchel.DualGrid{Shape: []int{45_000}}, Progress: func(fenchel.Progress) { cancel() }}
+	options := fenchel.EnvelopeOptions{
+		Method: fenchel.Modified, Dual: fenchel.DualGrid{Shape: []int{45_000}},
+		Progress: func(fenchel.Progress) { cancel() },
+	}
 	if _, err := new(fenchel.Engine).Envelope(ctx, g, options); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want it to run until cancelled", err)
 	}
 	options.Dual.Shape[0] = 100_000
-	if _, err := new(fenchel.Engine).Envelope(t.Context(), g, options); err == nil || !strings.Contains(err.Error(), "fewer slopes") {
+	if _, err := new(fenchel.Engine).Envelope(t.Context(), g, options); err == nil ||
+		!strings.Contains(err.Error(), "fewer slopes") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -92,15 +100,22 @@ func TestProgressiveSlopesReachTheCorners(t *testing.T) {
 
 // Centred for float32, the nodes below 10⁻¹⁷ fall on one coordinate.
 func TestSinglePrecisionDualGridsOnAGradedAxis(t *testing.T) {
-	engine := fenchel.NewEngine(fenchel.Config{GPU: gputest.Driver(t, gputest.Options{Precision: 32}), RequireGPU: true})
+	engine := fenchel.NewEngine(fenchel.Config{
+		GPU: gputest.Driver(t, gputest.Options{Precision: 32}), RequireGPU: true,
+	})
 	defer engine.Close()
 	x := fenchel.Linspace(-30, 0, 60)
 	for i := range x {
 		x[i] = math.Pow(10, x[i])
 	}
-	g, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*math.Log(p[0]) + math.Cos(7*p[1]) }, x, fenchel.Linspace(0, 1, 20))
+	g, _ := fenchel.Sample(func(p []float64) float64 {
+		return p[0]*math.Log(p[0]) + math.Cos(7*p[1])
+	}, x, fenchel.Linspace(0, 1, 20))
 	want := envelopeValues(t, nil, g, fenchel.EnvelopeOptions{Method: fenchel.Exact})
-	for _, dual := range []fenchel.DualGrid{{Kind: fenchel.Adaptive, Shape: []int{4000}}, {Kind: fenchel.Progressive, Steps: 3}} {
-		requireClose(t, string(dual.Kind), envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Dual: dual}), want, 4e-4)
+	for _, dual := range []fenchel.DualGrid{
+		{Kind: fenchel.Adaptive, Shape: []int{4000}}, {Kind: fenchel.Progressive, Steps: 3},
+	} {
+		requireClose(t, string(dual.Kind), envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Dual: dual}), want,
+			4e-4)
 	}
 }

@@ -77,7 +77,8 @@ func TestDoubleTransformsMatchTheirDefinitions(t *testing.T) {
 		for trial := range trials(60) {
 			g, size := smallGrid(r, 1+trial%4, false), 2+r.IntN(4)
 			want := map[fenchel.Method][]float64{
-				fenchel.Standard: bruteDouble(g, size, -1), fenchel.Modified: bruteDouble(g, size, len(g.Axes)-1), fenchel.Symmetric: bruteDouble(g, size, 0),
+				fenchel.Standard: bruteDouble(g, size, -1), fenchel.Modified: bruteDouble(g, size,
+					len(g.Axes)-1), fenchel.Symmetric: bruteDouble(g, size, 0),
 			}
 			for free := range g.Axes {
 				for node, v := range bruteDouble(g, size, free) {
@@ -85,7 +86,9 @@ func TestDoubleTransformsMatchTheirDefinitions(t *testing.T) {
 				}
 			}
 			for _, method := range doubleTransforms {
-				got := envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Method: method, Dual: fenchel.DualGrid{Shape: []int{size}}})
+				got := envelopeValues(t, engine, g, fenchel.EnvelopeOptions{
+					Method: method, Dual: fenchel.DualGrid{Shape: []int{size}},
+				})
 				requireClose(t, fmt.Sprint(method, g.Shape()), got, want[method], 1e-12)
 			}
 		}
@@ -107,7 +110,8 @@ func requireConvex(t *testing.T, values []float64, nx, ny int) {
 	for node, v := range values {
 		for _, d := range [][2]int{{0, 1}, {1, 0}, {1, 1}, {1, -1}, {2, 1}, {1, 2}, {2, -1}, {1, -2}} {
 			i, j, step := node/ny, node%ny, d[0]*ny+d[1]
-			if i >= d[0] && i+d[0] < nx && min(j-d[1], j+d[1]) >= 0 && max(j-d[1], j+d[1]) < ny && v > (values[node-step]+values[node+step])/2+1e-12 {
+			if i >= d[0] && i+d[0] < nx && min(j-d[1], j+d[1]) >= 0 && max(j-d[1], j+d[1]) < ny &&
+				v > (values[node-step]+values[node+step])/2+1e-12 {
 				t.Fatalf("not convex at (%d, %d) along %v", i, j, d)
 			}
 		}
@@ -122,7 +126,9 @@ func TestDoubleTransformProperties(t *testing.T) {
 			g := smallGrid(r, 2, true)
 			nx, ny := len(g.Axes[0]), len(g.Axes[1])
 			g.Axes = [][]float64{fenchel.Linspace(-1, 1, nx), fenchel.Linspace(3, 0, ny)}
-			options := fenchel.EnvelopeOptions{Method: doubleTransforms[trial%3], Dual: fenchel.DualGrid{Kind: kinds[trial/3%3]}}
+			options := fenchel.EnvelopeOptions{
+				Method: doubleTransforms[trial%3], Dual: fenchel.DualGrid{Kind: kinds[trial/3%3]},
+			}
 			got := envelopeValues(t, engine, g, options)
 			requireConvex(t, got, nx, ny)
 			negated := &fenchel.Grid{Axes: g.Axes, Values: negatedInside(g.Values)}
@@ -168,7 +174,8 @@ func f2Envelope() func(r float64) float64 {
 	for lo, hi := 0.0, 10.0; hi-lo > 1e-13; {
 		slope = (lo + hi) / 2
 		inner, a = touch(slope, 0, 1.2)
-		if outer, b = touch(slope, 2.5, 3.5); a < b {
+		outer, b = touch(slope, 2.5, 3.5)
+		if a < b {
 			lo = slope
 		} else {
 			hi = slope
@@ -194,7 +201,8 @@ func TestErrorTable(t *testing.T) {
 	}{
 		{surface.Radial(surface.F1, surface.F1Reach, 1000, 1000), surface.Radial(f1, surface.F1Reach, 1000, 1000),
 			[3][2]float64{{0.02965, 0.004097}, {0.02096, 0.003125}, {0.02096, 0.002580}}},
-		{surface.Radial(surface.F2, surface.F2Reach, 1000, 1000), surface.Radial(f2Envelope(), surface.F2Reach, 1000, 1000),
+		{surface.Radial(surface.F2, surface.F2Reach, 1000, 1000),
+			surface.Radial(f2Envelope(), surface.F2Reach, 1000, 1000),
 			[3][2]float64{{0.08552, 0.01246}, {0.08271, 0.004321}, {0.01341, 0.000952}}},
 	}
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
@@ -208,10 +216,13 @@ func TestErrorTable(t *testing.T) {
 		for k, function := range functions {
 			for m, want := range function.errors {
 				worst, mean := measure(k, fenchel.EnvelopeOptions{Method: doubleTransforms[m]})
-				requireClose(t, fmt.Sprint("f", k+1, " ", doubleTransforms[m]), []float64{worst / want[0], mean / want[1]}, []float64{1, 1}, 6e-4)
+				requireClose(t, fmt.Sprint("f", k+1, " ", doubleTransforms[m]),
+					[]float64{worst / want[0], mean / want[1]}, []float64{1, 1}, 6e-4)
 			}
 		}
-		worst, _ := measure(0, fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Extra: [][]float64{{0}}}})
+		worst, _ := measure(0, fenchel.EnvelopeOptions{
+			Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Extra: [][]float64{{0}}},
+		})
 		requireClose(t, "f1 with slope 0", []float64{worst}, []float64{4.3e-5}, 0.05e-5)
 	})
 }
@@ -222,7 +233,9 @@ func TestSlopesBeyondTheGridLines(t *testing.T) {
 	g := &fenchel.Grid{Axes: [][]float64{axis, axis}, Values: []float64{0, inf, inf, inf, inf, 0, inf, 3, inf}}
 	want := []float64{0, inf, inf, inf, 1, 0, inf, 3, inf}
 	for _, method := range doubleTransforms {
-		got := envelopeValues(t, nil, g, fenchel.EnvelopeOptions{Method: method, Dual: fenchel.DualGrid{Shape: []int{2000}}})
+		got := envelopeValues(t, nil, g, fenchel.EnvelopeOptions{
+			Method: method, Dual: fenchel.DualGrid{Shape: []int{2000}},
+		})
 		requireClose(t, string(method), got, want, 0.02)
 	}
 }
@@ -233,7 +246,10 @@ func TestShardsAndPartsMergeByMaximum(t *testing.T) {
 		{Method: fenchel.Standard, Dual: fenchel.DualGrid{Shape: []int{90, 70}}},
 		{Method: fenchel.Modified, Dual: fenchel.DualGrid{Shape: []int{5000}}},
 		{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Shape: []int{3}}},
-		{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 7, Extra: [][]float64{{0}}}},
+		{
+			Method: fenchel.Symmetric,
+			Dual:   fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 7, Extra: [][]float64{{0}}},
+		},
 		{Method: fenchel.Symmetric, Dual: fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 2}},
 	} {
 		whole := envelopeValues(t, nil, g, options)
@@ -257,12 +273,16 @@ func TestDualGridsFindTheFlatPart(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Radial(surface.F1, 10, 201, 201))
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
 		centre := func(dual fenchel.DualGrid) float64 {
-			return envelopeValues(t, engine, g, fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: dual})[len(g.Values)/2]
+			return envelopeValues(t, engine, g,
+				fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: dual})[len(g.Values)/2]
 		}
 		if uniform := centre(fenchel.DualGrid{Shape: []int{200}}); uniform > -1 {
 			t.Errorf("uniform slopes give %v, so this input shows nothing", uniform)
 		}
-		got := []float64{centre(fenchel.DualGrid{Kind: fenchel.Adaptive, Shape: []int{200}}), centre(fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 3})}
+		got := []float64{
+			centre(fenchel.DualGrid{Kind: fenchel.Adaptive, Shape: []int{200}}),
+			centre(fenchel.DualGrid{Kind: fenchel.Progressive, Steps: 3}),
+		}
 		requireClose(t, "centre", got, []float64{0, 0}, 1e-10)
 	})
 }
@@ -270,11 +290,14 @@ func TestDualGridsFindTheFlatPart(t *testing.T) {
 func TestBadDualGrids(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Noisy(1, 4, 4))
 	for _, dual := range []fenchel.DualGrid{
-		{Kind: "fine"}, {Shape: []int{1, 2, 3}}, {Shape: []int{-1}}, {Steps: 3}, {Fraction: 0.5}, {Extra: [][]float64{{math.NaN()}}},
+		{Kind: "fine"}, {Shape: []int{1, 2,
+			3}}, {Shape: []int{-1}}, {Steps: 3}, {Fraction: 0.5}, {Extra: [][]float64{{math.NaN()}}},
 		{Extra: make([][]float64, 3)}, {Kind: fenchel.Adaptive, Fraction: 2}, {Kind: fenchel.Adaptive, Window: -1},
-		{Kind: fenchel.Progressive, Steps: -1}, {Kind: fenchel.Progressive, Shape: []int{9}}, {Shard: fenchel.Shard{Index: 3, Count: 2}},
+		{Kind: fenchel.Progressive, Steps: -1}, {Kind: fenchel.Progressive,
+			Shape: []int{9}}, {Shard: fenchel.Shard{Index: 3, Count: 2}},
 	} {
-		if _, err := new(fenchel.Engine).Envelope(t.Context(), g, fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: dual}); err == nil {
+		if _, err := new(fenchel.Engine).Envelope(t.Context(), g,
+			fenchel.EnvelopeOptions{Method: fenchel.Symmetric, Dual: dual}); err == nil {
 			t.Errorf("%+v was accepted", dual)
 		}
 	}

@@ -133,7 +133,8 @@ func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {
 	}
 	j := &envelopeJob{EnvelopeOptions: options, input: g, view: orientationOf(g.Axes, options.Upper)}
 	if j.Method == "" {
-		if j.Method = Exact; len(shape) > 2 || !j.Dual.isZero() {
+		j.Method = Exact
+		if len(shape) > 2 || !j.Dual.isZero() {
 			j.Method = Symmetric
 		}
 	}
@@ -141,11 +142,14 @@ func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {
 	var err error
 	switch j.Method {
 	case Exact:
-		if need, err = exact.Cost(shape, j.needsFacets()), exact.CheckSize(shape); !j.Dual.isZero() {
-			err = errors.New("the exact method has no dual grid; drop it, or choose the standard, modified or symmetric method")
+		need, err = exact.Cost(shape, j.needsFacets()), exact.CheckSize(shape)
+		if !j.Dual.isZero() {
+			err = errors.New("the exact method has no dual grid; " +
+				"drop it, or choose the standard, modified or symmetric method")
 		}
 	case Standard, Modified, Symmetric:
-		if j.double, err = j.Dual.transformOptions(j.Method, shape, j.Upper); err == nil {
+		j.double, err = j.Dual.transformOptions(j.Method, shape, j.Upper)
+		if err == nil {
 			need, j.work = j.double.Cost(shape)
 		}
 		if err == nil && j.needsFacets() {
@@ -180,7 +184,8 @@ func (j *envelopeJob) run(ctx context.Context, b backend.Backend, threads int) (
 	return result, ctx.Err()
 }
 
-func (j *envelopeJob) exactHull(ctx context.Context, b backend.Backend, threads int, f *grid.Grid, result *EnvelopeResult) error {
+func (j *envelopeJob) exactHull(ctx context.Context, b backend.Backend, threads int, f *grid.Grid,
+	result *EnvelopeResult) error {
 	how := exact.Options{Threads: threads, KeepHull: j.needsFacets(), Progress: passProgress(j.Progress)}
 	if b.Info().Kind == backend.GPU {
 		how.Device = b
@@ -202,7 +207,8 @@ func (j *envelopeJob) exactHull(ctx context.Context, b backend.Backend, threads 
 	return nil
 }
 
-func (j *envelopeJob) doubleTransform(ctx context.Context, b backend.Backend, threads int, f *grid.Grid, result *EnvelopeResult) error {
+func (j *envelopeJob) doubleTransform(ctx context.Context, b backend.Backend, threads int, f *grid.Grid,
+	result *EnvelopeResult) error {
 	how := j.double
 	how.Threads, how.Progress = threads, passProgress(j.Progress)
 	if err := transform.EnvelopeGrid(ctx, b, f, result.Grid.Values, how); err != nil {
@@ -211,7 +217,8 @@ func (j *envelopeJob) doubleTransform(ctx context.Context, b backend.Backend, th
 	result.Stages = []Stage{{"double transform", b.Info().Kind}}
 	hullOf := func(values []float64) (*exact.Hull, error) {
 		g := &grid.Grid{Axes: f.Axes, Values: values}
-		found, err := exact.Envelope(ctx, g, memory.Floats(len(values)), exact.Options{Threads: threads, KeepHull: true})
+		found, err := exact.Envelope(ctx, g, memory.Floats(len(values)),
+			exact.Options{Threads: threads, KeepHull: true})
 		return found.Hull, err
 	}
 	if j.Gradient && j.needsFacets() {

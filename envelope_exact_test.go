@@ -43,33 +43,55 @@ func TestExactKnownAnswers(t *testing.T) {
 		upper bool
 		want  []float64 // nil means the input
 	}{
-		"constant":            {g: sampleSquare(40, 1, func(_, _ float64) float64 { return 0.1 })},
-		"affine":              {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return 0.1*x + 0.3*y })},
-		"affine with offset":  {g: sampleSquare(200, 7, func(x, y float64) float64 { return 2*x - 3*y + 1 })},
-		"diagonal crease":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return math.Abs(x + y) })},
-		"diagonal trough":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (x + y) * (x + y) })},
-		"oblique trough":      {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (0.8*x + 0.6*y) * (0.8*x + 0.6*y) })},
-		"large flat part":     {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return max(0, x*x+y*y-0.5) })},
-		"one node":            {g: gridOf([]float64{3}, indices(1))},
-		"one node in 2-D":     {g: gridOf([]float64{3}, indices(1), indices(1))},
-		"two nodes":           {g: gridOf([]float64{3, -1}, indices(2))},
-		"convex row":          {g: gridOf([]float64{1, 0, 1}, indices(1), three)},
-		"row":                 {g: gridOf([]float64{1, 5, 3}, indices(1), three), want: []float64{1, 2, 3}},
-		"column":              {g: gridOf([]float64{1, 5, 3}, three, indices(1)), want: []float64{1, 2, 3}},
-		"spike":               {g: gridOf([]float64{1, 1e8, -1}, three), want: []float64{1, 0, -1}},
-		"largest floats":      {g: gridOf([]float64{huge, huge, -huge}, three), want: []float64{huge, 0, -huge}},
-		"descending":          {g: gridOf([]float64{2, 0, 3, 0, 2}, []float64{4, 3, 2, 1, 0}), want: []float64{2, 0, 0, 0, 2}},
-		"uneven":              {g: gridOf([]float64{0, 2, 10}, []float64{0, 1, 10}), want: []float64{0, 1, 10}},
-		"uneven, upper":       {g: gridOf([]float64{0, 2, 10}, []float64{0, 1, 10}), upper: true},
-		"rows then columns":   {g: gridOf([]float64{0, 0, 0, 3, 1, 0, 6, 3, 0}, three, three), want: []float64{0, 0, 0, 3, 0, 0, 6, 3, 0}},
-		"row of +Inf":         {g: gridOf([]float64{0, 1, 2, inf, inf, inf, 2, 3, 4}, three, three), want: []float64{0, 1, 2, 1, 2, 3, 2, 3, 4}},
-		"outer row of +Inf":   {g: gridOf([]float64{inf, inf, inf, 0, 1, 2, 2, 3, 4}, three, three)},
-		"hole":                {g: gridOf([]float64{1, 1, 1, 1, inf, 1, 1, 1, 1}, three, three), want: slices.Repeat([]float64{1}, 9)},
-		"one diagonal":        {g: gridOf([]float64{inf, inf, 4, inf, 9, inf, 2, inf, inf}, three, three), want: []float64{inf, inf, 4, inf, 3, inf, 2, inf, inf}},
-		"+Inf at the ends":    {g: gridOf([]float64{inf, 0, inf, 2, inf}, five), want: []float64{inf, 0, 1, 2, inf}},
-		"+Inf, upper":         {g: gridOf([]float64{inf, 0, -7, 2, inf}, five), upper: true, want: []float64{inf, 0, 1, 2, inf}},
-		"bump between walls":  {g: gridOf([]float64{1e30, 0, 1e30, 1e30, 1, 1e30, 1e30, 0, 1e30}, three, three), want: []float64{1e30, 0, 1e30, 1e30, 0, 1e30, 1e30, 0, 1e30}},
-		"axis of many scales": {g: gridOf([]float64{0, 0, 0, 0, 0, 5, 5, 0, 0, 0, 0, 0}, three, []float64{0, 1e-300, 1, 1e300}), want: make([]float64, 12)},
+		"constant":           {g: sampleSquare(40, 1, func(_, _ float64) float64 { return 0.1 })},
+		"affine":             {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return 0.1*x + 0.3*y })},
+		"affine with offset": {g: sampleSquare(200, 7, func(x, y float64) float64 { return 2*x - 3*y + 1 })},
+		"diagonal crease":    {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return math.Abs(x + y) })},
+		"diagonal trough":    {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (x + y) * (x + y) })},
+		"oblique trough": {
+			g: sampleSquare(200, 1.5, func(x, y float64) float64 { return (0.8*x + 0.6*y) * (0.8*x + 0.6*y) }),
+		},
+		"large flat part": {g: sampleSquare(200, 1.5, func(x, y float64) float64 { return max(0, x*x+y*y-0.5) })},
+		"one node":        {g: gridOf([]float64{3}, indices(1))},
+		"one node in 2-D": {g: gridOf([]float64{3}, indices(1), indices(1))},
+		"two nodes":       {g: gridOf([]float64{3, -1}, indices(2))},
+		"convex row":      {g: gridOf([]float64{1, 0, 1}, indices(1), three)},
+		"row":             {g: gridOf([]float64{1, 5, 3}, indices(1), three), want: []float64{1, 2, 3}},
+		"column":          {g: gridOf([]float64{1, 5, 3}, three, indices(1)), want: []float64{1, 2, 3}},
+		"spike":           {g: gridOf([]float64{1, 1e8, -1}, three), want: []float64{1, 0, -1}},
+		"largest floats":  {g: gridOf([]float64{huge, huge, -huge}, three), want: []float64{huge, 0, -huge}},
+		"descending": {
+			g: gridOf([]float64{2, 0, 3, 0, 2}, []float64{4, 3, 2, 1, 0}), want: []float64{2, 0, 0, 0, 2},
+		},
+		"uneven":        {g: gridOf([]float64{0, 2, 10}, []float64{0, 1, 10}), want: []float64{0, 1, 10}},
+		"uneven, upper": {g: gridOf([]float64{0, 2, 10}, []float64{0, 1, 10}), upper: true},
+		"rows then columns": {
+			g: gridOf([]float64{0, 0, 0, 3, 1, 0, 6, 3, 0}, three, three), want: []float64{0, 0, 0, 3, 0, 0, 6, 3, 0},
+		},
+		"row of +Inf": {
+			g:    gridOf([]float64{0, 1, 2, inf, inf, inf, 2, 3, 4}, three, three),
+			want: []float64{0, 1, 2, 1, 2, 3, 2, 3, 4},
+		},
+		"outer row of +Inf": {g: gridOf([]float64{inf, inf, inf, 0, 1, 2, 2, 3, 4}, three, three)},
+		"hole": {
+			g: gridOf([]float64{1, 1, 1, 1, inf, 1, 1, 1, 1}, three, three), want: slices.Repeat([]float64{1}, 9),
+		},
+		"one diagonal": {
+			g:    gridOf([]float64{inf, inf, 4, inf, 9, inf, 2, inf, inf}, three, three),
+			want: []float64{inf, inf, 4, inf, 3, inf, 2, inf, inf},
+		},
+		"+Inf at the ends": {g: gridOf([]float64{inf, 0, inf, 2, inf}, five), want: []float64{inf, 0, 1, 2, inf}},
+		"+Inf, upper": {
+			g: gridOf([]float64{inf, 0, -7, 2, inf}, five), upper: true, want: []float64{inf, 0, 1, 2, inf},
+		},
+		"bump between walls": {
+			g:    gridOf([]float64{1e30, 0, 1e30, 1e30, 1, 1e30, 1e30, 0, 1e30}, three, three),
+			want: []float64{1e30, 0, 1e30, 1e30, 0, 1e30, 1e30, 0, 1e30},
+		},
+		"axis of many scales": {
+			g:    gridOf([]float64{0, 0, 0, 0, 0, 5, 5, 0, 0, 0, 0, 0}, three, []float64{0, 1e-300, 1, 1e300}),
+			want: make([]float64, 12),
+		},
 	} {
 		want := c.want
 		if want == nil {
@@ -92,7 +114,9 @@ func TestCreasesStayInContact(t *testing.T) {
 	even := fenchel.Linspace(-1, 1, 101)
 	graded := floats.LogSpan(make([]float64, 80), 1e-6, 1)
 	for name, axes := range map[string][][]float64{
-		"even": {even, even}, "unequal": {fenchel.Linspace(-1, 1.3, 200), fenchel.Linspace(-1.1, 1, 170)}, "graded": {graded, graded},
+		"even": {even, even}, "unequal": {
+			fenchel.Linspace(-1, 1.3, 200), fenchel.Linspace(-1.1, 1, 170),
+		}, "graded": {graded, graded},
 	} {
 		for k, f := range []func(p []float64) float64{
 			func(p []float64) float64 { return math.Abs(0.3*p[0] - 0.7*p[1] + 0.1) },
@@ -101,7 +125,8 @@ func TestCreasesStayInContact(t *testing.T) {
 			func(p []float64) float64 { return max(math.Abs(p[0]), math.Abs(p[1])) },
 		} {
 			g, _ := fenchel.Sample(f, axes...)
-			if result := envelopeOf(t, g, fenchel.EnvelopeOptions{Regions: true}); !slices.Equal(result.Grid.Values, g.Values) || len(result.Regions) > 0 {
+			if result := envelopeOf(t, g, fenchel.EnvelopeOptions{Regions: true}); !slices.Equal(result.Grid.Values,
+				g.Values) || len(result.Regions) > 0 {
 				t.Errorf("%s axes, function %d: %d regions", name, k, len(result.Regions))
 			}
 		}
@@ -110,7 +135,8 @@ func TestCreasesStayInContact(t *testing.T) {
 
 // The wall's slope would explain the gaps at its foot, but they go on away from it.
 func TestGapsAtTheFootOfAWall(t *testing.T) {
-	g, _ := fenchel.Sample(func(p []float64) float64 { return 1e30*max(0, p[0]-6) + p[1]*(2-p[1]) }, indices(12), indices(3))
+	g, _ := fenchel.Sample(func(p []float64) float64 { return 1e30*max(0, p[0]-6) + p[1]*(2-p[1]) }, indices(12),
+		indices(3))
 	values := envelopeOf(t, g, fenchel.EnvelopeOptions{}).Grid.Values
 	if foot := values[:7*3]; slices.Max(foot) != 0 {
 		t.Errorf("the envelope is %v, want 0", foot)
@@ -157,9 +183,13 @@ func TestEnvelopeRefusals(t *testing.T) {
 		"needs the exact hull":           {cube, fenchel.EnvelopeOptions{Hull: true}},
 		"is not exact, standard":         {cube, fenchel.EnvelopeOptions{Method: "best"}},
 		"threshold is NaN":               {cube, fenchel.EnvelopeOptions{Threshold: math.NaN()}},
-		"has no dual grid":               {gridOf(two, two), fenchel.EnvelopeOptions{Method: fenchel.Exact, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}},
+		"has no dual grid": {
+			gridOf(two, two),
+			fenchel.EnvelopeOptions{Method: fenchel.Exact, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}},
+		},
 	} {
-		if _, err := new(fenchel.Engine).Envelope(context.Background(), c.g, c.options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := new(fenchel.Engine).Envelope(context.Background(), c.g, c.options); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)
 		}
 	}
@@ -170,7 +200,8 @@ func TestExactStopsWhenCancelled(t *testing.T) {
 	defer cancel()
 	stages := 0
 	options := fenchel.EnvelopeOptions{Progress: func(fenchel.Progress) { stages++; cancel() }}
-	if _, err := new(fenchel.Engine).Envelope(ctx, sampleSquare(50, 1, math.Hypot), options); !errors.Is(err, context.Canceled) || stages > 2 {
+	if _, err := new(fenchel.Engine).Envelope(ctx, sampleSquare(50, 1, math.Hypot), options); !errors.Is(err,
+		context.Canceled) || stages > 2 {
 		t.Errorf("got %v after %d stages", err, stages)
 	}
 }
@@ -191,7 +222,8 @@ func TestExactOnTheGPU(t *testing.T) {
 		if !slices.Equal(got.Grid.Values, envelopeOf(t, g, fenchel.EnvelopeOptions{}).Grid.Values) {
 			t.Errorf("%v: the backends differ", c.shape)
 		}
-		if got.Backend != c.backend || got.Stages[0].Backend != c.backend || got.Stages[len(got.Stages)-1].Backend != "cpu" {
+		if got.Backend != c.backend || got.Stages[0].Backend != c.backend ||
+			got.Stages[len(got.Stages)-1].Backend != "cpu" {
 			t.Errorf("%v: reported %s and stages %v", c.shape, got.Backend, got.Stages)
 		}
 	}

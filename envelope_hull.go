@@ -50,7 +50,8 @@ func (h *Hull) At(point ...float64) (*Split, error) {
 		return nil, errors.New("there is no hull; set EnvelopeOptions.Hull")
 	}
 	if len(point) != len(h.input.Axes) {
-		return nil, fmt.Errorf("the point %v has %d coordinates, and the grid has %d dimensions", point, len(point), len(h.input.Axes))
+		return nil, fmt.Errorf("the point %v has %d coordinates, and the grid has %d dimensions", point, len(point),
+			len(h.input.Axes))
 	}
 	if slices.ContainsFunc(point, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return nil, fmt.Errorf("the point %v is not finite", point)
@@ -70,7 +71,8 @@ func (h *Hull) At(point ...float64) (*Split, error) {
 	}
 	for k, node := range found.Nodes {
 		node = h.view.node(node, h.input.Shape())
-		s.Parts = append(s.Parts, SplitPart{Node: node, Point: h.input.point(node), Value: h.input.Values[node], Weight: found.Weights[k]})
+		part := SplitPart{Node: node, Point: h.input.point(node), Value: h.input.Values[node], Weight: found.Weights[k]}
+		s.Parts = append(s.Parts, part)
 	}
 	slices.SortStableFunc(s.Parts, func(a, b SplitPart) int { return cmp.Compare(b.Weight, a.Weight) })
 	return s, nil

@@ -47,7 +47,8 @@ func (o EnvelopeOptions) checkReadouts(shape []int) error {
 		return fmt.Errorf("the contact threshold is %v; it must be finite", o.Threshold)
 	}
 	if o.Hull && len(shape) > 2 {
-		return fmt.Errorf("splitting a point into nodes needs the exact hull, which exists in 1-D and 2-D; the grid has %d dimensions", len(shape))
+		return fmt.Errorf("splitting a point into nodes needs the exact hull, which exists in 1-D and 2-D; "+
+			"the grid has %d dimensions", len(shape))
 	}
 	return nil
 }

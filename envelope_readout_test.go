@@ -20,7 +20,8 @@ func TestCommonTangentOfARegularSolution(t *testing.T) {
 				return x*math.Log(x) + (1-x)*math.Log(1-x) + c.w*x*(1-x)
 			}, fenchel.Linspace(1-1e-9, 1e-9, n))
 			tangents := envelopeOf(t, g, fenchel.EnvelopeOptions{Method: method, Regions: true}).Tangents
-			if len(tangents) != 1 || math.Abs(tangents[0].X[0]-c.x0) > 1.0/n || math.Abs(tangents[0].X[1]-(1-c.x0)) > 1.0/n || math.Abs(tangents[0].Slope) > 1e-9 {
+			if len(tangents) != 1 || math.Abs(tangents[0].X[0]-c.x0) > 1.0/n ||
+				math.Abs(tangents[0].X[1]-(1-c.x0)) > 1.0/n || math.Abs(tangents[0].Slope) > 1e-9 {
 				t.Errorf("w = %v, %s: tangents %+v, want one from %v", c.w, method, tangents, c.x0)
 			}
 		}
@@ -33,13 +34,18 @@ func TestRegionsOfThePapersFunctions(t *testing.T) {
 		method    fenchel.Method
 		area, off float64
 	}{
-		"f1":            {surface.Radial(surface.F1, surface.F1Reach, 301, 301), fenchel.Exact, math.Pi, 0.01},
-		"f2":            {surface.Radial(surface.F2, surface.F2Reach, 401, 401), fenchel.Exact, math.Pi * (2.8715*2.8715 - 0.4686*0.4686), 0.01},
+		"f1": {surface.Radial(surface.F1, surface.F1Reach, 301, 301), fenchel.Exact, math.Pi, 0.01},
+		"f2": {
+			surface.Radial(surface.F2, surface.F2Reach, 401, 401), fenchel.Exact,
+			math.Pi * (2.8715*2.8715 - 0.4686*0.4686), 0.01,
+		},
 		"f1, symmetric": {surface.Radial(surface.F1, surface.F1Reach, 301, 301), fenchel.Symmetric, math.Pi, 0.05},
 	} {
 		regions := envelopeOf(t, (*fenchel.Grid)(c.g), fenchel.EnvelopeOptions{Method: c.method, Regions: true}).Regions
-		if len(regions) == 0 || c.method == fenchel.Exact && len(regions) > 1 || math.Abs(regions[0].Area/c.area-1) > c.off {
-			t.Errorf("%s: %d regions, starting %+v; want one of area %v", name, len(regions), regions[:min(len(regions), 3)], c.area)
+		if len(regions) == 0 || c.method == fenchel.Exact && len(regions) > 1 ||
+			math.Abs(regions[0].Area/c.area-1) > c.off {
+			t.Errorf("%s: %d regions, starting %+v; want one of area %v", name, len(regions),
+				regions[:min(len(regions), 3)], c.area)
 		}
 	}
 }
@@ -72,18 +78,23 @@ func TestReadoutsInEveryOrientation(t *testing.T) {
 			}
 			return sign * (surface.F1(math.Hypot(p[0], p[1])) + 0.3*p[0] - 0.7*p[1])
 		}, x, y)
-		r := envelopeOf(t, g, fenchel.EnvelopeOptions{Method: method, Upper: sign < 0, Gap: true, Gradient: true, Regions: true, Hull: true})
+		r := envelopeOf(t, g, fenchel.EnvelopeOptions{
+			Method: method, Upper: sign < 0, Gap: true, Gradient: true, Regions: true, Hull: true,
+		})
 		envelope := r.Grid.Values
 		grid.EachNode(g.Axes, func(node int, p []float64) {
 			f := g.Values[node]
-			if !math.IsInf(f, 0) && r.Gap[node] != sign*(f-envelope[node]) || method == fenchel.Exact && r.Contact[node] != (r.Gap[node] == 0) {
-				t.Fatalf("variant %d, node %d: f %v, envelope %v, gap %v, contact %v", variant, node, f, envelope[node], r.Gap[node], r.Contact[node])
+			if !math.IsInf(f, 0) && r.Gap[node] != sign*(f-envelope[node]) ||
+				method == fenchel.Exact && r.Contact[node] != (r.Gap[node] == 0) {
+				t.Fatalf("variant %d, node %d: f %v, envelope %v, gap %v, contact %v", variant, node, f, envelope[node],
+					r.Gap[node], r.Contact[node])
 			}
 			if !math.IsInf(envelope[node], 0) {
 				checkSupports(t, g, sign, p, envelope[node], r.Gradient[2*node:])
 			}
 		})
-		if region := r.Regions[0]; math.Hypot(region.Deepest[0], region.Deepest[1]) > 0.15 || region.Lo[0] > -0.8 || region.Hi[1] < 0.8 {
+		if region := r.Regions[0]; math.Hypot(region.Deepest[0], region.Deepest[1]) > 0.15 || region.Lo[0] > -0.8 ||
+			region.Hi[1] < 0.8 {
 			t.Errorf("variant %d: region %+v", variant, region)
 		}
 
@@ -93,7 +104,10 @@ func TestReadoutsInEveryOrientation(t *testing.T) {
 			t.Fatal(err)
 		}
 		checkSupports(t, g, sign, point, split.Value, split.Gradient)
-		residuals := []float64{1, point[0], point[1], split.Value, split.Value - split.Intercept - split.Gradient[0]*point[0] - split.Gradient[1]*point[1]}
+		residuals := []float64{
+			1, point[0], point[1], split.Value,
+			split.Value - split.Intercept - split.Gradient[0]*point[0] - split.Gradient[1]*point[1],
+		}
 		for _, part := range split.Parts {
 			for k, v := range []float64{1, x[part.Node/len(y)], part.Point[1], g.Values[part.Node]} {
 				residuals[k] -= part.Weight * v

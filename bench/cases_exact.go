@@ -12,7 +12,10 @@ import (
 
 func init() {
 	for _, name := range []string{"f1", "f2", "noise", "ring", "1d"} {
-		register(testCase{name: "method/exact/" + name, checkOnly: name == "ring" || name == "1d", prepare: exactTrial(transformInputs[name])})
+		register(testCase{
+			name: "method/exact/" + name, checkOnly: name == "ring" || name == "1d",
+			prepare: exactTrial(transformInputs[name]),
+		})
 	}
 }
 
@@ -22,7 +25,8 @@ func exactTrial(input func(side int) *grid.Grid) preparation {
 			side = min(side, 36) // the reference is quadratic in the number of nodes
 		}
 		g := input(side)
-		t, err := methodTrial(func(int) *grid.Grid { return g }, envelopeInto(fenchel.EnvelopeOptions{Method: fenchel.Exact}))(on, side)
+		t, err := methodTrial(func(int) *grid.Grid { return g },
+			envelopeInto(fenchel.EnvelopeOptions{Method: fenchel.Exact}))(on, side)
 		if err == nil {
 			t.reference = func() ([]float64, error) { return certifiedEnvelope(g) }
 		}
@@ -33,7 +37,8 @@ func exactTrial(input func(side int) *grid.Grid) preparation {
 // certifiedEnvelope trusts the hull only for witnesses. At each node, a convex combination
 // of nodes bounds the envelope from above, and a plane lowered under all nodes from below.
 func certifiedEnvelope(g *grid.Grid) ([]float64, error) {
-	witness, err := plainEngine().Envelope(context.Background(), (*fenchel.Grid)(g), fenchel.EnvelopeOptions{Hull: true})
+	witness, err := plainEngine().Envelope(context.Background(), (*fenchel.Grid)(g),
+		fenchel.EnvelopeOptions{Hull: true})
 	if err != nil {
 		return nil, err
 	}

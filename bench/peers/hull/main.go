@@ -49,14 +49,19 @@ func run(side int) error {
 	}
 	defer os.RemoveAll(folder)
 	driver := filepath.Join(folder, "hull")
-	compile := exec.Command("c++", "-std=c++17", "-O3", "-DNDEBUG", "-frounding-math", "-o", driver, "-x", "c++", "-", "-lqhull_r", "-lgmp", "-lmpfr")
+	compile := exec.Command("c++", "-std=c++17", "-O3", "-DNDEBUG", "-frounding-math", "-o", driver, "-x", "c++", "-",
+		"-lqhull_r", "-lgmp", "-lmpfr")
 	compile.Stdin, compile.Stderr = bytes.NewReader(driverSource), os.Stderr
 	if err := compile.Run(); err != nil {
 		return fmt.Errorf("building the driver, which needs g++, libcgal-dev and libqhull-dev: %w", err)
 	}
 
-	fmt.Printf("Lower hull of %d×%d nodes. The peers' times cover the facets only, and ours the values at all nodes too.\n", side, side)
-	for k, g := range []*grid.Grid{surface.Radial(surface.F1, surface.F1Reach, side, side), surface.Radial(surface.F2, surface.F2Reach, side, side)} {
+	fmt.Printf("Lower hull of %d×%d nodes. "+
+		"The peers' times cover the facets only, and ours the values at all nodes too.\n", side, side)
+	for k, g := range []*grid.Grid{
+		surface.Radial(surface.F1, surface.F1Reach, side, side),
+		surface.Radial(surface.F2, surface.F2Reach, side, side),
+	} {
 		if err := compare(fmt.Sprint("f", k+1), g, driver); err != nil {
 			return err
 		}
@@ -86,7 +91,8 @@ func compare(name string, g *grid.Grid, driver string) error {
 		for node, v := range rasterise(g, facets) {
 			worst = max(worst, math.Abs(v-ours.Grid.Values[node]))
 		}
-		fmt.Printf("%s  %-7s %7.4f s, %5.1f × ours (%.1f × on one thread); largest difference %.1e\n", name, peer.name, best, best/seconds, best/serial, worst)
+		fmt.Printf("%s  %-7s %7.4f s, %5.1f × ours (%.1f × on one thread); largest difference %.1e\n", name, peer.name,
+			best, best/seconds, best/serial, worst)
 		if !(worst <= tolerance*(slices.Max(g.Values)-slices.Min(g.Values))) {
 			return fmt.Errorf("%s and fenchel disagree on %s", peer.name, name)
 		}
@@ -141,8 +147,8 @@ func rasterise(g *grid.Grid, facets [][3]int32) []float64 {
 				w0 := (x[1]-i)*(y[2]-j) - (y[1]-j)*(x[2]-i)
 				w1 := (x[2]-i)*(y[0]-j) - (y[2]-j)*(x[0]-i)
 				if w2 := area - w0 - w1; w0*area >= 0 && w1*area >= 0 && w2*area >= 0 {
-					v := (float64(w0)*g.Values[f[0]] + float64(w1)*g.Values[f[1]] + float64(w2)*g.Values[f[2]]) / float64(area)
-					values[i*n+j] = min(values[i*n+j], v)
+					v := float64(w0)*g.Values[f[0]] + float64(w1)*g.Values[f[1]] + float64(w2)*g.Values[f[2]]
+					values[i*n+j] = min(values[i*n+j], v/float64(area))
 				}
 			}
 		}

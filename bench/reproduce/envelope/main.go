@@ -32,7 +32,9 @@ func main() {
 	flag.IntVar(&e.side, "side", 1000, "nodes on each axis")
 	flag.Parse()
 	log.SetFlags(0)
-	for _, step := range []func() error{func() error { return os.MkdirAll(e.folder, 0o755) }, e.errorTables, e.dualGrids, e.engine.Close} {
+	for _, step := range []func() error{
+		func() error { return os.MkdirAll(e.folder, 0o755) }, e.errorTables, e.dualGrids, e.engine.Close,
+	} {
 		if err := step(); err != nil {
 			log.Fatal(err)
 		}
@@ -62,7 +64,8 @@ func f3(x, y float64) float64 {
 
 // continuousEnvelope takes the common tangents of a radial profile from a fine 1-D grid.
 func (e *experiment) continuousEnvelope(f func(r float64) float64, reach float64) (func(r float64) float64, error) {
-	line, err := e.envelope((*fenchel.Grid)(surface.Radial(f, reach, 3_000_001)), fenchel.EnvelopeOptions{Regions: true})
+	line, err := e.envelope((*fenchel.Grid)(surface.Radial(f, reach, 3_000_001)),
+		fenchel.EnvelopeOptions{Regions: true})
 	return func(r float64) float64 {
 		for _, t := range line.Tangents {
 			if r > t.X[0] && r < t.X[1] {
@@ -99,7 +102,8 @@ func (e *experiment) errorTables() error {
 				return err
 			}
 			worst, mean := distance(result.Grid, want)
-			fmt.Printf("  f%d %-10s max %-10.4g mean %-10.4g %.3f s\n", k+1, method, worst, mean, result.ComputeTime.Seconds())
+			fmt.Printf("  f%d %-10s max %-10.4g mean %-10.4g %.3f s\n", k+1, method, worst, mean,
+				result.ComputeTime.Seconds())
 		}
 	}
 	return nil
@@ -144,7 +148,8 @@ func (e *experiment) compareDuals(name string, g *fenchel.Grid) error {
 			exact = result.Grid
 		}
 		worst, mean := distance(result.Grid, exact)
-		fmt.Printf("  %s %-24s max %-10.3g mean %-10.3g %.3f s\n", name, variant.label, worst, mean, result.ComputeTime.Seconds())
+		fmt.Printf("  %s %-24s max %-10.3g mean %-10.3g %.3f s\n", name, variant.label, worst, mean,
+			result.ComputeTime.Seconds())
 		apart := func(i, j int) float64 {
 			if f := g.Values[i*e.side+j]; f-result.Grid.Values[i*e.side+j] > 1e-12*(1+math.Abs(f)) {
 				return 1
@@ -153,7 +158,11 @@ func (e *experiment) compareDuals(name string, g *fenchel.Grid) error {
 		}
 		figure.Panels = append(figure.Panels, plot.Panel{
 			Title: strings.ToUpper(variant.label[:1]) + variant.label[1:], X: plot.Axis{Label: "x"}, Y: plot.Axis{Label: "y"}, EqualAspect: true,
-			Layers: []plot.Layer{plot.Heat{X: g.Axes[0], Y: g.Axes[1], At: apart, Scale: plot.Scale{Categories: []string{"touches", "below"}}}},
+			Layers: []plot.Layer{
+				plot.Heat{
+					X: g.Axes[0], Y: g.Axes[1], At: apart, Scale: plot.Scale{Categories: []string{"touches", "below"}},
+				},
+			},
 		})
 	}
 	path := filepath.Join(e.folder, "envelope-duals-"+name+".png")

@@ -75,7 +75,8 @@ func BenchmarkEnvelope(b *testing.B) {
 			best := time.Duration(math.MaxInt64)
 			for b.Loop() {
 				start := time.Now()
-				if _, err := Envelope(context.Background(), g, memory.Floats(len(g.Values)), Options{Threads: runtime.GOMAXPROCS(0)}); err != nil {
+				if _, err := Envelope(context.Background(), g, memory.Floats(len(g.Values)),
+					Options{Threads: runtime.GOMAXPROCS(0)}); err != nil {
 					b.Fatal(err)
 				}
 				best = min(best, time.Since(start))

@@ -58,7 +58,8 @@ func bruteForce(g *grid.Grid) (envelope, size []float64) {
 					c := &cross[a*n+b]
 					c.Sub(c.Mul(ax, by), new(big.Int).Mul(ay, bx))
 					if c.Sign() == 0 && a < p && p < b {
-						offer([]int{a, b}, bx.Add(bx.Abs(bx), by.Abs(by)), new(big.Int).Add(new(big.Int).Abs(ax), new(big.Int).Abs(ay)))
+						offer([]int{a, b}, bx.Add(bx.Abs(bx), by.Abs(by)),
+							new(big.Int).Add(new(big.Int).Abs(ax), new(big.Int).Abs(ay)))
 					}
 				}
 			}

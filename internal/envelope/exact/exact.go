@@ -11,6 +11,9 @@
 //  4. Facets that hold other nodes than their vertices are evaluated there (raster.go,
 //     scan.go, sliver.go, value.go, crease.go).
 //
+// surface.go holds the grid as rows, and mesh.go a strip's triangulation; glide.go has the fast
+// paths of a merge. If the facets are kept, hull.go evaluates them anywhere and gradient.go gives their slopes.
+//
 // Ties are broken as if each node lay infinitesimally lower than all nodes after
 // it. The triangulation is therefore unique, and has no vertex inside a flat part.
 package exact
@@ -63,10 +66,12 @@ func Cost(shape []int, keepHull bool) (bytes float64) {
 // CheckSize refuses a grid that Envelope cannot take.
 func CheckSize(shape []int) error {
 	if len(shape) > 2 {
-		return fmt.Errorf("the exact method takes 1-D and 2-D grids, and this one has %d dimensions; use the symmetric method", len(shape))
+		return fmt.Errorf("the exact method takes 1-D and 2-D grids, and this one has %d dimensions; "+
+			"use the symmetric method", len(shape))
 	}
 	if uint64(grid.Size(shape)) > maxNodes {
-		return fmt.Errorf("the exact method takes at most %d nodes, and the grid is %s; use the symmetric method", uint64(maxNodes), grid.FormatShape(shape))
+		return fmt.Errorf("the exact method takes at most %d nodes, and the grid is %s; use the symmetric method",
+			uint64(maxNodes), grid.FormatShape(shape))
 	}
 	return nil
 }
@@ -82,7 +87,8 @@ func Envelope(ctx context.Context, g *grid.Grid, out []float64, o Options) (Resu
 	team := parallel.NewTeam(o.Threads)
 	done := 0
 	finishStage := func() error {
-		if done++; o.Progress != nil {
+		done++
+		if o.Progress != nil {
 			o.Progress(done, stages)
 		}
 		return ctx.Err()
@@ -99,7 +105,8 @@ func Envelope(ctx context.Context, g *grid.Grid, out []float64, o Options) (Resu
 	cuts := chooseCuts(rows, o.stripVertices)
 	var hints []int32
 	if o.Device != nil && len(cuts.slopes) > 0 {
-		if hints, err = cuts.propose(ctx, o.Device); err != nil {
+		hints, err = cuts.propose(ctx, o.Device)
+		if err != nil {
 			return result, err
 		}
 		result.UsedDevice = true

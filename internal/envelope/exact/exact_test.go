@@ -47,7 +47,10 @@ func randomGrid(random *rand.Rand, n, m int) *grid.Grid {
 	if random.IntN(2) == 0 {
 		kinds = [2]int{random.IntN(4), random.IntN(4)}
 	}
-	g := &grid.Grid{Axes: [][]float64{randomAxis(random, n, kinds[0]), randomAxis(random, m, kinds[1])}, Values: make([]float64, n*m)}
+	g := &grid.Grid{
+		Axes:   [][]float64{randomAxis(random, n, kinds[0]), randomAxis(random, m, kinds[1])},
+		Values: make([]float64, n*m),
+	}
 	a, b := float64(random.IntN(7)-3), float64(random.IntN(7)-3)
 	sin, cos := math.Sincos(random.Float64() * math.Pi)
 	shapes := []func(i, j, x, y float64) float64{
@@ -68,7 +71,8 @@ func randomGrid(random *rand.Rand, n, m int) *grid.Grid {
 	holes := []float64{0, 0, 0.2, 0.5, 0.9}[random.IntN(5)]
 	scale := []float64{1, 1, 1, 1, 1, 1, 1e-12, 1e-290, 1e270}[random.IntN(9)]
 	grid.EachNode(g.Axes, func(node int, p []float64) {
-		if g.Values[node] = scale * shape(float64(node/m), float64(node%m), p[0], p[1]); random.Float64() < holes {
+		g.Values[node] = scale * shape(float64(node/m), float64(node%m), p[0], p[1])
+		if random.Float64() < holes {
 			g.Values[node] = math.Inf(1)
 		}
 	})
@@ -132,12 +136,15 @@ func TestFacetsSupportAndCover(t *testing.T) {
 	for trial := range trials(15) {
 		random := rand.New(rand.NewPCG(2, uint64(trial)))
 		g := randomGrid(random, 1+random.IntN(24), 1+random.IntN(24))
-		out, hull := solve(t, g, Options{KeepHull: true, stripVertices: 10 + random.IntN(200), lineStep: steps[random.IntN(len(steps))]})
+		out, hull := solve(t, g, Options{
+			KeepHull: true, stripVertices: 10 + random.IntN(200), lineStep: steps[random.IntN(len(steps))],
+		})
 		for _, f := range slices.Concat(hull.facets...) {
 			tri := hull.triangle(f)
 			for number := range uint32(len(g.Values)) {
 				v := hull.numbered(number)
-				if !math.IsInf(v.F, 0) && (hull.turn(&tri[0], &tri[1], &tri[2]) <= 0 || predicate.Above(&tri[0].Point, &tri[1].Point, &tri[2].Point, &v.Point) < 0) {
+				if !math.IsInf(v.F, 0) && (hull.turn(&tri[0], &tri[1], &tri[2]) <= 0 ||
+					predicate.Above(&tri[0].Point, &tri[1].Point, &tri[2].Point, &v.Point) < 0) {
 					t.Fatalf("trial %d: %v is below facet %v", trial, v, tri)
 				}
 			}
@@ -187,7 +194,8 @@ func TestGradientsAreSubgradients(t *testing.T) {
 				rise := gx*(q[0]-p[0]) + gy*(q[1]-p[1])
 				size := largest + (math.Abs(gx)+math.Abs(gy))*(1+math.Abs(q[0]-p[0])+math.Abs(q[1]-p[1]))
 				if out[node]+rise > out[other]+1e-12*size {
-					t.Fatalf("trial %d: the plane at %s passes %g above %s", trial, g.DescribeNode(node), out[node]+rise-out[other], g.DescribeNode(other))
+					t.Fatalf("trial %d: the plane at %s passes %g above %s", trial, g.DescribeNode(node),
+						out[node]+rise-out[other], g.DescribeNode(other))
 				}
 			})
 		})
@@ -199,7 +207,10 @@ func TestValuesDependOnNoOption(t *testing.T) {
 		random := rand.New(rand.NewPCG(4, uint64(trial)))
 		g := randomGrid(random, 30+random.IntN(100), 30+random.IntN(100))
 		want, _ := solve(t, g, Options{Threads: 1})
-		for _, o := range []Options{{Threads: 3, stripVertices: 200}, {Threads: 2, KeepHull: true, stripVertices: 1000, lineStep: steps[trial%len(steps)]}} {
+		for _, o := range []Options{
+			{Threads: 3, stripVertices: 200},
+			{Threads: 2, KeepHull: true, stripVertices: 1000, lineStep: steps[trial%len(steps)]},
+		} {
 			if got, _ := solve(t, g, o); !slices.Equal(got, want) {
 				t.Fatalf("trial %d: options %+v change the values", trial, o)
 			}
@@ -216,7 +227,8 @@ func TestSliversOfAnUnevenTrough(t *testing.T) {
 		g.Values[node] = square(0.8*p[0]+0.6*p[1]-50) + float64(random.IntN(5)/4)
 	})
 	out, hull := solve(t, g, Options{KeepHull: true})
-	if gradients := hull.Gradients(1, make([]float64, n*n)); !slices.Equal(gradients, hull.Gradients(3, make([]float64, n*n))) {
+	if gradients := hull.Gradients(1, make([]float64, n*n)); !slices.Equal(gradients,
+		hull.Gradients(3, make([]float64, n*n))) {
 		t.Error("a gradient is missing, or depends on the threads")
 	}
 	grid.EachNode(g.Axes, func(node int, point []float64) {

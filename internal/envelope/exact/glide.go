@@ -3,28 +3,19 @@ package exact
 import (
 	"math"
 	"slices"
-	"unsafe"
-
-	"example.org/fenchel/internal/geom/predicate"
 )
 
-// This file holds the two special cases of zip that take most of the steps on smooth data.
-
-// unchecked is an array without bounds checks. In glide, the checks and the registers
-// that they need cost as much as the geometry.
-type unchecked[T any] struct{ first unsafe.Pointer }
-
-func uncheck[T any](s []T) unchecked[T] { return unchecked[T]{unsafe.Pointer(unsafe.SliceData(s))} }
-
-func (a unchecked[T]) at(k int32) *T {
-	return (*T)(unsafe.Add(a.first, uintptr(uint32(k))*unsafe.Sizeof(*new(T))))
-}
+// This file holds the two special cases of zip that take most of the steps on smooth data: steps with no
+// sign in doubt (glide), and the merge of two single lines (addLadder). Both index without bounds
+// checks (unchecked.go), but for builds with the tag "checked" or the race detector (checked.go).
 
 // glide takes the steps of zip for as long as both ends have a neighbour ahead and no
 // sign is in doubt, and returns the bridge it got to. It calls nothing, so its state stays in registers.
 func (m *mesh) glide(bridge int32) int32 {
 	edges, vertices := uncheck(m.edges), uncheck(m.vertices)
 	for {
+		// The bridge runs from u to v. left and right are the next edges about u and about v. Each must
+		// lie ahead of the bridge (area), and the edge after it must lie above their plane (volume).
 		forth, back := edges.at(bridge), edges.at(bridge^1)
 		left, right := forth.ring[ccw], back.ring[cw]
 		u := vertices.at(back.to)
@@ -41,6 +32,7 @@ func (m *mesh) glide(bridge int32) int32 {
 			if !(plane.f > m.areaError && volume < -m.volumeError) || len(m.losers) == cap(m.losers) {
 				return bridge
 			}
+			// The edge after it lies below the plane, so this one is not on the joint hull.
 			unlink(edges, doubtful)
 			unlink(edges, doubtful^1)
 			m.release(doubtful, edges.at(doubtful), edges.at(doubtful^1))
@@ -50,14 +42,15 @@ func (m *mesh) glide(bridge int32) int32 {
 			return bridge
 		}
 
-		// The rest is advance.
+		// The end whose neighbour gives the lower plane moves there. This is advance, written out.
 		ui, vi, beforeU, beforeV := back.to, forth.to, bridge, bridge^1
 		volume = plane.dot(toRight)
 		moveU := volume > 0
 		if !(volume > m.volumeError || volume < -m.volumeError) {
 			v, nextU, nextV := vertices.at(vi), vertices.at(edges.at(left).to), vertices.at(edges.at(right).to)
 			riseU, riseV := nextU.F-u.F, nextV.F-v.F
-			if moveU = riseU < riseV; !isCell(u, v, nextU, nextV) || !ordered(riseU, riseV, u, v) {
+			moveU = riseU < riseV
+			if !isCell(u, v, nextU, nextV) || !ordered(riseU, riseV, u, v) {
 				return bridge
 			}
 		}
@@ -74,7 +67,8 @@ func (m *mesh) glide(bridge int32) int32 {
 			*uncheck(m.opened).at(int32(len(m.opened))), forth.open = bridge, true
 			m.opened = m.opened[:len(m.opened)+1]
 		}
-		if bridge = m.free; bridge != none {
+		bridge = m.free
+		if bridge != none {
 			m.free = edges.at(bridge).ring[0]
 		} else {
 			bridge = int32(len(m.edges))
@@ -95,7 +89,8 @@ func isCell(u, v, nextU, nextV *vertex) bool {
 }
 
 // ordered reports whether the rounded rises from u and v compare as the true ones do:
-// rounding is monotone, and a small difference is exact (Sterbenz).
+// rounding is monotone, so unequal ones do. Equal ones do if both are exact, and a difference
+// is exact if it is below half of the value it starts from (Sterbenz); the factor 5 exceeds 2².
 func ordered(riseU, riseV float64, u, v *vertex) bool {
 	return riseU != riseV || 5*riseU*riseU < u.F*u.F && 5*riseU*riseU < v.F*v.F && riseU*riseU > 0x1p-1000
 }
@@ -120,15 +115,16 @@ func (m *mesh) addLadder(lo, middle, hi int32) block {
 	edges, vertices := uncheck(m.edges), uncheck(m.vertices)
 
 	// t is a coordinate along the lines.
-	offset := unsafe.Offsetof(predicate.Point{}.X)
+	along := coordinateX
 	if vertices.at(lo).i == vertices.at(lo+1).i {
-		offset = unsafe.Offsetof(predicate.Point{}.Y)
+		along = coordinateY
 	}
-	t := func(v *vertex) float64 { return *(*float64)(unsafe.Add(unsafe.Pointer(v), offset)) }
+	t := func(v *vertex) float64 { return along.of(v) }
 	// A triangle's area is proportional to the step in t of its edge along a line.
 	bareStep := math.NaN()
 	if first := vertices.at(lo); m.bareArea == 1 {
-		bareStep = (t(vertices.at(lo+1)) - t(first)) / float64(latticeArea(first, vertices.at(middle), vertices.at(lo+1)))
+		second := vertices.at(lo + 1)
+		bareStep = (t(second) - t(first)) / float64(latticeArea(first, vertices.at(middle), second))
 	}
 
 	// The rung goes between before and after, about each of its ends.
@@ -145,8 +141,10 @@ func (m *mesh) addLadder(lo, middle, hi int32) block {
 			a, b, nextA, nextB := vertices.at(u), vertices.at(v), vertices.at(u+1), vertices.at(v+1)
 			riseU, riseV := nextA.F-a.F, nextB.F-b.F
 			p, q := riseU*(t(nextB)-t(b)), riseV*(t(nextA)-t(a))
-			if moveU = p < q; !(math.Abs(p-q) > 0x1p-51*math.Abs(p+q)+0x1p-1020) {
-				if moveU = riseU < riseV; !isCell(a, b, nextA, nextB) || !ordered(riseU, riseV, a, b) {
+			moveU = p < q
+			if !(math.Abs(p-q) > 0x1p-51*math.Abs(p+q)+0x1p-1020) {
+				moveU = riseU < riseV
+				if !isCell(a, b, nextA, nextB) || !ordered(riseU, riseV, a, b) {
 					moveU = m.above(u, v, u+1, v+1)
 				}
 			}

@@ -46,7 +46,8 @@ func (s *surface) segmentSlope(a, b *vertex) slope {
 
 // components writes g in the order of the grid's axes.
 func (s *surface) components(dst []float64, g slope) {
-	if dst[s.yAxis] = g.y; s.dims == 2 {
+	dst[s.yAxis] = g.y
+	if s.dims == 2 {
 		dst[1-s.yAxis] = g.x
 	}
 }
@@ -106,7 +107,8 @@ func (b *gradientBand) addFacets() {
 			case b.isSliver(&t):
 				slivers.add(b.surface, &t)
 			default:
-				b.scanRows(&t, max(int(t[0].i), b.lo), min(t.lastRow(), b.hi), func(i, start, end int) { b.inherit(i, start, end, g) })
+				lo, hi := max(int(t[0].i), b.lo), min(t.lastRow(), b.hi)
+				b.scanRows(&t, lo, hi, func(i, start, end int) { b.inherit(i, start, end, g) })
 			}
 		}
 		slivers.drain(b.surface, func(t *triangle, i, j int) {

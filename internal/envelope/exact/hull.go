@@ -29,7 +29,8 @@ type Hull struct {
 }
 
 func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
-	h := &Hull{surface: r.surface, facets: facets, lastRow: r.filled[len(r.filled)-1], rimColumns: slices.Repeat([]int32{none}, r.x.len())}
+	h := &Hull{surface: r.surface, facets: facets, lastRow: r.filled[len(r.filled)-1]}
+	h.rimColumns = slices.Repeat([]int32{none}, r.x.len())
 	for _, v := range rim {
 		h.rimColumns[v.i] = v.j
 	}

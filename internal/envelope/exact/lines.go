@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/geom/predicate"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Merging is cheapest when the edges along the lines are edges of the hull. In a thin
@@ -67,7 +68,8 @@ func (c curvature) appendReduction(steps []latticeStep, longest int) []latticeSt
 			steps = append(steps, p)
 		}
 		times := int(math.Round(min(max(c.product(p, q)/c.product(p, p), -float64(longest)), float64(longest))))
-		if q = (latticeStep{q.i - times*p.i, q.j - times*p.j}); !(c.product(q, q) < c.product(p, p)) {
+		q = latticeStep{q.i - times*p.i, q.j - times*p.j}
+		if !(c.product(q, q) < c.product(p, p)) {
 			break
 		}
 		p, q = q, p
@@ -162,7 +164,7 @@ func (w *stripWorker) regroup(from, to int32, step latticeStep) bool {
 		return false
 	}
 	if len(w.unsorted) < len(vertices) {
-		w.unsorted = large[vertex](cap(w.vertices))
+		w.unsorted = memory.Of[vertex](cap(w.vertices))
 	}
 	unsorted := w.unsorted[:copy(w.unsorted, vertices)]
 	counts := slices.Grow(w.counts[:0], hi-lo+2)[:hi-lo+2]

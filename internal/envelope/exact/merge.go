@@ -44,7 +44,8 @@ func (m *mesh) merge(earlier, later *block) block {
 	both.include(&later.lo)
 	both.include(&later.hi)
 
-	// A volume sums six products of three differences, each within the bounding box.
+	// A volume sums six products of three differences, each within the bounding box, and is
+	// rounded seven times (see package predicate): 6·7·2^-53 < 8·2^-50. An area sums two, rounded three times.
 	box := (both.hi.X - both.lo.X) * (both.hi.Y - both.lo.Y)
 	m.areaError, m.volumeError = 0x1p-50*box+m.tiny, 8*box*(both.hi.F-both.lo.F)*0x1p-50+m.tiny
 	if !(m.volumeError < 0x1p900 && both.hi.F-both.lo.F < 0x1p600) { // a product may overflow
@@ -120,7 +121,8 @@ func (m *mesh) zip(bridge int32) {
 		moveU := right == none
 		if left != none && !moveU {
 			volume := plane.dot(toRight)
-			moveU = volume > m.volumeError || !(volume < -m.volumeError) && m.above(ui, vi, m.edges[left].to, m.edges[right].to)
+			moveU = volume > m.volumeError ||
+				!(volume < -m.volumeError) && m.above(ui, vi, m.edges[left].to, m.edges[right].to)
 		}
 		if moveU {
 			bridge = m.advance(bridge, left^1, bridge^1, plane.f)
@@ -156,11 +158,13 @@ func (m *mesh) candidate(spoke int32, sense int, ui, vi int32) (e int32, offset 
 	span := v.minus(u)
 	sense &= 1
 	for {
-		if e = edges[spoke].ring[sense]; e == spoke {
+		e = edges[spoke].ring[sense]
+		if e == spoke {
 			return none, offset
 		}
 		c := &vertices[edges[e].to]
-		if offset = c.minus(u); span.cross(offset).f > m.areaError || m.turn(u, v, c) > 0 {
+		offset = c.minus(u)
+		if span.cross(offset).f > m.areaError || m.turn(u, v, c) > 0 {
 			break
 		}
 		// An edge that is not ahead of the bridge either lies over the triangle that
@@ -194,15 +198,22 @@ func (m *mesh) above(ai, bi, ci, di int32) bool {
 	var weights [4]float64
 	var sign int
 	if m.lattice {
-		weights = [4]float64{float64(latticeArea(d, c, b)), float64(latticeArea(a, c, d)), float64(latticeArea(a, d, b)), float64(latticeArea(a, b, c))}
+		weights = [4]float64{
+			float64(latticeArea(d, c, b)), float64(latticeArea(a, c, d)), float64(latticeArea(a, d, b)),
+			float64(latticeArea(a, b, c)),
+		}
 		sign = predicate.Combination(&weights, &[4]float64{a.F, b.F, c.F, d.F})
-	} else if sign = predicate.Above(&a.Point, &b.Point, &c.Point, &d.Point); sign == 0 {
-		weights = [4]float64{float64(m.turn(d, c, b)), float64(m.turn(a, c, d)), float64(m.turn(a, d, b)), 1}
+	} else {
+		sign = predicate.Above(&a.Point, &b.Point, &c.Point, &d.Point)
+		if sign == 0 { // only the weights' signs are needed
+			weights = [4]float64{float64(m.turn(d, c, b)), float64(m.turn(a, c, d)), float64(m.turn(a, d, b)), 1}
+		}
 	}
 	if sign != 0 {
 		return sign > 0
 	}
-	// The first node whose height matters is the one that lies lower.
+	// A tie. Each node counts as infinitesimally lower than all later ones, so the earliest node
+	// with a weight other than 0 decides.
 	first, above := d, false
 	for k, v := range [3]*vertex{a, b, c} {
 		if v.before(first) && weights[k] != 0 {

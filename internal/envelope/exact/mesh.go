@@ -2,7 +2,6 @@ package exact
 
 import (
 	"slices"
-	"unsafe"
 
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -55,17 +54,11 @@ type mesh struct {
 	areaError, volumeError float64
 }
 
-// large returns n zero values of a type without pointers, on huge pages where that pays.
-func large[T any](n int) []T {
-	words := (n*int(unsafe.Sizeof(*new(T))) + 7) / 8
-	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(memory.Floats(words)))), n)
-}
-
 // reset empties the mesh and gives it a strip's number of vertices, which the caller fills.
 func (m *mesh) reset(vertices int) {
 	if cap(m.vertices) < vertices {
 		room := vertices + vertices/4
-		m.vertices, m.edges = large[vertex](room), large[halfEdge](6*room)
+		m.vertices, m.edges = memory.Of[vertex](room), memory.Of[halfEdge](6*room)
 		m.visited, m.handle = make([]int32, room), make([]int32, room)
 		m.later, m.earlier = make([]int32, room), make([]int32, room)
 	}

@@ -8,6 +8,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/predicate"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/sys/memory"
 	"example.org/fenchel/internal/sys/parallel"
 )
 
@@ -27,7 +28,7 @@ type rowHulls struct {
 func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, error) {
 	n, m := s.x.len(), s.y.len()
 	r := &rowHulls{surface: s, columns: make([][]int32, n)}
-	store := large[int32](n * m)
+	store := memory.Of[int32](n * m)
 	var bad atomic.Bool
 	team.Run(n, rowGrain/m, parallel.Func(func(_, lo, hi int) {
 		if ctx.Err() != nil {

@@ -34,10 +34,12 @@ func (s *surface) holdsNoNode(a, b, c *vertex) bool {
 // Both lead to a later row.
 func (t *triangle) sides(i int) (low, high [2]*vertex) {
 	a, b, c := &t[0], &t[1], &t[2]
-	if low = [2]*vertex{a, b}; i >= int(b.i) {
+	low = [2]*vertex{a, b}
+	if i >= int(b.i) {
 		low = [2]*vertex{b, c}
 	}
-	if high = [2]*vertex{a, c}; i >= int(c.i) {
+	high = [2]*vertex{a, c}
+	if i >= int(c.i) {
 		high = [2]*vertex{c, b}
 	}
 	return low, high
@@ -54,7 +56,8 @@ func (s *surface) scanRows(t *triangle, lo, hi int, visit func(i, start, end int
 		start, end := int(low[0].j), int(high[0].j)
 		if s.lattice {
 			for ; i < stop; i++ {
-				if start, end = latticeCrossing(low[0], low[1], i), latticeCrossing(high[0], high[1], i); start < end {
+				start, end = latticeCrossing(low[0], low[1], i), latticeCrossing(high[0], high[1], i)
+				if start < end {
 					visit(i, start, end)
 				}
 			}
@@ -66,7 +69,8 @@ func (s *surface) scanRows(t *triangle, lo, hi int, visit func(i, start, end int
 			if y, slack := s.estimate(high[0], highTilt, i); s.y.at[start] > y+slack {
 				continue
 			}
-			if end = s.crossing(high[0], high[1], highTilt, i, max(start, end)); start < end {
+			end = s.crossing(high[0], high[1], highTilt, i, max(start, end))
+			if start < end {
 				visit(i, start, end)
 			}
 		}
@@ -103,7 +107,8 @@ func (s *surface) crossing(a, b *vertex, tilt float64, i, guess int) int {
 		return j
 	}
 	return lo + gallop(hi-lo, j-lo, func(k int) bool {
-		return at[lo+k] > y+slack || !(at[lo+k] < y-slack) && predicate.Orient(a.X, a.Y, b.X, b.Y, s.x.at[i], at[lo+k]) >= 0
+		return at[lo+k] > y+slack ||
+			!(at[lo+k] < y-slack) && predicate.Orient(a.X, a.Y, b.X, b.Y, s.x.at[i], at[lo+k]) >= 0
 	})
 }
 

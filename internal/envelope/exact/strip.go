@@ -50,7 +50,8 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 			return
 		}
 		if workers[worker] == nil {
-			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: make([][2]int32, c.x.len())}
+			inner := make([][2]int32, c.x.len())
+			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: inner}
 		}
 		facets[k] = workers[worker].hull(k)
 	})
@@ -64,7 +65,8 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 
 func (w *stripWorker) hull(k int) []facet {
 	w.gather(k)
-	if w.bareArea = math.NaN(); !w.lattice {
+	w.bareArea = math.NaN()
+	if !w.lattice {
 		w.build(w.starts)
 		return w.harvest(k)
 	}

@@ -45,7 +45,8 @@ func newAxis(given []float64, stride int) axis {
 		step = min(step, given[i+1]-given[i])
 	}
 	// Scaling up is exact; scaling down could round a coordinate near 0.
-	if a.wide = max(-given[0], given[last]) > 0x1p300*step; !a.wide && step < 1 {
+	a.wide = max(-given[0], given[last]) > 0x1p300*step
+	if !a.wide && step < 1 {
 		a.unit = math.Ldexp(1, math.Ilogb(step))
 	}
 	for i, x := range given {

@@ -1,6 +1,8 @@
 // Package readout derives from a function and its envelope what users read off
 // them: the gap, the contact set and the non-convex regions. It takes grids of 1 to 4
 // dimensions, with axes in either direction, and lower and upper envelopes alike.
+//
+// contact.go finds the gap and the contact set, and regions.go the connected sets of the other nodes.
 package readout
 
 import (
@@ -129,7 +131,8 @@ func (p *Pair) Differences() []float64 {
 				if p.Envelope[node] > math.MaxFloat64 {
 					slopes[node*dims+a] = math.NaN()
 				} else if back+forth > 0 {
-					slopes[node*dims+a] = (p.Envelope[node+forth*stride] - p.Envelope[node-back*stride]) / (x[index[a]+forth] - x[index[a]-back])
+					rise := p.Envelope[node+forth*stride] - p.Envelope[node-back*stride]
+					slopes[node*dims+a] = rise / (x[index[a]+forth] - x[index[a]-back])
 				}
 				stride *= len(x)
 			}
@@ -142,7 +145,8 @@ func (p *Pair) Differences() []float64 {
 // advance steps a row-major index to the next node.
 func advance(index, shape []int) {
 	for a := len(index) - 1; a >= 0; a-- {
-		if index[a]++; index[a] < shape[a] {
+		index[a]++
+		if index[a] < shape[a] {
 			return
 		}
 		index[a] = 0

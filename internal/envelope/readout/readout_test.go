@@ -51,7 +51,8 @@ func TestClosingByDefinition(t *testing.T) {
 			dilated[node] = slices.ContainsFunc(within(shape, node, reach), func(k int) bool { return p.F[k] == 0 })
 		}
 		for node, got := range p.Contact(0.5, reach) {
-			if want := !slices.ContainsFunc(within(shape, node, reach), func(k int) bool { return !dilated[k] }); got != want {
+			if want := !slices.ContainsFunc(within(shape, node, reach),
+				func(k int) bool { return !dilated[k] }); got != want {
 				t.Fatalf("seed %d: node %d is %v", seed, node, got)
 			}
 		}
@@ -91,12 +92,16 @@ func TestRegionsByFlooding(t *testing.T) {
 
 func TestAbsentNodes(t *testing.T) {
 	inf := math.Inf(1)
-	p := &Pair{Axes: [][]float64{{0, 1, 2, 3, 4}}, F: []float64{inf, 0, inf, 0, 0}, Envelope: []float64{inf, 0, 0, 0, 0}}
+	p := &Pair{
+		Axes: [][]float64{{0, 1, 2, 3, 4}}, F: []float64{inf, 0, inf, 0, 0}, Envelope: []float64{inf, 0, 0, 0, 0},
+	}
 	contact := p.Contact(0, 1)
-	if gap := p.Gap(make([]float64, len(p.F))); !slices.Equal(contact, []bool{false, true, false, true, true}) || !slices.Equal(gap, p.F) {
+	if gap := p.Gap(make([]float64, len(p.F))); !slices.Equal(contact, []bool{false, true, false, true, true}) ||
+		!slices.Equal(gap, p.F) {
 		t.Errorf("contact %v, gap %v", contact, gap)
 	}
-	if with, without := p.Regions(contact, true), p.Regions(contact, false); len(with) != 1 || with[0].Deepest != 2 || len(without) != 0 {
+	if with, without := p.Regions(contact, true), p.Regions(contact, false); len(with) != 1 || with[0].Deepest != 2 ||
+		len(without) != 0 {
 		t.Errorf("regions %v with holes, and %v without", with, without)
 	}
 }
