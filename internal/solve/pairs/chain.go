@@ -16,7 +16,7 @@ type chain struct {
 	units, x []float64
 }
 
-// unknown is the place of a pair's multiplier.
+// unknown is the index of a pair's multiplier among the unknowns.
 func unknown(r *row) int {
 	if r.minus > r.plus {
 		return 4*int(r.plus) + 2
@@ -54,9 +54,9 @@ func (c *chain) factor(bool) error {
 				if c.give[r.minus] > 0 {
 					couple(k, 4*int(r.minus), -1)
 				}
-			case r.plus != r.minus:
+			case r.plus != r.minus: // a bound on u
 				add(4*j, 4*j, c.weights[l])
-			default:
+			default: // a bound on q
 				add(4*j+1, 4*j+1, c.weights[l]*slope*slope)
 			}
 		}
@@ -70,14 +70,15 @@ func (c *chain) solve(d *direction, forceU []float64, forceQ []r3.Vec, residual 
 	for j := range c.nodes {
 		x[4*j], x[4*j+1] = -forceU[j], -forceQ[j].X
 		for l := c.set.start[j]; l < c.set.start[j+1]; l++ {
-			switch r, pull := &c.set.rows[l], c.weights[l]*residual[l]; {
+			r, pull := &c.set.rows[l], c.weights[l]*residual[l]
+			switch {
 			case c.isPair(r):
 				x[unknown(r)] = -residual[l]
-			case r.plus == r.minus:
+			case r.plus == r.minus: // a bound on q
 				x[4*j+1] -= pull * c.gradients[l].X
-			case r.minus == c.ground:
+			case r.minus == c.ground: // an upper bound on u
 				x[4*j] -= pull
-			default:
+			default: // a lower bound on u
 				x[4*j] += pull
 			}
 		}
@@ -101,62 +102,5 @@ func (c *chain) solve(d *direction, forceU []float64, forceQ []r3.Vec, residual 
 				d.lambda[l] = c.weights[l] * (d.u[r.plus] - d.u[r.minus] + c.gradients[l].X*d.q[j].X + residual[l])
 			}
 		}
-	}
-}
-
-// reach is the number of diagonals on each side of the main one.
-const reach = 3
-
-// band is a band matrix, or its LU factors with partial pivoting, which gonum lacks.
-// Row i holds the columns from i−reach to i+2·reach.
-type band struct {
-	lines  [][3*reach + 1]float64
-	pivots []int
-}
-
-func (b *band) reset(size int) {
-	b.lines, b.pivots = resize(b.lines, size), resize(b.pivots, size)
-	clear(b.lines)
-}
-
-func (b *band) at(i, j int) *float64 { return &b.lines[i][j-i+reach] }
-
-func (b *band) decompose() {
-	for k := range b.lines {
-		last, pivot := min(k+reach, len(b.lines)-1), k
-		for i := k + 1; i <= last; i++ {
-			if math.Abs(*b.at(i, k)) > math.Abs(*b.at(pivot, k)) {
-				pivot = i
-			}
-		}
-		b.pivots[k] = pivot
-		top, other := b.lines[k][reach:], b.lines[pivot][k-pivot+reach:]
-		for j := range top {
-			top[j], other[j] = other[j], top[j]
-		}
-		top[0] = 1 / top[0]
-		for i := k + 1; i <= last; i++ {
-			line := b.lines[i][k-i+reach:]
-			line[0] *= top[0]
-			for j := 1; j < len(top); j++ {
-				line[j] -= line[0] * top[j]
-			}
-		}
-	}
-}
-
-func (b *band) substitute(x []float64) {
-	for k, pivot := range b.pivots {
-		x[k], x[pivot] = x[pivot], x[k]
-		for i := k + 1; i <= min(k+reach, len(x)-1); i++ {
-			x[i] -= *b.at(i, k) * x[k]
-		}
-	}
-	for k := len(x) - 1; k >= 0; k-- {
-		sum := x[k]
-		for j := min(k+2*reach, len(x)-1); j > k; j-- {
-			sum -= *b.at(k, j) * x[j]
-		}
-		x[k] = sum * *b.at(k, k)
 	}
 }

@@ -51,16 +51,17 @@ func (c *Custom) Site(x r3.Vec) Site {
 }
 
 // Check implements Valuation. As g is convex, ∇f·∇g(y) nears its infimum along the
-// ray y = −t∇f, which is followed until t is 10¹² or g overflows.
+// ray y = −t∇f, which is followed far out, or until g overflows.
 func (c *Custom) Check(at *Site) error {
-	for t := 1.0; t <= 1e12 && at.Tilt != (r3.Vec{}); t *= 100 {
+	for t := 1.0; t <= farthestProbe && at.Tilt != (r3.Vec{}); t *= probeGrowth {
 		y := r3.Scale(-t, r3.Unit(at.Tilt))
 		g, gradient := c.call(c.G, y)
 		if !finite(g, gradient) {
 			break
 		}
 		if kappa := r3.Dot(at.Tilt, gradient); kappa <= -1 {
-			return fmt.Errorf("∇f(x)·∇g(y) is %.6g for y = %s, and (B1) needs κ > −1; scale f or g down", kappa, c.show(y))
+			return fmt.Errorf("∇f(x)·∇g(y) is %.6g for y = %s, and (B1) needs κ > −1; scale f or g down",
+				kappa, c.show(y))
 		}
 	}
 	return nil
@@ -70,8 +71,9 @@ func (c *Custom) Check(at *Site) error {
 func (c *Custom) Bend(to, from *Site) float64 {
 	rise := r3.Dot(from.Tilt, r3.Sub(to.X, from.X))
 	bend := to.F - from.F - rise
-	if bend < -1e-9*(math.Abs(to.F)+math.Abs(from.F)+math.Abs(rise)) {
-		c.fail("f is not convex, or its gradient is wrong: at %s it is %.3g below its tangent at %s", c.show(to.X), -bend, c.show(from.X))
+	if bend < -convexitySlack*(math.Abs(to.F)+math.Abs(from.F)+math.Abs(rise)) {
+		c.fail("f is not convex, or its gradient is wrong: at %s it is %.3g below its tangent at %s",
+			c.show(to.X), -bend, c.show(from.X))
 	}
 	return max(bend, 0)
 }
@@ -79,13 +81,14 @@ func (c *Custom) Bend(to, from *Site) float64 {
 // Root implements Valuation. λ − g(q − λ∇f) is concave and increasing, and not positive
 // at 0, so Newton's method climbs from there to the root without passing it.
 func (c *Custom) Root(at *Site, q r3.Vec) (root Root) {
-	for range 200 {
+	for range mostRootSteps {
 		y := along(q, -root.Value, at.Tilt)
 		g, gradient := c.call(c.G, y)
 		slope := 1 + r3.Dot(at.Tilt, gradient)
 		switch {
 		case !finite(g, gradient) || g < 0:
-			c.fail("g must be finite and not negative, but is %g with the gradient %s at y = %s", g, c.show(gradient), c.show(y))
+			c.fail("g must be finite and not negative, but is %g with the gradient %s at y = %s",
+				g, c.show(gradient), c.show(y))
 			return Root{}
 		case slope <= 0:
 			c.fail("∇f(x)·∇g(y) is %.6g at x = %s, y = %s, and κ > −1 is needed", slope-1, c.show(at.X), c.show(y))
@@ -93,7 +96,7 @@ func (c *Custom) Root(at *Site, q r3.Vec) (root Root) {
 		}
 		change := (g - root.Value) / slope
 		root.Value += change
-		if math.Abs(change)*slope <= 1e-14*(g+norm(gradient)*(norm(y)+norm(q))) {
+		if math.Abs(change)*slope <= rootRounding*(g+norm(gradient)*(norm(y)+norm(q))) {
 			// With J = I − ∇f ∇g_bᵀ, the Hessian of g_b is Jᵀ ∇²g J / slope.
 			root.Gradient = r3.Scale(1/slope, gradient)
 			hessian := c.curvature(y)
@@ -103,18 +106,19 @@ func (c *Custom) Root(at *Site, q r3.Vec) (root Root) {
 			return root
 		}
 	}
-	c.fail("equation 4.3 has no root at x = %s, q = %s, so g is not convex or its gradient is wrong", c.show(at.X), c.show(q))
+	c.fail("equation 4.3 has no root at x = %s, q = %s, so g is not convex or its gradient is wrong",
+		c.show(at.X), c.show(q))
 	return Root{}
 }
 
 // curvature is ∇²g by central differences. It only steers Newton steps, so g need not be C².
 func (c *Custom) curvature(y r3.Vec) (hessian symmetric) {
-	step := 1e-5 * (norm(y) + 1e-2)
+	step := differenceStep * (norm(y) + differenceFloor)
 	for _, axis := range axes[:c.Dim] {
 		_, ahead := c.call(c.G, along(y, step, axis))
 		_, behind := c.call(c.G, along(y, -step, axis))
 		change := r3.Sub(ahead, behind)
-		if r3.Dot(change, axis) < -1e-9*(norm(ahead)+norm(behind)) {
+		if r3.Dot(change, axis) < -convexitySlack*(norm(ahead)+norm(behind)) {
 			c.fail("g is not convex at y = %s", c.show(y))
 		}
 		hessian.addProduct(0.25/step, change, axis)

@@ -9,21 +9,18 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// hopeless is how many times the dual function must exceed the data's own scale
-// for the bounds to count as infeasible, in which case it grows without end.
-const hopeless = 1e6
-
 // measures is what measure learns of the iterate.
 type measures struct {
-	roots []Root
+	roots []Root // g_b at each node
 	// values and gradients are those of the rows.
 	values    []float64
 	gradients []r3.Vec
 	// forceU and forceQ are the gradient of the Lagrangian.
 	forceU []float64
 	forceQ []r3.Vec
-	// grossU sums the sizes of the terms of forceU.
-	grossU           []float64
+	// grossU sums the sizes of the terms of forceU, which bounds its rounding.
+	grossU []float64
+	// workingViolation is the largest value of any row.
 	workingViolation float64
 	// objective leaves out the constant that the bounds on u impose by themselves.
 	objective float64
@@ -73,7 +70,8 @@ func (s *solver) linearize() float64 {
 		s.forceQ[j] = force
 		descent += squareAboveRounding(norm(force), gross) / node.Alpha
 		nearest := node.clamp(node.U)
-		s.objective += (node.Alpha*r3.Norm2(r3.Sub(q, node.Q)) + node.Beta*math.Abs((s.u[j]-nearest)*(s.u[j]+nearest-2*node.U))) / 2
+		moved := math.Abs((s.u[j] - nearest) * (s.u[j] + nearest - 2*node.U)) // (u − U)² − (nearest − U)²
+		s.objective += (node.Alpha*r3.Norm2(r3.Sub(q, node.Q)) + node.Beta*moved) / 2
 	}
 	for j := range s.nodes {
 		s.forceU[j] += s.nodes[j].Beta * (s.u[j] - s.nodes[j].U)
@@ -85,17 +83,16 @@ func (s *solver) linearize() float64 {
 
 // squareAboveRounding squares what rounding cannot explain of a sum whose terms' sizes add up to gross.
 func squareAboveRounding(sum, gross float64) float64 {
-	sure := max(math.Abs(sum)-0x1p-50*gross, 0)
+	sure := max(math.Abs(sum)-sumRounding*gross, 0)
 	return sure * sure
 }
 
-// scanPairs returns the largest violation of any pair. It may return 0 for one below
-// a thousandth of the tolerance, which spares the kernel the flat parts of u.
+// scanPairs returns the largest violation of any pair. It may return 0 for one far below the tolerance.
 func (s *solver) scanPairs() (float64, error) {
 	if s.dim == 1 {
 		return scanLine(&s.scan), s.ctx.Err()
 	}
-	s.scan.Floor = 1e-3 * s.options.Tolerance * s.scale
+	s.scan.Floor = overlookedShare * s.options.Tolerance * s.scale
 	if err := s.scanner.ScanPairs(s.ctx, &s.scan); err != nil {
 		return 0, err
 	}
@@ -129,8 +126,10 @@ func scanLine(scan *backend.PairScan) (worst float64) {
 	return worst
 }
 
-// gapGoal is relative to the objective, unless that is next to nothing.
-func (s *solver) gapGoal() float64 { return s.options.GapTolerance * (s.objective + 1e-6*s.energy) }
+// gapGoal is the gap that would do. It is relative to the objective, unless that is next to nothing.
+func (s *solver) gapGoal() float64 {
+	return s.options.GapTolerance * (s.objective + energyShare*s.energy)
+}
 
 // measure finds the iterate's gap and its violation over all pairs, and keeps it if it is
 // the best so far. The values that are scanned and kept are moved inside their bounds.
@@ -149,9 +148,10 @@ func (s *solver) measure() error {
 	for j := range s.nodes {
 		node, g := &s.nodes[j], s.roots[j].Value
 		y := along(s.q[j], -g, node.Tilt)
-		s.scan.Points[j], s.scan.Slopes[j] = [4]float64{node.X.X, node.X.Y, node.X.Z, node.F}, [4]float64{y.X, y.Y, y.Z, g}
+		s.scan.Points[j] = [4]float64{node.X.X, node.X.Y, node.X.Z, node.F}
+		s.scan.Slopes[j] = [4]float64{y.X, y.Y, y.Z, g}
 		s.scan.Values[j] = node.clamp(s.u[j])
-		goal = max(goal, 0x1p-49*math.Abs(node.F*g)) // b itself is known no better
+		goal = max(goal, valuationRounding*math.Abs(node.F*g)) // b itself is known no better
 	}
 	worst, err := s.scanPairs()
 	if err != nil {

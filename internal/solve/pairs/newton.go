@@ -10,36 +10,58 @@ import (
 // errBreakdown reports an iterate that rounding or overflow has spoilt.
 var errBreakdown = errors.New("the iteration overflowed; rescale the values, coordinates or weights")
 
-// patience is how many Newton steps in a row may bring nothing.
-const patience = 40
-
-// newton is Mehrotra's interior-point method on value + slack = 0, slack·λ = μ → 0.
+// newton is Mehrotra's interior-point method. Each row gets a slack, with value + slack = 0, and
+// a multiplier λ. Both stay positive, while their products slack·λ are driven to 0 together.
 type newton struct {
 	*solver
 	system
-	hessians    []symmetric
-	kinks       []symmetric // add to the Hessians of g_b
-	weights     []float64
+	hessians    []symmetric // of the Lagrangian in each q
+	kinks       []symmetric // extra curvature of g_b at each node; see noteKink
+	weights     []float64   // λ/slack of each row, capped
 	step, trial direction
-	// excess is by how much a step should lower slack·λ.
+	// excess is by how much a step should lower each row's slack·λ.
 	excess, savedExcess []float64
-	residual, errorU    []float64
-	errorQ              []r3.Vec
+	// residual is what a step must remove from each row's value.
+	residual []float64
+	// errorU and errorQ are the forces that a step leaves unbalanced, through rounding.
+	errorU []float64
+	errorQ []r3.Vec
+}
+
+// headway tells whether the steps still get anywhere. It holds each measure as of its last good fall.
+type headway struct {
+	mu, merit, gap, violation float64
+	idle                      int // steps since any of them fell
+}
+
+func (h *headway) note(mu, merit float64, status Status, grown bool) {
+	if (grown && mu < muRise*h.mu) || mu < goodFall*h.mu || merit < goodFall*h.merit {
+		h.idle, h.mu, h.merit = 0, min(mu, h.mu), merit
+	}
+	// While the steps are short, μ stands still and the iterate is far from the best, but these two fall.
+	if status.Gap < goodFall*h.gap {
+		h.idle, h.gap = 0, status.Gap
+	}
+	if status.Violation < violationFall*h.violation {
+		h.idle, h.violation = 0, status.Violation
+	}
+	h.idle++
 }
 
 // runNewton steps until the iterate converges, the limit is reached or progress stops.
 func (s *solver) runNewton() error {
 	n := &newton{solver: s}
-	if n.system = (&chain{newton: n}); s.dim > 1 {
+	n.system = (&chain{newton: n})
+	if s.dim > 1 {
 		n.system = &schur{newton: n}
 	}
 	if s.valuation != nil {
 		n.kinks = make([]symmetric, len(s.nodes))
 	}
 	n.start()
-	grown, idle, lastMu, lastMerit := true, 0, n.mu(), s.bestMerit
-	lastGap, lastViolation := math.Inf(1), math.Inf(1)
-	for ; s.iterations() < s.options.MaxIterations && idle < patience; idle++ {
+	grown := true
+	progress := headway{mu: n.mu(), merit: s.bestMerit, gap: math.Inf(1), violation: math.Inf(1)}
+	for s.iterations() < s.options.MaxIterations && progress.idle < patience {
 		if grown {
 			s.linearize()
 		}
@@ -54,16 +76,7 @@ func (s *solver) runNewton() error {
 		}
 		mu := n.mu()
 		grown = s.grow(func(j int, r *row, value float64) bool { return n.admit(j, r, value, mu) })
-		if (grown && mu < 10*lastMu) || mu < lastMu/2 || s.bestMerit < lastMerit/2 {
-			idle, lastMu, lastMerit = 0, min(mu, lastMu), s.bestMerit
-		}
-		// While the steps are short, μ stands still and the iterate is far from the best, but these two fall.
-		if s.status.Gap < lastGap/2 {
-			idle, lastGap = 0, s.status.Gap
-		}
-		if s.status.Violation < 0.8*lastViolation {
-			idle, lastViolation = 0, s.status.Violation
-		}
+		progress.note(mu, s.bestMerit, s.status, grown)
 	}
 	return nil
 }
@@ -76,9 +89,12 @@ func (n *newton) mu() (mu float64) {
 	return mu / float64(len(n.set.rows))
 }
 
-// admit centres a violated pair, with at least the slack, for its length, of its owner's tightest one.
+// admit decides whether a violated pair of node j joins the working set, and gives it a slack and a multiplier.
+// Their product is μ, like that of the other rows. A small slack would make the new row far stiffer than those,
+// and cut the next step short. A smooth u leaves a pair a slack in proportion to its squared length, so the new
+// row gets at least the least slack per squared length among the node's pairs, and twice its own violation.
 func (n *newton) admit(j int, r *row, value, mu float64) bool {
-	if value <= 0.1*n.options.Tolerance*n.scale {
+	if value <= admittedShare*n.options.Tolerance*n.scale {
 		return false
 	}
 	tightest, rows := math.Inf(1), n.set.of(j)

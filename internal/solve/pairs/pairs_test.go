@@ -29,7 +29,8 @@ func TestClosedFormAgreesWithTheNumericalRoot(t *testing.T) {
 	for range 200 {
 		at, to, q, v := custom.Site(randomVec(r, 1)), custom.Site(randomVec(r, 1)), randomVec(r, 3), randomVec(r, 1)
 		got, want := Perturbed{}.Root(&at, q), custom.Root(&at, q)
-		turn := r3.Scale(0.5e5, r3.Sub(custom.Root(&at, along(q, 1e-5, v)).Gradient, custom.Root(&at, along(q, -1e-5, v)).Gradient))
+		turn := r3.Scale(0.5e5,
+			r3.Sub(custom.Root(&at, along(q, 1e-5, v)).Gradient, custom.Root(&at, along(q, -1e-5, v)).Gradient))
 		for name, miss := range map[string]float64{
 			"bend":              math.Abs(Perturbed{}.Bend(&to, &at) - custom.Bend(&to, &at)),
 			"root":              math.Abs(got.Value - want.Value),
@@ -48,7 +49,10 @@ func TestCurvedProjectionIsOptimalFromAnyStart(t *testing.T) {
 	r, s := rand.New(rand.NewPCG(2, 2)), &solver{valuation: Perturbed{}}
 	decades := func(n float64) float64 { return math.Pow(10, n*(2*r.Float64()-1)) }
 	for trial := range 3000 {
-		s.nodes = []Node{{Site: s.valuation.Site(randomVec(r, decades(1))), Alpha: decades(3)}, {Site: s.valuation.Site(randomVec(r, decades(1)))}}
+		s.nodes = []Node{
+			{Site: s.valuation.Site(randomVec(r, decades(1))), Alpha: decades(3)},
+			{Site: s.valuation.Site(randomVec(r, decades(1)))},
+		}
 		pair, node := s.pair(1, 0), &s.nodes[0]
 		pair.lambda, pair.push = r.NormFloat64()*decades(2), randomVec(r, decades(2))
 		target, rise, give := randomVec(r, decades(2)), r.NormFloat64()*decades(2), decades(2)

@@ -1,9 +1,3 @@
-// Package pairs projects a pair (u, q) onto the b-convex pairs, after Carlier and
-// Dupuis, "An iterated projection approach to variational problems under generalized
-// convexity constraints", whose equation numbers are used here.
-//
-// Dykstra's sweeps run over a working set of constraints, which grows by scans of all
-// pairs. If they are slow to converge, interior-point Newton steps on that set finish the job.
 package pairs
 
 import (
@@ -31,7 +25,7 @@ type Problem struct {
 	Valuation Valuation
 }
 
-// Options has no defaults.
+// Options steers a solve. It has no defaults: the caller sets both tolerances and the limit.
 type Options struct {
 	// SweepsOnly turns the Newton steps off.
 	SweepsOnly bool

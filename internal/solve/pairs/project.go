@@ -6,8 +6,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// projectCurved is the elementary projection of section 7.2 for a pair with bend > 0.
-// Given rise = û_j − û_i and give = 1/β_i + 1/β_j, it finds the root λ of the decreasing
+// projectCurved projects onto one pair whose constraint is curved in q, as in section 7.2. The point to
+// be projected has the gradient target and the values û, with rise = û_j − û_i, and give = 1/β_i + 1/β_j.
+// It returns the new q and the multiplier λ, which is the root of the decreasing
 //
 //	l′(λ) = rise − give·λ + Γ(q(λ))
 //
@@ -18,9 +19,10 @@ func (s *solver) projectCurved(r *row, node *Node, target r3.Vec, rise, give flo
 	if excess <= 0 {
 		return target, 0
 	}
-	noise := 0x1p-48 * (math.Abs(rise) + norm(r.normal)*norm(target) + r.bend*root.Value)
-	q, lambda, lo, hi := r3.Sub(target, r.push), max(r.lambda, 0), 0.0, math.Inf(1)
-	for range 100 {
+	noise := valueRounding * (math.Abs(rise) + norm(r.normal)*norm(target) + r.bend*root.Value)
+	q, lambda := r3.Sub(target, r.push), max(r.lambda, 0)
+	lo, hi := 0.0, math.Inf(1)
+	for range mostMultiplierSteps {
 		q = s.proximal(r, node, &root, target, q, lambda)
 		excess = rise - give*lambda + r3.Dot(r.normal, q) + r.bend*root.Value
 		if excess > 0 {
@@ -28,7 +30,7 @@ func (s *solver) projectCurved(r *row, node *Node, target r3.Vec, rise, give flo
 		} else {
 			hi = lambda
 		}
-		if math.Abs(excess) <= noise || hi-lo <= 0x1p-48*lo {
+		if math.Abs(excess) <= noise || hi-lo <= valueRounding*lo {
 			break
 		}
 		hessian := scalar(node.Alpha)
@@ -39,9 +41,9 @@ func (s *solver) projectCurved(r *row, node *Node, target r3.Vec, rise, give flo
 		if !(lo <= next && next <= hi) {
 			next = (lo + hi) / 2
 		}
-		// After so short a step, the error is of its square and so below rounding.
-		settled := math.Abs(next-lambda)*norm(drift) <= 1e-8*norm(q)
-		if q, lambda = along(q, lambda-next, drift), next; settled {
+		settled := math.Abs(next-lambda)*norm(drift) <= settledStep*norm(q)
+		q, lambda = along(q, lambda-next, drift), next
+		if settled {
 			break
 		}
 	}
@@ -56,17 +58,19 @@ func (s *solver) proximal(r *row, node *Node, root *Root, target, q r3.Vec, lamb
 		return along(r3.Scale(node.Alpha, r3.Sub(q, target)), lambda, r.gradient(q, root))
 	}
 	residual := residualAt(q)
-	noise := 0x1p-46 * (node.Alpha*(norm(q)+norm(target)) + lambda*(norm(r.normal)+r.bend*norm(root.Gradient)))
-	for count := 0; count < 50 && norm(residual) > noise; count++ {
+	noise := forceRounding * (node.Alpha*(norm(q)+norm(target)) + lambda*(norm(r.normal)+r.bend*norm(root.Gradient)))
+	for count := 0; count < mostProximalSteps && norm(residual) > noise; count++ {
 		hessian := scalar(node.Alpha)
 		hessian.addScaled(lambda*r.bend, &root.hessian)
 		factor := hessian.factor(node.Alpha)
 		step, size, before := factor.solve(residual), 1.0, norm(residual)
 		for {
-			if residual = residualAt(along(q, -size, step)); norm(residual) <= (1-size/4)*before {
+			residual = residualAt(along(q, -size, step))
+			if norm(residual) <= (1-size/4)*before {
 				break
 			}
-			if size /= 2; size < 1e-6 {
+			size /= 2
+			if size < shortestStep {
 				residualAt(q)
 				return q
 			}

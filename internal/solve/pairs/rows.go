@@ -8,12 +8,12 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// row is a constraint of the working set, with q and g_b those of its owner:
+// row is a constraint of the working set. It involves the gradient q of one node only, which is its owner:
 //
 //	u[plus] − u[minus] + normal·q + bend·g_b(q) + round·|q|²/2 + offset ≤ 0.
 //
-// Index N is the ground, where u stays 0. A pair (i, j) has plus = owner = j and minus = i.
-// A bound on u has the ground on one side, and a bound on q on both.
+// The pair (i, j), which keeps node j's support below node i, has plus = owner = j and minus = i.
+// A bound on u has the ground, where u stays 0, on one side. A bound on q has it on both.
 type row struct {
 	plus, minus int32
 	normal      r3.Vec
@@ -22,7 +22,7 @@ type row struct {
 	offset      float64
 	// lambda is the multiplier; slack belongs to the Newton steps.
 	lambda, slack float64
-	// push is what the row's last projection took from q: Dykstra's θ.
+	// push is how far the row's last projection moved q back: the θ of Dykstra's method.
 	push r3.Vec
 }
 
@@ -36,7 +36,7 @@ func (r *row) gradient(q r3.Vec, root *Root) r3.Vec {
 	return along(along(r.normal, r.round, q), r.bend, root.Gradient)
 }
 
-// workingSet holds the rows of each owner together.
+// workingSet holds the rows by owner: those of node j run from start[j] to start[j+1].
 type workingSet struct {
 	rows  []row
 	start []int32
@@ -44,6 +44,7 @@ type workingSet struct {
 
 func (w *workingSet) of(j int) []row { return w.rows[w.start[j]:w.start[j+1]] }
 
+// closeOwner ends the rows of one node; those appended next are the next node's.
 func (w *workingSet) closeOwner() { w.start = append(w.start, int32(len(w.rows))) }
 
 func (s *solver) isPair(r *row) bool { return r.plus != s.ground && r.minus != s.ground }
@@ -120,7 +121,8 @@ func (s *solver) adjacent(list []int32, j int) []int32 {
 	return list
 }
 
-// nearest lists the points that on a grid are one step away along one or two axes.
+// nearest lists each point's 8 nearest neighbours, or 18 in 3-D.
+// On a grid, those are the nodes one step away along one or two axes.
 func (s *solver) nearest(tree *cloud.Tree) func([]int32, int) []int32 {
 	position := make([]int32, len(tree.Order))
 	for j, original := range tree.Order {
@@ -135,7 +137,8 @@ func (s *solver) nearest(tree *cloud.Tree) func([]int32, int) []int32 {
 	}
 }
 
-// grow adds those picks of the last scan that admit accepts, and reports whether there were any.
+// grow offers admit the violated pairs that the last scan picked, and adds those that it accepts.
+// It reports whether there were any.
 func (s *solver) grow(admit func(j int, r *row, value float64) bool) bool {
 	if s.dim == 1 {
 		return false

@@ -8,22 +8,24 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// schur solves the Newton system by eliminating the multipliers and then each q,
-// which leaves a sparse matrix in u where every point joins its partners in a clique.
+// schur solves the Newton system in 2-D and 3-D. It eliminates the multipliers and then each q, which leaves a
+// sparse matrix in u alone. A node's q appears in all the pairs that it owns, so eliminating it couples the node
+// and its partners each with each, as a clique.
 type schur struct {
 	*newton
-	blocks   []factors // of each q
+	blocks   []factors // of each q's own 3×3 matrix
 	matrix   *sparse.Matrix
 	cholesky *sparse.Cholesky
 	// cliques lists the pairs in which each point is the partner, from cliqueStart.
 	cliques     []membership
 	cliqueStart []int32
-	coupling    []r3.Vec // weight·gradient of each row, whitened by its block
-	total       []r3.Vec // the sum of coupling over an owner's pairs
-	dense       []float64
-	shift       float64
+	coupling    []r3.Vec  // weight·gradient of each row, whitened by its block
+	total       []r3.Vec  // the sum of coupling over an owner's pairs
+	dense       []float64 // one row of the matrix, while it is summed
+	shift       float64   // the relative rise of the diagonal
 }
 
+// membership is a pair, seen from the partner's side.
 type membership struct{ owner, row int32 }
 
 // analyze finds the pattern of the matrix and orders it.
@@ -95,13 +97,13 @@ func (c *schur) factor(changed bool) error {
 		}
 	}
 	// Rounding can make the matrix indefinite. A larger diagonal mends that, at the price of a shorter step.
-	for c.shift = max(c.shift/10, 0x1p-50); ; c.shift *= 30 {
+	for c.shift = max(c.shift/shiftDecay, leastShift); ; c.shift *= shiftGrowth {
 		c.assemble()
 		err := c.cholesky.RefactorContext(c.ctx, c.matrix)
 		if !errors.Is(err, sparse.ErrNotPositive) {
 			return err
 		}
-		if c.shift > 1e-4 {
+		if c.shift > largestShift {
 			return errBreakdown
 		}
 	}

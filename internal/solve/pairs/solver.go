@@ -12,13 +12,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// The sweeps go on while they promise to converge within these counts, which cost about
-// half as much as the Newton steps that would take over.
-const (
-	flatSweeps   = 400
-	curvedSweeps = 50
-)
-
 // solver works on a copy of the nodes in the order of a k-d tree, with u measured from base.
 type solver struct {
 	ctx       context.Context
@@ -27,27 +20,30 @@ type solver struct {
 	dim       int
 	nodes     []Node
 	valuation Valuation
-	ground    int32
-	// give is 1/β, but 0 at the ground and where the bounds pin u.
+	// ground is the index of an extra value that stays 0. It lets a bound on u be written like a pair.
+	ground int32
+	// give is how far a unit force moves each u: 1/β, but 0 at the ground and where the bounds pin u.
 	give []float64
 
-	base   float64
+	base   float64 // the middle of the data's range
 	length float64 // of the domain's diagonal
 	scale  float64 // of the variation of u
 	energy float64 // what a change of u by scale, and of q by scale/length, adds to the objective
 
 	u          []float64
 	q          []r3.Vec
-	set, spare workingSet
+	set, spare workingSet // spare is the memory in which the next set is built
 	// partners appends the points that a node is paired with at the start.
 	partners func(list []int32, j int) []int32
 	measures
-	status    Status
-	best      Solution
+	status Status
+	best   Solution
+	// bestMerit is the larger of best's violation and gap, each over its goal. At 1 or less it has converged.
 	bestMerit float64
 }
 
-// Solve projects. If ctx ends it, the best iterate so far, if there is one, comes with the error.
+// Solve finds the nearest feasible values and gradients.
+// If ctx ends it, the best iterate so far, if there is one, comes with the error.
 func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, options Options) (*Solution, error) {
 	points := make([]r3.Vec, len(problem.Nodes))
 	for j := range points {
@@ -61,7 +57,8 @@ func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, o
 	if err := s.load(problem.Nodes, tree.Order); err != nil {
 		return nil, err
 	}
-	if s.partners = s.adjacent; s.dim > 1 {
+	s.partners = s.adjacent
+	if s.dim > 1 {
 		s.partners = s.nearest(tree)
 	}
 	err := s.run()
@@ -78,6 +75,7 @@ func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, o
 	return &solution, err
 }
 
+// run tries the sweeps, then the Newton steps, and the sweeps again if those run out of memory.
 func (s *solver) run() error {
 	s.seed()
 	if err := s.measure(); err != nil || s.best.Converged {
@@ -120,13 +118,17 @@ func (s *solver) load(nodes []Node, order []int32) error {
 	if s.length == 0 {
 		s.length = 1
 	}
-	lo, hi, steepness, bent := math.Inf(1), math.Inf(-1), 0.0, 0.0
+	lo, hi := math.Inf(1), math.Inf(-1)
+	var steepness float64 // the mean |q₀|, or of the nearest q within the bounds if that is longer
+	var bent float64      // how far the valuation makes a flat u curve, from a middle node outwards
 	for j, original := range order {
 		node := nodes[original]
-		s.nodes[j], lo, hi = node, min(lo, node.clamp(node.U)), max(hi, node.clamp(node.U))
+		s.nodes[j] = node
+		lo, hi = min(lo, node.clamp(node.U)), max(hi, node.clamp(node.U))
 		steepness += max(norm(node.Q), norm(cloud.Min(cloud.Max(node.Q, node.QLower), node.QUpper))) / float64(n)
 		if s.valuation != nil {
-			bent = max(bent, s.valuation.Bend(&node.Site, &nodes[order[n/2]].Site)*s.valuation.Root(&node.Site, r3.Vec{}).Value)
+			bend := s.valuation.Bend(&node.Site, &nodes[order[n/2]].Site)
+			bent = max(bent, bend*s.valuation.Root(&node.Site, r3.Vec{}).Value)
 		}
 	}
 	s.base, s.scale = lo+(hi-lo)/2, max(hi-lo, s.length*steepness, bent)
@@ -141,7 +143,7 @@ func (s *solver) load(nodes []Node, order []int32) error {
 		}
 		s.energy += (node.Beta + node.Alpha/(s.length*s.length)) * s.scale * s.scale
 	}
-	if !(s.energy > 1e-200 && s.energy < 1e200) {
+	if !(s.energy > leastEnergy && s.energy < largestEnergy) {
 		return errors.New("the values, coordinates or weights are too large or too small to be squared; rescale them")
 	}
 	s.resetPoint()
@@ -152,7 +154,8 @@ func (s *solver) load(nodes []Node, order []int32) error {
 func (s *solver) resetPoint() {
 	for j := range s.nodes {
 		node := &s.nodes[j]
-		if s.u[j], s.q[j] = node.U, node.Q; s.give[j] == 0 {
+		s.u[j], s.q[j] = node.U, node.Q
+		if s.give[j] == 0 {
 			s.u[j] = node.Lower
 		}
 	}

@@ -6,28 +6,25 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// leastRoom, by dimension and relative to the scale, is the least slack of a pair at the start.
-// Two points that all but coincide would otherwise get multipliers that swamp all others.
-var leastRoom = [...]float64{1: 1e-9, 2: 1e-4, 3: 1e-4}
-
-// start moves to a point where every pair has room to spare, and centres the rows there. From the
-// sweeps' iterate, which lies on or outside many constraints, it takes several times as many steps.
+// start moves to a bowl, on which every pair holds with room to spare, and gives all rows the same product
+// slack·λ. From the sweeps' iterate, which lies on or outside many rows, it takes several times as many steps.
 func (n *newton) start() {
-	// A steep bowl raises g_b, and the curvature that b demands, by more than it supplies.
-	steepest := 5 * n.scale / (n.length * n.length)
+	// With a valuation, steep gradients raise the curvature that the pairs demand. So a bowl can be too steep.
+	steepest := bowlCurvature * n.scale / (n.length * n.length)
 	curvature, energy := steepest, n.energy
 	if hung, ok := n.hangBowl(steepest); ok {
 		curvature, energy = hung, max(energy, n.objective)
 	} else {
 		for !n.moveToBowl(curvature, false) {
-			if curvature /= 4; curvature < 1e-12*steepest {
+			curvature /= bowlFlattening
+			if curvature < flattestBowl*steepest {
 				curvature = steepest
 				n.moveToBowl(curvature, false)
 				break
 			}
 		}
 	}
-	mu := 0.3 * energy / float64(len(n.set.rows))
+	mu := firstGapShare * energy / float64(len(n.set.rows))
 	for l := range n.set.rows {
 		r, room := &n.set.rows[l], n.scale
 		if n.isPair(r) {
@@ -38,23 +35,24 @@ func (n *newton) start() {
 	}
 }
 
-// hangBowl looks for a bowl between the pinned ends of a line that is deep enough to meet all bounds.
-// From one that crosses them, the steps would push it back only a few points at a time.
+// hangBowl serves a 1-D problem whose two ends are pinned. It hangs a bowl between them, and deepens it until it
+// meets all bounds. From a bowl that crosses them, the steps would push it back only a few points at a time.
 func (n *newton) hangBowl(curvature float64) (_ float64, ok bool) {
 	if last := len(n.nodes) - 1; n.dim > 1 || last == 0 || n.give[0] > 0 || n.give[last] > 0 {
 		return 0, false
 	}
-	for count := 0; count < 30 && n.moveToBowl(curvature, true); count++ {
-		if curvature *= 2; n.workingViolation <= 1e-12*n.scale {
+	for count := 0; count < mostDeepenings && n.moveToBowl(curvature, true); count++ {
+		curvature *= 2
+		if n.workingViolation <= bowlViolation*n.scale {
 			return curvature, n.moveToBowl(curvature, true)
 		}
 	}
 	return 0, false
 }
 
-// moveToBowl sets u to b(x, y) plus a paraboloid. If hung, that passes through the pinned ends of a
-// line; otherwise y is 0, and it is shifted clear of its bounds as far as may be. It reports
-// whether the pairs of points that are not pinned hold.
+// moveToBowl sets u to b(x, y) plus a paraboloid, and q to its gradient. If hung, y is chosen so that u
+// passes through the pinned ends of a line. Otherwise y is 0, and u is shifted as clear of its bounds as
+// it can be. It reports whether the curved pairs hold, leaving out those with a pinned point.
 func (n *newton) moveToBowl(curvature float64, hung bool) bool {
 	count := float64(len(n.nodes))
 	var centre, y r3.Vec
@@ -75,17 +73,21 @@ func (n *newton) moveToBowl(curvature float64, hung bool) bool {
 		lo, hi = max(lo, node.Lower-n.u[j]), min(hi, node.Upper-n.u[j])
 		shift += (node.clamp(node.U) - n.u[j]) / count
 	}
-	if shift = min(max(shift, lo+n.scale), hi-n.scale); hung {
+	shift = min(max(shift, lo+n.scale), hi-n.scale)
+	if hung {
 		shift = first.Lower - n.u[0]
 	}
 	for j := range n.nodes {
-		if n.u[j] += shift; n.give[j] == 0 {
+		n.u[j] += shift
+		if n.give[j] == 0 {
 			n.u[j] = n.nodes[j].Lower
 		}
 	}
 	n.linearize()
 	for l := range n.set.rows {
-		if r := &n.set.rows[l]; r.bend > 0 && n.give[r.plus] > 0 && n.give[r.minus] > 0 && n.values[l] > 1e-12*n.scale {
+		r := &n.set.rows[l]
+		free := n.give[r.plus] > 0 && n.give[r.minus] > 0
+		if r.bend > 0 && free && n.values[l] > bowlViolation*n.scale {
 			return false
 		}
 	}
@@ -107,10 +109,11 @@ func (s *solver) productRising(from, to *Node, rise float64) float64 {
 	excess := func(y float64) float64 { return y*length + (to.F-from.F)*s.cost(r3.Vec{X: y}) - rise }
 	y := rise / length
 	step := math.Abs(excess(y)) / length
-	for count := 0; count < 60 && (excess(y-step) > 0 || excess(y+step) < 0); count++ {
+	const mostHalvings = 60 // more than the bits of a float64
+	for count := 0; count < mostHalvings && (excess(y-step) > 0 || excess(y+step) < 0); count++ {
 		step *= 2
 	}
-	for range 60 {
+	for range mostHalvings {
 		step /= 2
 		y -= math.Copysign(step, excess(y))
 	}

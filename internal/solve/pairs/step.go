@@ -15,30 +15,34 @@ type direction struct {
 }
 
 func (d *direction) resize(nodes, rows int) {
-	d.u, d.q, d.lambda, d.slack = resize(d.u, nodes+1), resize(d.q, nodes), resize(d.lambda, rows), resize(d.slack, rows)
+	d.u = resize(d.u, nodes+1)
+	d.q = resize(d.q, nodes)
+	d.lambda = resize(d.lambda, rows)
+	d.slack = resize(d.slack, rows)
 }
 
 // system solves, with H the Hessian of the Lagrangian and A the gradients of the rows,
 //
 //	H·dz + Aᵀ·dλ = −force,  A·dz − dλ/weight = −residual.
 type system interface {
+	// factor prepares for the current Hessians and weights. If rowsChanged, the pattern is new too.
 	factor(rowsChanged bool) error
 	solve(d *direction, forceU []float64, forceQ []r3.Vec, residual []float64)
 }
 
-// softness is the inverse of the largest weight. Capping the weights keeps the normal equations
-// solvable; it damps the change of the multipliers but leaves their limit alone. The cap
-// follows β, which alone holds a rigid cluster of points in place, within reach of α.
+// softness is the inverse of the cap on the rows' weights. The weight of an active row grows without end, and
+// would round away β, which is all that holds a rigid cluster of points in place. The cap keeps the linear
+// system solvable. It slows the change of the multipliers, but leaves their limit alone.
 func (n *newton) softness() float64 {
 	var beta float64
 	for j := range n.nodes {
 		beta += n.nodes[j].Beta / float64(len(n.nodes))
 	}
-	both := n.energy / (float64(len(n.nodes)) * n.scale * n.scale)
+	both := n.energy / (float64(len(n.nodes)) * n.scale * n.scale) // the mean of β + α/length²
 	if n.dim == 1 {
-		return 1e-30 / both
+		return lineSoftness / both
 	}
-	return 1 / max(1e13*beta, 1e9*both)
+	return 1 / max(capOverBeta*beta, capOverBoth*both)
 }
 
 // weigh sets the Hessians in q and the weights of the rows.
@@ -73,7 +77,7 @@ func (n *newton) aim(d *direction) float64 {
 
 // complete sets the change of the slacks, and returns the step at which a slack or a multiplier vanishes.
 func (n *newton) complete(d *direction) float64 {
-	steepest := 1e-3
+	steepest := leastSteepness // the fastest relative fall of any slack or multiplier
 	for l := range n.set.rows {
 		r := &n.set.rows[l]
 		change := d.lambda[l] / r.lambda
@@ -88,12 +92,13 @@ func (n *newton) complete(d *direction) float64 {
 	return 1 / steepest
 }
 
-// refine corrects the step for the rounding of the factors, while that matters to the gap and gets better.
+// refine is iterative refinement: it solves again for the forces that rounding in the factors has left unbalanced.
+// It stops once they no longer matter to the gap, or no longer halve.
 func (n *newton) refine() {
 	d, last := &n.step, math.Inf(1)
-	for range 5 {
+	for range mostRefinements {
 		missed := n.measureError()
-		if missed < 1e-3*n.gapGoal() || missed > last/2 {
+		if missed < refinedShare*n.gapGoal() || missed > last/2 {
 			return
 		}
 		last = missed
@@ -127,8 +132,8 @@ func (n *newton) measureError() (missed float64) {
 	return missed / 2
 }
 
-// level corrects the step's constant part. Only β and the bounds on u resist it, so
-// the factors, which are dominated by the pairs, lose it first.
+// level shifts all of the step's u by the constant that balances the net force. Only β and the bounds on u resist
+// such a shift, so it is the first thing that rounding spoils in the factors, where the pairs weigh far more.
 func (n *newton) level() {
 	d := &n.step
 	var force, stiffness float64
@@ -166,18 +171,19 @@ func (n *newton) advance() {
 	for l := range rows {
 		n.excess[l] = rows[l].slack * rows[l].lambda
 	}
+	// The predictor aims all products at 0. How far it gets decides the corrector's target.
 	size, mu, predicted := min(n.aim(d), 1), n.mu(), 0.0
 	for l := range rows {
 		predicted += n.product(l, size) / float64(len(rows))
 	}
 	// Going far below the goal would only make it harder to take in new rows.
-	target := max(mu*math.Pow(min(predicted/mu, 1), 3), 0.1*n.gapGoal()/float64(len(rows)))
+	target := max(mu*math.Pow(min(predicted/mu, 1), centringPower), lowestTarget*n.gapGoal()/float64(len(rows)))
 	for l := range rows {
 		n.excess[l] += size*d.slack[l]*d.lambda[l] - target
 	}
 	n.recentre(n.aim(d), target)
 	n.refine()
-	size = min(0.99*n.complete(d), 1)
+	size = min(boundaryShare*n.complete(d), 1)
 	for j := range n.kinks {
 		n.noteKink(j, r3.Scale(size, d.q[j]))
 	}
@@ -193,14 +199,15 @@ func (n *newton) advance() {
 // recentre lengthens a short step by Gondzio's correctors, which pull the outlying
 // products of a longer one towards the target. Each costs a solve and no factorisation.
 func (n *newton) recentre(size, target float64) {
-	for count := 0; count < 3 && size < 0.9; count++ {
+	for count := 0; count < mostCorrectors && size < longEnough; count++ {
 		n.savedExcess = append(n.savedExcess[:0], n.excess...)
 		for l := range n.excess {
-			product := n.product(l, min(1.5*size+0.2, 1))
-			n.excess[l] -= max(min(max(product, 0.1*target), 10*target)-product, -10*target)
+			product := n.product(l, min(stretchFactor*size+stretchBonus, 1))
+			wanted := min(max(product, lowProduct*target), highProduct*target)
+			n.excess[l] -= max(wanted-product, -highProduct*target)
 		}
 		longer := n.aim(&n.trial)
-		if longer < 1.01*size {
+		if longer < leastGain*size {
 			n.excess, n.savedExcess = n.savedExcess, n.excess
 			return
 		}
@@ -208,15 +215,17 @@ func (n *newton) recentre(size, target float64) {
 	}
 }
 
-// noteKink remembers the curvature of g_b along a step that its Hessian at the far end does not
-// show. On steep data g_b is nearly a cone, and without this q jumps to and fro across its tip.
+// noteKink makes a secant update of node j's extra curvature. On steep data g_b is nearly a cone: its Hessian is
+// small on both sides of the tip, and Newton's method would jump to and fro across it. The turn of the gradient
+// over a step shows the curvature that the Hessian at its end hides, and later steps are given that too.
 func (n *newton) noteKink(j int, step r3.Vec) {
 	after := n.valuation.Root(&n.nodes[j].Site, r3.Add(n.q[j], step))
 	turn := r3.Sub(after.Gradient, n.roots[j].Gradient)
 	secant := r3.Dot(turn, step)
 	var kink symmetric
-	kink.addScaled(0.3, &n.kinks[j])
-	if hidden := secant - 2*r3.Dot(step, after.hessian.apply(step)); hidden > 0 && norm(turn) > 1e-6*norm(after.Gradient) {
+	kink.addScaled(kinkMemory, &n.kinks[j])
+	hidden := secant - 2*r3.Dot(step, after.hessian.apply(step))
+	if hidden > 0 && norm(turn) > leastTurn*norm(after.Gradient) {
 		kink.addProduct(hidden/(2*secant*secant), turn, turn)
 	}
 	n.kinks[j] = kink

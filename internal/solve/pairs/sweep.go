@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// sweep projects onto each row in turn, after giving back what the row took last time.
+// sweep is one pass of Dykstra's method. For each row in turn, it undoes
+// the move that the row caused in the last pass, and projects onto the row again.
 func (s *solver) sweep(backwards bool) {
 	u, give := s.u, s.give
 	for count := range s.nodes {
@@ -48,7 +49,7 @@ func (s *solver) sweep(backwards bool) {
 // momentum accelerates the sweeps. A sweep there and back is a proximal step of the dual
 // problem, so Nesterov's extrapolation applies, with a restart whenever it points uphill.
 type momentum struct {
-	age   int
+	age   int // extrapolations since the last restart
 	trail []trail
 }
 
@@ -71,7 +72,7 @@ func (m *momentum) extrapolate(s *solver) {
 	if uphill > 0 {
 		m.age = 0
 	}
-	weight := float64(m.age) / float64(m.age+3)
+	weight := float64(m.age) / float64(m.age+momentumDelay)
 	m.age++
 	s.resetPoint()
 	for j := range s.nodes {
@@ -92,7 +93,7 @@ func (m *momentum) extrapolate(s *solver) {
 func (s *solver) runSweeps(budget int) error {
 	var m momentum
 	first, limit := s.bestMerit, s.options.MaxIterations
-	for nextScan := 8; s.iterations() < limit; m.extrapolate(s) {
+	for nextScan := leastScanGap; s.iterations() < limit; m.extrapolate(s) {
 		for pass := 0; pass < 2 && s.iterations() < limit; pass++ {
 			s.sweep(pass == 1)
 		}
@@ -102,14 +103,14 @@ func (s *solver) runSweeps(budget int) error {
 		if s.status.Sweeps < nextScan && s.iterations() < limit {
 			continue
 		}
-		nextScan = s.status.Sweeps + 8 + min(s.status.Sweeps/4, 200)
+		nextScan = s.status.Sweeps + leastScanGap + min(s.status.Sweeps/scanShare, mostExtraGap)
 		if err := s.measure(); err != nil || s.best.Converged || s.iterations() >= limit {
 			return err
 		}
 		if budget > 0 && s.bestMerit >= math.Pow(first, 1-float64(s.status.Sweeps)/float64(budget)) {
 			return nil
 		}
-		// A new row stops the momentum, so it must be worse than those that are already in.
+		// Adding a row restarts the momentum, so only pairs that are more violated than every row are worth it.
 		if s.grow(func(_ int, _ *row, value float64) bool { return value > s.workingViolation }) {
 			m.age = 0
 		}

@@ -25,7 +25,9 @@ func (m *symmetric) addProduct(t float64, a, b r3.Vec) {
 }
 
 func (m *symmetric) apply(v r3.Vec) r3.Vec {
-	return r3.Vec{X: m.xx*v.X + m.xy*v.Y + m.xz*v.Z, Y: m.xy*v.X + m.yy*v.Y + m.yz*v.Z, Z: m.xz*v.X + m.yz*v.Y + m.zz*v.Z}
+	return r3.Vec{
+		X: m.xx*v.X + m.xy*v.Y + m.xz*v.Z, Y: m.xy*v.X + m.yy*v.Y + m.yz*v.Z, Z: m.xz*v.X + m.yz*v.Y + m.zz*v.Z,
+	}
 }
 
 // factors is L·D·Lᵀ, with D on the diagonal and the unit triangle L off it.

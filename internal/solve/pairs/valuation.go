@@ -7,13 +7,14 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Site is a point x with f(x) and ∇f(x).
+// Site is a point X, with F = f(X) and Tilt = ∇f(X).
 type Site struct {
 	X, Tilt r3.Vec
 	F       float64
 }
 
-// Root is g_b(x, q), the root of equation 4.3, with its derivatives in q.
+// Root is g_b(x, q) with its derivatives in q. That is g(y) for the product y at which
+// ∇ₓb(x, y) = q, and so the root λ of equation 4.3, λ = g(q − λ∇f(x)).
 type Root struct {
 	Value    float64
 	Gradient r3.Vec
@@ -21,12 +22,13 @@ type Root struct {
 }
 
 // Valuation is b(x, y) = x·y + f(x)g(y), for which Γ(x′, x, q) = (x′−x)·q + D_f(x′, x)·g_b(x, q).
-// A nil Valuation is the bilinear one.
+// Γ is how much more the product that x picks is worth to x′. A nil Valuation is the bilinear one, x·y.
+// The paper's assumption (B1) is that f and g are convex, g ≥ 0, and κ = inf ∇f·∇g > −1.
 type Valuation interface {
 	Site(x r3.Vec) Site
 	// Check returns an error if ∇f(x)·∇g(y) reaches −1 for some y.
 	Check(at *Site) error
-	// Bend returns the Bregman divergence D_f(to, from).
+	// Bend returns the Bregman divergence D_f(to, from): how far f at to lies above its tangent at from.
 	Bend(to, from *Site) float64
 	Root(at *Site, q r3.Vec) Root
 	// Err returns the first breach of (B1) that the other methods have met.
@@ -48,7 +50,8 @@ const farthest = 1e6
 // Check implements Valuation. Here κ = −max |∇f|.
 func (Perturbed) Check(at *Site) error {
 	if norm(at.X) > farthest {
-		return fmt.Errorf("κ = −|∇f| cannot be told from −1 where |x| > %g, and (B1) needs κ > −1; move the coordinates nearer to 0", farthest)
+		return fmt.Errorf("κ = −|∇f| cannot be told from −1 where |x| > %g, and (B1) needs κ > −1; move the "+
+			"coordinates nearer to 0", farthest)
 	}
 	return nil
 }
