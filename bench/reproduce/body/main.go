@@ -19,6 +19,7 @@ import (
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/internal/testcase/compare"
+	"example.org/fenchel/internal/testcase/meissner"
 	"example.org/fenchel/model/body"
 )
 
@@ -69,7 +70,8 @@ func constantWidth(nodes int) (panels []plot.Panel, err error) {
 	describe := func(width, widthError, surface, volume float64) string {
 		cube := width * width * width
 		blaschke := (width*surface/2-math.Pi*cube/3)/volume - 1
-		return fmt.Sprintf("%.4f\t%.1e\t%.4f\t%.5f\t%.4f\t%.1e", width, widthError, surface, volume, volume/cube, blaschke)
+		return fmt.Sprintf("%.4f\t%.1e\t%.4f\t%.5f\t%.4f\t%.1e",
+			width, widthError, surface, volume, volume/cube, blaschke)
 	}
 	for _, row := range []struct {
 		name    string
@@ -86,15 +88,17 @@ func constantWidth(nodes int) (panels []plot.Panel, err error) {
 		if err != nil {
 			return nil, err
 		}
-		rows += fmt.Sprintf("%s\t%s\t%.5f\t%d\t%.1f\n", row.name, describe(r.Width, r.WidthError, r.Surface, r.Volume), r.Distance, r.Iterations, r.ComputeTime.Seconds())
+		rows += fmt.Sprintf("%s\t%s\t%.5f\t%d\t%.1f\n", row.name, describe(r.Width, r.WidthError, r.Surface, r.Volume),
+			r.Distance, r.Iterations, r.ComputeTime.Seconds())
 		if row.paper != "" {
 			rows += "  paper\t" + row.paper + "\t\t\t\n"
 			panels = append(panels, view(fmt.Sprintf("%s: width %.3f", row.name, r.Width), r.Vertices, r.Triangles))
 		}
 	}
-	width, distance := meissnerInL1()
+	width, distance := meissner.NearestInL1(500000)
 	rows += fmt.Sprintf("L¹, mean of Meissner's\t%.4f\t\t\t\t\t\t%.5f\t\t\n", width, distance)
-	fmt.Println("Table 3: the nearest bodies of constant width to the tetrahedron. Blaschke is the relative error in V = wS/2 − πw³/3.")
+	fmt.Println("Table 3: the nearest bodies of constant width to the tetrahedron. Blaschke is the relative " +
+		"error in V = wS/2 − πw³/3.")
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	_, err = io.WriteString(table, rows)
 	return panels, errors.Join(err, table.Flush())
@@ -110,7 +114,8 @@ func denoise(nodes int) ([]plot.Panel, error) {
 		return nil, err
 	}
 	rms := func(h []float64) float64 { return compare.Distance(h, clean.Target) / math.Sqrt(float64(len(h))) }
-	fmt.Printf("\nFigure 4: the icosahedron's noise falls from %.4f to %.4f (root mean square) in %d iterations and %.1f s; the paper ran 10,000.\n",
+	fmt.Printf("\nFigure 4: the icosahedron's noise falls from %.4f to %.4f (root mean square) in %d iterations "+
+		"and %.1f s; the paper ran 10,000.\n",
 		rms(r.Target), rms(r.Support), r.Iterations, r.ComputeTime.Seconds())
 	triangles := sphere.Geodesic(sphere.Frequency(nodes)).Triangles
 	polar := func(h []float64) (points [][3]float64) {

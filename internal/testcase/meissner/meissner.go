@@ -1,4 +1,7 @@
-package main
+// Package meissner knows a body of constant width in closed form, as a check on the solver of model/body.
+// It is the Minkowski mean of Meissner's two bodies, whose support function is ½ plus the odd part of
+// that of the Reuleaux tetrahedron.
+package meissner
 
 import (
 	"math"
@@ -11,7 +14,10 @@ import (
 const half = 1 / (2 * math.Sqrt2)
 
 // corners are those of the tetrahedron of edge 1.
-var corners = []r3.Vec{{X: half, Y: half, Z: half}, {X: half, Y: -half, Z: -half}, {X: -half, Y: half, Z: -half}, {X: -half, Y: -half, Z: half}}
+var corners = []r3.Vec{
+	{X: half, Y: half, Z: half}, {X: half, Y: -half, Z: -half}, {X: -half, Y: half, Z: -half},
+	{X: -half, Y: -half, Z: half},
+}
 
 func tetrahedron(u r3.Vec) (h float64) {
 	for _, p := range corners {
@@ -43,12 +49,11 @@ func reuleaux(u r3.Vec) float64 {
 	return h
 }
 
-// meissnerInL1 checks the solver against a body that needs none: the Minkowski mean of Meissner's two bodies, whose
-// support function is ½ plus the odd part of reuleaux. It returns the width that brings it nearest to the
-// tetrahedron in L¹, which is a weighted median, and that distance.
-func meissnerInL1() (width, distance float64) {
+// NearestInL1 returns the width at which the body is nearest to the tetrahedron of edge 1 in L¹, which is a
+// weighted median, and that distance. It samples the given number of pairs of opposite directions.
+func NearestInL1(pairs int) (width, distance float64) {
 	var ratios, support []float64
-	for _, u := range sphere.Spiral(500000) {
+	for _, u := range sphere.Spiral(pairs) {
 		h := (1 + reuleaux(u) - reuleaux(r3.Scale(-1, u))) / 2
 		ratios, support = append(ratios, tetrahedron(u)/h), append(support, h)
 	}
