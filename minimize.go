@@ -110,11 +110,13 @@ func (e *Engine) Minimize(ctx context.Context, problem Variational, options Mini
 	continuous := variational.Problem{
 		Mesh: &problem.Mesh.plane, Stencil: options.Stencil, Epsilon: options.Epsilon,
 		Integrand: func(x, y float64) variational.Quadratic { return variational.Quadratic(problem.Integrand(x, y)) },
-		Lower:     problem.Lower, Upper: problem.Upper, GradientLower: problem.GradientLower, GradientUpper: problem.GradientUpper,
+		Lower:     problem.Lower, Upper: problem.Upper, GradientLower: problem.GradientLower,
+		GradientUpper: problem.GradientUpper,
 	}
 	var discrete *variational.Discrete
 	setup, err := e.runner().RunOnCPU(ctx, func(backend.Backend, int) (err error) {
-		if continuous.Space, err = options.Element.space(problem.Mesh); err == nil {
+		continuous.Space, err = options.Element.space(problem.Mesh)
+		if err == nil {
 			discrete, err = variational.Discretize(continuous)
 		}
 		return err
@@ -125,10 +127,12 @@ func (e *Engine) Minimize(ctx context.Context, problem Variational, options Mini
 	var result *MinimizeResult
 	report, err := e.runner().Run(ctx, discrete.Work(), func(b backend.Backend, _ int) error {
 		solution, err := sdmm.Solve(ctx, b, &discrete.Split, options.solver(discrete))
-		if result = nil; solution != nil {
+		result = nil
+		if solution != nil {
 			result = &MinimizeResult{
-				Converged: solution.Converged, Iterations: solution.Iterations, Stencil: discrete.Stencil, Epsilon: discrete.Epsilon,
-				mesh: problem.Mesh, space: continuous.Space, coefficients: solution.X,
+				Converged: solution.Converged, Iterations: solution.Iterations, Stencil: discrete.Stencil,
+				Epsilon: discrete.Epsilon,
+				mesh:    problem.Mesh, space: continuous.Space, coefficients: solution.X,
 			}
 			result.Values, result.Gradient, result.Objective = discrete.Finish(solution.X)
 		}
@@ -143,7 +147,8 @@ func (e *Engine) Minimize(ctx context.Context, problem Variational, options Mini
 
 func (o MinimizeOptions) solver(discrete *variational.Discrete) sdmm.Options {
 	options := discrete.Options
-	options.Tolerance, options.MaxIterations = cmp.Or(o.Tolerance, options.Tolerance), cmp.Or(o.MaxIterations, sdmm.DefaultMaxIterations)
+	options.Tolerance = cmp.Or(o.Tolerance, options.Tolerance)
+	options.MaxIterations = cmp.Or(o.MaxIterations, sdmm.DefaultMaxIterations)
 	if o.Progress != nil {
 		options.Progress = func(s sdmm.Status) {
 			o.Progress(Progress{Done: s.Iterations, Total: options.MaxIterations, Primal: s.Primal, Dual: s.Dual})

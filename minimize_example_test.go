@@ -32,6 +32,7 @@ func ExampleEngine_Minimize() {
 	}
 	centre, _ := result.At(0, 0)
 	_, gradient := result.At(0.75, 0)
-	fmt.Printf("converged %v; u(0, 0) = %.3f; slope at x = 0.75: %.3f; integral %.2f\n", result.Converged, centre, gradient[0], result.Objective)
+	fmt.Printf("converged %v; u(0, 0) = %.3f; slope at x = 0.75: %.3f; integral %.2f\n",
+		result.Converged, centre, gradient[0], result.Objective)
 	// Output: converged true; u(0, 0) = 0.625; slope at x = 0.75: 0.500; integral 3.42
 }

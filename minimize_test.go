@@ -27,7 +27,9 @@ func squareMesh(lo float64, side int) *fenchel.Mesh {
 // nearestTo is the integrand ½ (u − f)².
 func nearestTo(f func(x, y float64) float64) func(x, y float64) fenchel.Quadratic {
 	return func(x, y float64) fenchel.Quadratic {
-		return fenchel.Quadratic{Hessian: [3][3]float64{{1}}, Linear: [3]float64{-f(x, y)}, Constant: f(x, y) * f(x, y) / 2}
+		return fenchel.Quadratic{
+			Hessian: [3][3]float64{{1}}, Linear: [3]float64{-f(x, y)}, Constant: f(x, y) * f(x, y) / 2,
+		}
 	}
 }
 
@@ -56,25 +58,33 @@ func TestMinimizeFlattensASaddle(t *testing.T) {
 		options fenchel.MinimizeOptions
 		within  float64
 	}{
-		"P1 lattice":      {squareMesh(-1, 21), fenchel.MinimizeOptions{}, 0.003},
-		"P3 lattice":      {squareMesh(-1, 6), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.003},
-		"spline lattice":  {squareMesh(-1, 13), fenchel.MinimizeOptions{Element: fenchel.Spline, Stencil: 1}, 0.003},
-		"P1 segments":     {mustMesh(fenchel.PolygonMesh(corners, 400)), fenchel.MinimizeOptions{}, 0.01},
-		"P3 segments":     {mustMesh(fenchel.PolygonMesh(corners, 30)), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.01},
-		"spline segments": {mustMesh(fenchel.GridMesh(uneven, uneven)), fenchel.MinimizeOptions{Element: fenchel.Spline}, 0.01},
+		"P1 lattice":     {squareMesh(-1, 21), fenchel.MinimizeOptions{}, 0.003},
+		"P3 lattice":     {squareMesh(-1, 6), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.003},
+		"spline lattice": {squareMesh(-1, 13), fenchel.MinimizeOptions{Element: fenchel.Spline, Stencil: 1}, 0.003},
+		"P1 segments":    {mustMesh(fenchel.PolygonMesh(corners, 400)), fenchel.MinimizeOptions{}, 0.01},
+		"P3 segments": {
+			mustMesh(fenchel.PolygonMesh(corners, 30)), fenchel.MinimizeOptions{Element: fenchel.P3}, 0.01,
+		},
+		"spline segments": {
+			mustMesh(fenchel.GridMesh(uneven, uneven)), fenchel.MinimizeOptions{Element: fenchel.Spline}, 0.01,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if strings.HasSuffix(name, "segments") {
-				if c.options.Tolerance = 5e-4; testing.Short() {
+				c.options.Tolerance = 5e-4
+				if testing.Short() {
 					t.Skip("slow")
 				}
 			}
-			result := mustMinimize(t, fenchel.Variational{Mesh: c.mesh, Integrand: nearestTo(func(x, y float64) float64 { return x*x - y*y })}, c.options)
+			result := mustMinimize(t, fenchel.Variational{
+				Mesh: c.mesh, Integrand: nearestTo(func(x, y float64) float64 { return x*x - y*y }),
+			}, c.options)
 			if (result.Stencil > 0) != strings.HasSuffix(name, "lattice") {
 				t.Errorf("stencil %d and epsilon %g", result.Stencil, result.Epsilon)
 			}
 			value, gradient := result.At(0.33, -0.21)
-			if math.Abs(result.Objective-8.0/45) > c.within || math.Abs(value-(0.33*0.33-1.0/3)) > c.within || math.Hypot(gradient[0]-0.66, gradient[1]) > 0.1 {
+			if math.Abs(result.Objective-8.0/45) > c.within || math.Abs(value-(0.33*0.33-1.0/3)) > c.within ||
+				math.Hypot(gradient[0]-0.66, gradient[1]) > 0.1 {
 				t.Errorf("objective %g, value %g, gradient %v", result.Objective, value, gradient)
 			}
 			if value, _ := result.At(1.5, 0); !math.IsInf(value, 1) {
@@ -100,10 +110,15 @@ func TestMinimizeMeetsBounds(t *testing.T) {
 		}, fenchel.MinimizeOptions{Element: element})
 		centre, _ := result.At(0, 0)
 		floats.AddConst(-centre, result.Values)
-		if off := vertexError(mesh, result.Values, want); off > map[fenchel.Element]float64{fenchel.P1: cell * cell / 2, fenchel.P3: 1e-3, fenchel.Spline: cell * cell / 10}[element] {
+		off := vertexError(mesh, result.Values, want)
+		if off > map[fenchel.Element]float64{
+			fenchel.P1: cell * cell / 2, fenchel.P3: 1e-3, fenchel.Spline: cell * cell / 10,
+		}[element] {
 			t.Errorf("element %d is off by %g", element, off)
 		}
-		capped := mustMinimize(t, fenchel.Variational{Mesh: mesh, Integrand: nearestTo(func(_, _ float64) float64 { return 5 }), Upper: bowl}, fenchel.MinimizeOptions{Element: element})
+		capped := mustMinimize(t, fenchel.Variational{
+			Mesh: mesh, Integrand: nearestTo(func(_, _ float64) float64 { return 5 }), Upper: bowl,
+		}, fenchel.MinimizeOptions{Element: element})
 		if off := vertexError(mesh, capped.Values, bowl); off > 1e-3 {
 			t.Errorf("element %d, pulled upwards, is %g from its convex upper bound", element, off)
 		}
@@ -125,7 +140,9 @@ func TestChoneLeMeurEffect(t *testing.T) {
 	errorAt := func(side int, epsilon float64) float64 {
 		grid := squareMesh(0, side)
 		mesh := mustMesh(fenchel.NewMesh(grid.Vertices(), grid.Triangles())) // not a grid, so it gets segments
-		result := mustMinimize(t, fenchel.Variational{Mesh: mesh, Integrand: nearestTo(kink)}, fenchel.MinimizeOptions{Epsilon: epsilon, Tolerance: 1e-3})
+		result := mustMinimize(t, fenchel.Variational{Mesh: mesh, Integrand: nearestTo(kink)}, fenchel.MinimizeOptions{
+			Epsilon: epsilon, Tolerance: 1e-3,
+		})
 		return vertexError(mesh, result.Values, kink)
 	}
 	for _, side := range []int{4, 8} {
@@ -142,7 +159,8 @@ func TestMinimizeAgreesOnBothBackends(t *testing.T) {
 	mesh := mustMesh(fenchel.DiskMesh([2]float64{}, 1, 12))
 	problem := fenchel.Variational{
 		Mesh: mesh, Integrand: nearestTo(func(x, y float64) float64 { return x*x - y*y/4 }),
-		Lower: func(_, _ float64) float64 { return 0 }, GradientUpper: func(_, _ float64) [2]float64 { return [2]float64{1, 1} },
+		Lower:         func(_, _ float64) float64 { return 0 },
+		GradientUpper: func(_, _ float64) [2]float64 { return [2]float64{1, 1} },
 	}
 	want := mustMinimize(t, problem, fenchel.MinimizeOptions{Tolerance: 1e-3})
 	onEachBackend(t, func(t *testing.T, engine *fenchel.Engine) {
@@ -172,7 +190,9 @@ func TestMinimizeRefusesBadProblems(t *testing.T) {
 			p.Integrand = constant(fenchel.Quadratic{Hessian: [3][3]float64{{1, 1}, {0, 1}}})
 		},
 		"negative eigenvalue": func(p *fenchel.Variational, _ *options) {
-			p.Integrand = constant(fenchel.Quadratic{Hessian: [3][3]float64{{1, -0.6, -0.6}, {-0.6, 1, -0.6}, {-0.6, -0.6, 1}}})
+			p.Integrand = constant(fenchel.Quadratic{Hessian: [3][3]float64{
+				{1, -0.6, -0.6}, {-0.6, 1, -0.6}, {-0.6, -0.6, 1},
+			}})
 		},
 		"no value lies": func(p *fenchel.Variational, _ *options) { p.Lower, p.Upper = math.Max, math.Min },
 		"no slope along y": func(p *fenchel.Variational, _ *options) {
@@ -187,7 +207,8 @@ func TestMinimizeRefusesBadProblems(t *testing.T) {
 	} {
 		problem, o := fenchel.Variational{Mesh: squareMesh(0, 5), Integrand: nearestTo(math.Hypot)}, options{}
 		spoil(&problem, &o)
-		if result, err := new(fenchel.Engine).Minimize(t.Context(), problem, o); result != nil || err == nil || !strings.Contains(err.Error(), want) {
+		result, err := new(fenchel.Engine).Minimize(t.Context(), problem, o)
+		if result != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -197,8 +218,11 @@ func TestMinimizeKeepsItsBestWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	problem := fenchel.Variational{Mesh: squareMesh(0, 15), Integrand: nearestTo(math.Min)}
-	result, err := new(fenchel.Engine).Minimize(ctx, problem, fenchel.MinimizeOptions{Progress: func(fenchel.Progress) { cancel() }})
-	if !errors.Is(err, context.Canceled) || result == nil || result.Converged || result.Iterations == 0 || len(result.Values) != 225 {
+	result, err := new(fenchel.Engine).Minimize(ctx, problem, fenchel.MinimizeOptions{Progress: func(fenchel.Progress) {
+		cancel()
+	}})
+	if !errors.Is(err, context.Canceled) || result == nil || result.Converged || result.Iterations == 0 ||
+		len(result.Values) != 225 {
 		t.Errorf("got %v, %v", result, err)
 	}
 }
@@ -206,7 +230,8 @@ func TestMinimizeKeepsItsBestWhenCancelled(t *testing.T) {
 func TestReadMeshDropsUnusedVertices(t *testing.T) {
 	for _, text := range []string{
 		"v 9 9 9\nv 0 0 1\nv 1 0 2\nv 0 1 3\nf 2 4 3\n",
-		"\n$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 9 9 9\n2 0 0 1\n3 1 0 2\n4 0 1 3\n$EndNodes\n$Elements\n1\n1 2 0 2 4 3\n$EndElements\n",
+		"\n$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 9 9 9\n2 0 0 1\n3 1 0 2\n4 0 1 " +
+			"3\n$EndNodes\n$Elements\n1\n1 2 0 2 4 3\n$EndElements\n",
 	} {
 		mesh, values, err := fenchel.ReadMesh(strings.NewReader(text))
 		if err != nil || len(values) != 3 || values[2] != 3 || mesh.Triangles()[0] != [3]int{0, 1, 2} {

@@ -30,7 +30,9 @@ func preparePeriodic(on target, side int) (*trial, error) {
 		}
 		lines = append(lines, int32(len(v)))
 	}
-	problem := &backend.SplitProblem{N: len(v), Blocks: []backend.Block{{Map: backend.Identity{}, Prox: backend.Periodic{Offsets: lines}}}}
+	problem := &backend.SplitProblem{
+		N: len(v), Blocks: []backend.Block{{Map: backend.Identity{}, Prox: backend.Periodic{Offsets: lines}}},
+	}
 	reflected := make([]float64, len(v))
 	return &trial{
 		nodes: len(v),

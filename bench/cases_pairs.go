@@ -70,7 +70,9 @@ func prepareBConvex(on target, _ int) (*trial, error) {
 		return nil, err
 	}
 	solve := func(ctx context.Context, engine *fenchel.Engine, sweepsOnly bool) ([]float64, error) {
-		result, err := bconvex.Project(ctx, engine, bconvex.Problem{Samples: bconvex.OnGrid(g)}, bconvex.Options{Tolerance: 1e-11, SweepsOnly: sweepsOnly})
+		result, err := bconvex.Project(ctx, engine, bconvex.Problem{Samples: bconvex.OnGrid(g)}, bconvex.Options{
+			Tolerance: 1e-11, SweepsOnly: sweepsOnly,
+		})
 		if err != nil {
 			return nil, err
 		}

@@ -42,7 +42,9 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 	if !isFinite(problem.Epsilon) || problem.Epsilon < 0 {
 		return nil, fmt.Errorf("epsilon is %g; it must be positive, or 0 for the default", problem.Epsilon)
 	}
-	projection := Problem{Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim())}
+	projection := Problem{
+		Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim()),
+	}
 	if problem.Epsilon == 0 {
 		lowerSpikes(&projection.Samples)
 	}
@@ -156,7 +158,8 @@ func fillHoles(s *Samples) {
 	}
 	ascending, top := grid.Grid{Values: s.Values}, math.Inf(-1)
 	for _, axis := range s.Axes {
-		if axis = slices.Clone(axis); grid.Descending(axis) {
+		axis = slices.Clone(axis)
+		if grid.Descending(axis) {
 			floats.Scale(-1, axis)
 		}
 		ascending.Axes = append(ascending.Axes, axis)
@@ -175,16 +178,18 @@ func fillHoles(s *Samples) {
 	}
 }
 
-// pinEnds sets up equation 5.6. There a point's q becomes the slope of its edge towards the
-// minimum, so α is that edge's length over the mean length: 1 on an even grid, and on an
-// uneven one what makes Σ α q² the Dirichlet integral, which the envelope minimises.
-// With any other valuation that holds only as the points get dense, so α is also made faint.
+// pinEnds sets up equation 5.6: u is pinned at both ends of the line, and Σ α·q² is minimised below the data.
+//
+// The convex envelope is the function below the data with the least ∫ u′². At the optimum, a point's q is the
+// slope of its edge on the side of the minimum. So the sum is that integral if α is the length of that edge,
+// here over the mean length. With any other valuation that holds only as the points get dense, so α is made faint.
 func pinEnds(p *Problem) {
 	groups := p.groups()
 	last, bottom := len(groups)-1, 0
 	lowest := make([]float64, len(groups))
 	for k, group := range groups {
-		if lowest[k] = p.lowest(group); lowest[k] < lowest[bottom] {
+		lowest[k] = p.lowest(group)
+		if lowest[k] < lowest[bottom] {
 			bottom = k
 		}
 	}

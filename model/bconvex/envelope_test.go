@@ -14,7 +14,9 @@ import (
 
 func exactEnvelope(t *testing.T, s bconvex.Samples) []float64 {
 	t.Helper()
-	result, err := (*fenchel.Engine)(nil).Envelope(t.Context(), &fenchel.Grid{Axes: s.Axes, Values: s.Values}, fenchel.EnvelopeOptions{})
+	result, err := (*fenchel.Engine)(nil).Envelope(t.Context(), &fenchel.Grid{
+		Axes: s.Axes, Values: s.Values,
+	}, fenchel.EnvelopeOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +67,8 @@ func TestEnvelopeOfBadlyScaledInput(t *testing.T) {
 			g.Values[c.spike] = 1e30
 		}
 		samples := bconvex.OnGrid(g)
-		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples), c.tolerance)
+		allNear(t, name, envelope(t, bconvex.EnvelopeProblem{Samples: samples}).Values, exactEnvelope(t, samples),
+			c.tolerance)
 	}
 }
 
@@ -76,7 +79,10 @@ func TestPointsThatAllButCoincide(t *testing.T) {
 	for _, v := range valuations {
 		solve := func(distance float64) []float64 {
 			x[1], y[1] = x[0]+distance, y[0]
-			problem := bconvex.Problem{Samples: bconvex.OnPoints(values, x, y), Valuation: v.valuation, Gradient: []float64{0, 0}, Alpha: []float64{0.01}}
+			problem := bconvex.Problem{
+				Samples: bconvex.OnPoints(values, x, y), Valuation: v.valuation, Gradient: []float64{0, 0},
+				Alpha: []float64{0.01},
+			}
 			return project(t, problem, bconvex.Options{}).Values
 		}
 		for _, distance := range []float64{1e-9, 1e-15} {
@@ -132,7 +138,8 @@ func TestEnvelopeInThePlaneApproachesTheExactOne(t *testing.T) {
 	for _, epsilon := range []float64{1e-2, 1e-4, 0} {
 		var distance float64
 		for i, u := range envelope(t, bconvex.EnvelopeProblem{Samples: samples, Epsilon: epsilon}).Values {
-			if distance = max(distance, exact[i]-u); u > exact[i]+1e-7 {
+			distance = max(distance, exact[i]-u)
+			if u > exact[i]+1e-7 {
 				t.Fatalf("ε = %g: u[%d] is %g, above the envelope %g", epsilon, i, u, exact[i])
 			}
 		}

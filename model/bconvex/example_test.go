@@ -41,7 +41,9 @@ func ExampleCustom() {
 		return value
 	}
 	flat := bconvex.OnPoints([]float64{1, 1, 1, 1, 1}, fenchel.Linspace(-1, 1, 5))
-	result, err := bconvex.Envelope(context.Background(), nil, bconvex.EnvelopeProblem{Samples: flat, Valuation: bconvex.Custom(f, g)}, bconvex.Options{})
+	result, err := bconvex.Envelope(context.Background(), nil, bconvex.EnvelopeProblem{
+		Samples: flat, Valuation: bconvex.Custom(f, g),
+	}, bconvex.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -15,7 +15,11 @@ var valuations = []struct {
 	b         func(x, y []float64) float64
 }{
 	{"bilinear", bconvex.Bilinear(), dot},
-	{"perturbed", bconvex.Perturbed(), func(x, y []float64) float64 { return dot(x, y) + math.Sqrt((1+dot(x, x))*(1+dot(y, y))) }},
+	{
+		"perturbed", bconvex.Perturbed(), func(x, y []float64) float64 {
+			return dot(x, y) + math.Sqrt((1+dot(x, x))*(1+dot(y, y)))
+		},
+	},
 }
 
 func dot(x, y []float64) (sum float64) {
@@ -55,7 +59,10 @@ func cube(t testing.TB, f func([]float64) float64, dim, n int, lo, hi float64) b
 // pointsOf lists a domain's points.
 func pointsOf(d bconvex.Domain) (points [][]float64) {
 	if d.Axes != nil {
-		_, _ = fenchel.Sample(func(p []float64) float64 { points = append(points, append([]float64(nil), p...)); return 0 }, d.Axes...)
+		_, _ = fenchel.Sample(func(p []float64) float64 {
+			points = append(points, append([]float64(nil), p...))
+			return 0
+		}, d.Axes...)
 		return points
 	}
 	points = make([][]float64, len(d.Points[0]))
@@ -73,7 +80,8 @@ func converged(t testing.TB, result *bconvex.Result, err error) *bconvex.Result 
 		t.Fatal(err)
 	}
 	if !result.Converged {
-		t.Fatalf("stopped after %d iterations with the violation %g and the gap %g", result.Iterations, result.Violation, result.Gap)
+		t.Fatalf("stopped after %d iterations with the violation %g and the gap %g",
+			result.Iterations, result.Violation, result.Gap)
 	}
 	return result
 }

@@ -70,7 +70,10 @@ func saddleProblem(t testing.TB, n int) bconvex.Problem {
 // marketProblem is figure 5 of the paper, as a projection.
 func marketProblem(t testing.TB, n int) bconvex.Problem {
 	p := bconvex.Problem{Samples: cube(t, func([]float64) float64 { return -100 }, 2, n, 1, 2)}
-	p.Gradient, p.Alpha, p.Beta, p.Lower = slices.Concat(pointsOf(p.Domain)...), []float64{1}, []float64{0.01}, []float64{0}
+	p.Gradient = slices.Concat(pointsOf(p.Domain)...)
+	p.Alpha = []float64{1}
+	p.Beta = []float64{0.01}
+	p.Lower = []float64{0}
 	return p
 }
 
@@ -78,7 +81,9 @@ func marketProblem(t testing.TB, n int) bconvex.Problem {
 // the plain sweep to a violation of 1e-6. The sweep is cut off once it has taken 200 times as
 // long; speedup is then a lower bound, and plain-violation says how far it got.
 func BenchmarkAgainstAllPairs(b *testing.B) {
-	for name, problem := range map[string]bconvex.Problem{"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30)} {
+	for name, problem := range map[string]bconvex.Problem{
+		"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30),
+	} {
 		b.Run(name, func(b *testing.B) {
 			engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: 1})})
 			defer engine.Close()
@@ -94,13 +99,17 @@ func BenchmarkAgainstAllPairs(b *testing.B) {
 // BenchmarkSweepsAgainstAllPairs leaves the Newton steps out. It times 15,000 sweeps over the working
 // set, and then the plain sweep to the same violation, cut off at 20 times as long.
 func BenchmarkSweepsAgainstAllPairs(b *testing.B) {
-	for name, problem := range map[string]bconvex.Problem{"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30)} {
+	for name, problem := range map[string]bconvex.Problem{
+		"saddle": saddleProblem(b, 30), "market": marketProblem(b, 30),
+	} {
 		b.Run(name, func(b *testing.B) {
 			engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: 1})})
 			defer engine.Close()
 			var violation float64
 			for b.Loop() {
-				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{SweepsOnly: true, MaxIterations: 15_000})
+				result, err := bconvex.Project(b.Context(), engine, problem, bconvex.Options{
+					SweepsOnly: true, MaxIterations: 15_000,
+				})
 				if err != nil {
 					b.Fatal(err)
 				}

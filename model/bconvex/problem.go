@@ -71,7 +71,8 @@ func (f *field) check(s *Samples) error {
 	if n := len(f.values); n == 0 {
 		return nil
 	} else if n != f.width && n != f.width*len(s.Values) {
-		return fmt.Errorf("%s has %d numbers; it needs %d for all points or %d for the %d points", f.name, n, f.width, f.width*len(s.Values), len(s.Values))
+		return fmt.Errorf("%s has %d numbers; it needs %d for all points or %d for the %d points",
+			f.name, n, f.width, f.width*len(s.Values), len(s.Values))
 	}
 	for i, value := range s.Values {
 		for a := range f.width {
@@ -88,7 +89,7 @@ type instance struct {
 	*Samples
 	gradient, alpha, beta, lower, upper, qLower, qUpper, radius field
 
-	places    [][]int
+	places    [][]int  // the points at each distinct place
 	estimates []r3.Vec // of q₀ at each place, unless it is given
 	merged    pairs.Problem
 }
@@ -113,7 +114,8 @@ func newInstance(p *Problem) (*instance, error) {
 		radius:   field{"the bound on the gradient's length", p.MaxGradient, 1, inf, notNegative},
 		places:   p.groups(),
 	}
-	for _, f := range []*field{&in.gradient, &in.alpha, &in.beta, &in.lower, &in.upper, &in.qLower, &in.qUpper, &in.radius} {
+	fields := []*field{&in.gradient, &in.alpha, &in.beta, &in.lower, &in.upper, &in.qLower, &in.qUpper, &in.radius}
+	for _, f := range fields {
 		if err := f.check(in.Samples); err != nil {
 			return nil, err
 		}
@@ -134,8 +136,10 @@ func newInstance(p *Problem) (*instance, error) {
 // node returns the data of point i, which lies at place k.
 func (in *instance) node(k, i int) pairs.Node {
 	node := pairs.Node{
-		Site: pairs.Site{X: in.point(i)}, U: in.Values[i], Q: in.gradient.entry(i), Alpha: in.alpha.at(i), Beta: in.beta.at(i),
-		Lower: in.lower.at(i), Upper: in.upper.at(i), QLower: in.qLower.entry(i), QUpper: in.qUpper.entry(i), Radius: in.radius.at(i),
+		Site: pairs.Site{X: in.point(i)}, U: in.Values[i], Q: in.gradient.entry(i),
+		Alpha: in.alpha.at(i), Beta: in.beta.at(i),
+		Lower: in.lower.at(i), Upper: in.upper.at(i),
+		QLower: in.qLower.entry(i), QUpper: in.qUpper.entry(i), Radius: in.radius.at(i),
 	}
 	if in.estimates != nil {
 		node.Q = in.estimates[k]
@@ -151,7 +155,9 @@ func (in *instance) merge(k int) pairs.Node {
 		sum.Alpha, sum.Beta = sum.Alpha+node.Alpha, sum.Beta+node.Beta
 		sum.U += (node.U - sum.U) * node.Beta / sum.Beta
 		sum.Q = r3.Add(sum.Q, r3.Scale(node.Alpha/sum.Alpha, r3.Sub(node.Q, sum.Q)))
-		sum.Lower, sum.Upper, sum.Radius = max(sum.Lower, node.Lower), min(sum.Upper, node.Upper), min(sum.Radius, node.Radius)
+		sum.Lower = max(sum.Lower, node.Lower)
+		sum.Upper = min(sum.Upper, node.Upper)
+		sum.Radius = min(sum.Radius, node.Radius)
 		sum.QLower, sum.QUpper = cloud.Max(sum.QLower, node.QLower), cloud.Min(sum.QUpper, node.QUpper)
 	}
 	return sum
@@ -164,7 +170,8 @@ func (in *instance) complete(node *pairs.Node) error {
 	case node.Lower > node.Upper:
 		return fmt.Errorf("the lower bound %g is above the upper bound %g", node.Lower, node.Upper)
 	case cloud.Max(node.QLower, node.QUpper) != node.QUpper:
-		return fmt.Errorf("the gradient's lower bound %s is above its upper bound %s", cloud.Format(node.QLower, in.dim()), cloud.Format(node.QUpper, in.dim()))
+		return fmt.Errorf("the gradient's lower bound %s is above its upper bound %s",
+			cloud.Format(node.QLower, in.dim()), cloud.Format(node.QUpper, in.dim()))
 	case r3.Norm(shortest) > node.Radius:
 		return fmt.Errorf("no gradient within the bounds has a length of at most %g", node.Radius)
 	}

@@ -45,7 +45,9 @@ func Project(ctx context.Context, engine *fenchel.Engine, problem Problem, optio
 }
 
 // project multiplies the tolerance of the gap by gapFactor, but not to below what rounding allows.
-func project(ctx context.Context, engine *fenchel.Engine, problem Problem, options Options, gapFactor float64) (*Result, error) {
+func project(
+	ctx context.Context, engine *fenchel.Engine, problem Problem, options Options, gapFactor float64,
+) (*Result, error) {
 	start := time.Now()
 	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
 		return nil, fmt.Errorf("the tolerance is %g; it must be between 0 and 1", options.Tolerance)
@@ -66,7 +68,9 @@ func project(ctx context.Context, engine *fenchel.Engine, problem Problem, optio
 	settings.GapTolerance = max(gapFactor*settings.Tolerance, min(settings.Tolerance, 1e-12))
 	if options.Progress != nil {
 		settings.Progress = func(s pairs.Status) {
-			options.Progress(fenchel.Progress{Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap})
+			options.Progress(fenchel.Progress{
+				Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap,
+			})
 		}
 	}
 	var solution *pairs.Solution

@@ -24,7 +24,9 @@ func draw(n int, f func() float64) []float64 {
 // randomProblem has n scattered points, weights that vary, and bounds that 0.3·|x|² + √(1+|x|²) meets.
 func randomProblem(r *rand.Rand, dim, n int) bconvex.Problem {
 	between := func(lo, hi float64) func() float64 { return func() float64 { return lo + (hi-lo)*r.Float64() } }
-	p := bconvex.Problem{Alpha: draw(n, between(0.01, 0.1)), Beta: draw(n, between(0.5, 2)), Gradient: draw(n*dim, r.NormFloat64)}
+	p := bconvex.Problem{
+		Alpha: draw(n, between(0.01, 0.1)), Beta: draw(n, between(0.5, 2)), Gradient: draw(n*dim, r.NormFloat64),
+	}
 	for range dim {
 		p.Points = append(p.Points, draw(n, between(-0.5, 0.5)))
 	}
@@ -74,7 +76,8 @@ func TestNewtonStepsAgreeWithSweeps(t *testing.T) {
 		t.Run(fmt.Sprint(v.name, "/", seed), func(t *testing.T) {
 			p := randomProblem(rand.New(rand.NewPCG(uint64(seed), 1)), dim, 3+8*(dim-1)+seed%4)
 			p.Valuation = v.valuation
-			fast, swept := project(t, p, bconvex.Options{Tolerance: 1e-11}), project(t, p, bconvex.Options{SweepsOnly: true})
+			fast := project(t, p, bconvex.Options{Tolerance: 1e-11})
+			swept := project(t, p, bconvex.Options{SweepsOnly: true})
 			allNear(t, "u", fast.Values, swept.Values, 1e-5)
 			near(t, "J", fast.Objective, swept.Objective, 1e-7)
 			for _, r := range []*bconvex.Result{fast, swept} {
@@ -109,7 +112,8 @@ func TestOnePointIsClamped(t *testing.T) {
 		"both":  {bconvex.Problem{MaxGradient: []float64{1}, GradientLower: []float64{0, 0}}, []float64{2, 1, 0}},
 		"still": {bconvex.Problem{MaxGradient: []float64{0}}, []float64{2, 0, 0}},
 	} {
-		c.problem.Samples, c.problem.Gradient = bconvex.OnPoints([]float64{2}, []float64{0}, []float64{0}), []float64{3, -4}
+		c.problem.Samples = bconvex.OnPoints([]float64{2}, []float64{0}, []float64{0})
+		c.problem.Gradient = []float64{3, -4}
 		r := project(t, c.problem, bconvex.Options{})
 		allNear(t, name, append(r.Values, r.Gradient...), c.want, 1e-6)
 	}
@@ -124,7 +128,8 @@ func TestConvexInputComesBack(t *testing.T) {
 		scattered.Values[i] = bowl(x)
 	}
 	for name, samples := range map[string]bconvex.Samples{
-		"uneven": bconvex.OnGrid(uneven), "row": bconvex.OnGrid(row), "scattered": scattered, "cube": cube(t, bowl, 3, 4, -1, 1),
+		"uneven": bconvex.OnGrid(uneven), "row": bconvex.OnGrid(row), "scattered": scattered,
+		"cube":     cube(t, bowl, 3, 4, -1, 1),
 		"constant": cube(t, func([]float64) float64 { return 7 }, 2, 9, 0, 1),
 		"affine":   cube(t, func(p []float64) float64 { return p[0]/3 - p[1] }, 2, 9, 0, 1),
 		"two":      bconvex.OnPoints([]float64{1, 5}, []float64{3, 2}),
@@ -138,7 +143,8 @@ func TestConvexInputComesBack(t *testing.T) {
 func TestUnitsDoNotMatter(t *testing.T) {
 	want := project(t, bconvex.Problem{Samples: cube(t, saddle, 2, 9, 0, 1)}, bconvex.Options{})
 	for _, c := range []struct{ factor, offset, shift, length, tolerance float64 }{
-		{1e-12, 0, 0, 1, 1e-7}, {1e12, 0, 0, 1, 1e-7}, {1, 1e9, 0, 1, 1e-5}, {1, 0, 1e6, 1, 1e-7}, {1, 0, 0, 1e-9, 1e-7},
+		{1e-12, 0, 0, 1, 1e-7}, {1e12, 0, 0, 1, 1e-7}, {1, 1e9, 0, 1, 1e-5}, {1, 0, 1e6, 1, 1e-7},
+		{1, 0, 0, 1e-9, 1e-7},
 	} {
 		p := bconvex.Problem{Samples: cube(t, saddle, 2, 9, 0, 1), Alpha: []float64{c.length * c.length}}
 		for i := range p.Values {
@@ -155,7 +161,9 @@ func TestUnitsDoNotMatter(t *testing.T) {
 
 func TestRepeatedPointsAddTheirWeights(t *testing.T) {
 	flat := []float64{0}
-	repeated := project(t, bconvex.Problem{Samples: bconvex.OnPoints([]float64{3, 0, 1, 0}, []float64{1, 2, 1, 0}), Gradient: flat}, bconvex.Options{})
+	repeated := project(t, bconvex.Problem{
+		Samples: bconvex.OnPoints([]float64{3, 0, 1, 0}, []float64{1, 2, 1, 0}), Gradient: flat,
+	}, bconvex.Options{})
 	// The answer is the weighted mean, since no slope brings the ends nearer.
 	allNear(t, "u", repeated.Values, []float64{1, 1, 1, 1}, 1e-4)
 	near(t, "J", repeated.Objective, 2.0/4*(4+1+0+1)/2, 1e-8)
@@ -169,7 +177,9 @@ func TestPointsOutsideAreLeftOut(t *testing.T) {
 			p.Values[i], p.Gradient[2*i] = math.Inf(1), math.NaN()
 			continue
 		}
-		inside, kept.Values, kept.Gradient = append(inside, i), append(kept.Values, p.Values[i]), append(kept.Gradient, p.Gradient[2*i:2*i+2]...)
+		inside = append(inside, i)
+		kept.Values = append(kept.Values, p.Values[i])
+		kept.Gradient = append(kept.Gradient, p.Gradient[2*i:2*i+2]...)
 		kept.Points[0], kept.Points[1] = append(kept.Points[0], x[0]), append(kept.Points[1], x[1])
 	}
 	kept.Measure = float64(len(inside)) / 64
@@ -186,14 +196,16 @@ func TestOrdinaryInputsNeedFewSteps(t *testing.T) {
 	noisy := func(p []float64) float64 { return wave(p) + 0.1*r.NormFloat64() }
 	for name, samples := range map[string]bconvex.Samples{
 		"line": cube(t, wave, 1, 1000, 0, 1), "noisy line": cube(t, noisy, 1, 1000, 0, 1),
-		"square": cube(t, saddle, 2, 20, 0, 1), "noisy square": cube(t, noisy, 2, 20, 0, 1), "cube": cube(t, saddle, 3, 6, 0, 1),
+		"square": cube(t, saddle, 2, 20, 0, 1), "noisy square": cube(t, noisy, 2, 20, 0, 1),
+		"cube": cube(t, saddle, 3, 6, 0, 1),
 	} {
 		if testing.Short() && name != "line" {
 			continue
 		}
 		for _, v := range valuations {
 			t.Run(name+"/"+v.name, func(t *testing.T) {
-				result := project(t, bconvex.Problem{Samples: samples, Valuation: v.valuation}, bconvex.Options{MaxIterations: 100})
+				result := project(t, bconvex.Problem{Samples: samples, Valuation: v.valuation},
+					bconvex.Options{MaxIterations: 100})
 				near(t, "the violation", envy(samples.Domain, v.b, result), 0, result.Violation+2e-12*result.Scale)
 				if n := len(samples.Values); result.Constraints > 40*n {
 					t.Errorf("%d points have %d constraints", n, result.Constraints)
@@ -234,7 +246,8 @@ func TestCancellingReturnsTheBestSoFar(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || r == nil || r.Converged || len(r.Values) != 144 {
 		t.Fatalf("got %+v, %v", r, err)
 	}
-	if r, err = bconvex.Project(ctx, nil, saddleProblem(t, 12), bconvex.Options{}); r != nil || !errors.Is(err, context.Canceled) {
+	r, err = bconvex.Project(ctx, nil, saddleProblem(t, 12), bconvex.Options{})
+	if r != nil || !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %+v, %v", r, err)
 	}
 }
@@ -265,7 +278,9 @@ func TestAtExtendsTheResult(t *testing.T) {
 			right, _ := at(x[0]+1e-7, x[1])
 			above, _ := at(x[0], x[1]+1e-7)
 			near(t, "u between the points", value, want, 1e-13)
-			allNear(t, "q between the points", gradient, []float64{(right - value) / 1e-7, (above - value) / 1e-7}, 1e-5)
+			allNear(t, "q between the points", gradient, []float64{
+				(right - value) / 1e-7, (above - value) / 1e-7,
+			}, 1e-5)
 		}
 		for _, x := range [][]float64{{1}, {1, math.NaN()}} {
 			if _, _, err := r.At(x...); err == nil {

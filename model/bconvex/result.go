@@ -53,10 +53,12 @@ func newResult(in *instance, valuation Valuation, solution *pairs.Solution, shar
 	n, dim := len(in.Values), in.dim()
 	missing := func(count int) []float64 { return slices.Repeat([]float64{math.NaN()}, count) }
 	r := &Result{
-		Values: slices.Repeat([]float64{math.Inf(1)}, n), Gradient: missing(n * dim), Product: missing(n * dim), Price: missing(n),
+		Values: slices.Repeat([]float64{math.Inf(1)}, n), Gradient: missing(n * dim), Product: missing(n * dim),
+		Price:     missing(n),
 		Violation: solution.Violation, Gap: share * solution.Gap, Scale: solution.Scale, Converged: solution.Converged,
-		Iterations: solution.Sweeps + solution.NewtonSteps, NewtonSteps: solution.NewtonSteps, Constraints: solution.Constraints,
-		dim: dim, valuation: valuation, supports: make([]support, len(in.places)),
+		Iterations: solution.Sweeps + solution.NewtonSteps, NewtonSteps: solution.NewtonSteps,
+		Constraints: solution.Constraints,
+		dim:         dim, valuation: valuation, supports: make([]support, len(in.places)),
 	}
 	for k, group := range in.places {
 		s := &r.supports[k]

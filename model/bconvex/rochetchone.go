@@ -51,12 +51,16 @@ func RochetChone(ctx context.Context, engine *fenchel.Engine, market Market, opt
 	n, dim := market.size(), market.dim()
 	problem := Problem{
 		Samples:  Samples{market.Domain, make([]float64, n)},
-		Gradient: make([]float64, n*dim), Alpha: make([]float64, n), Beta: make([]float64, n), Lower: market.Reservation,
+		Gradient: make([]float64, n*dim), Alpha: make([]float64, n), Beta: make([]float64, n),
+		Lower: market.Reservation,
 	}
 	if len(problem.Lower) == 0 {
 		problem.Lower = []float64{0}
 	}
-	density := field{"the density", market.Density, 1, 1, rule{"finite and 0 or more", func(v float64) bool { return v >= 0 && v < math.Inf(1) }}}
+	density := field{
+		"the density", market.Density, 1, 1,
+		rule{"finite and 0 or more", func(v float64) bool { return v >= 0 && v < math.Inf(1) }},
+	}
 	if err := density.check(&problem.Samples); err != nil {
 		return nil, err
 	}

@@ -91,7 +91,8 @@ func (d *Domain) check() error {
 	case d.dim() < 1 || d.dim() > 3:
 		return fmt.Errorf("the domain has %d dimensions; 1 to 3 are supported", d.dim())
 	case !isFinite(d.Measure) || d.Measure < 0:
-		return fmt.Errorf("the domain's measure is %g; it must be positive, or 0 for that of the bounding box", d.Measure)
+		return fmt.Errorf("the domain's measure is %g; it must be positive, or 0 for that of the bounding box",
+			d.Measure)
 	case len(d.Axes) > 0:
 		if err := grid.CheckAxes(d.Axes); err != nil {
 			return err
@@ -101,7 +102,8 @@ func (d *Domain) check() error {
 	}
 	for a, coordinates := range d.Points {
 		if len(coordinates) != d.size() {
-			return fmt.Errorf("there are %d x coordinates and %d %s coordinates", d.size(), len(coordinates), grid.AxisName(a))
+			return fmt.Errorf("there are %d x coordinates and %d %s coordinates",
+				d.size(), len(coordinates), grid.AxisName(a))
 		}
 		if i := slices.IndexFunc(coordinates, func(x float64) bool { return !isFinite(x) }); i >= 0 {
 			return fmt.Errorf("point %d has %s=%v; coordinates must be finite", i, grid.AxisName(a), coordinates[i])
@@ -110,7 +112,8 @@ func (d *Domain) check() error {
 	if d.size() > pairs.MaxNodes {
 		return fmt.Errorf("there are %d points; at most %d are supported", d.size(), pairs.MaxNodes)
 	}
-	return memory.Check(fmt.Sprintf("a b-convex projection on %d points", d.size()), float64(d.size())*pairs.BytesPerNode(d.dim()))
+	return memory.Check(fmt.Sprintf("a b-convex projection on %d points", d.size()),
+		float64(d.size())*pairs.BytesPerNode(d.dim()))
 }
 
 func (s *Samples) check() error {

@@ -19,14 +19,17 @@ func TestMarketApproachesTheSDMMSolution(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want, err := pricing.Solve(t.Context(), nil, pricing.Problem{Model: pricing.Geometric, Mesh: mesh}, fenchel.MinimizeOptions{})
+	want, err := pricing.Solve(t.Context(), nil, pricing.Problem{Model: pricing.Geometric, Mesh: mesh},
+		fenchel.MinimizeOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var profits, distances []float64
 	for _, n := range []int{8, 16, 32} {
 		centres := fenchel.Linspace(1+0.5/float64(n), 2-0.5/float64(n), n)
-		r := solveMarket(t, bconvex.Market{Domain: bconvex.Domain{Axes: [][]float64{centres, centres}, Measure: 1}, Epsilon: 1e-6})
+		r := solveMarket(t, bconvex.Market{
+			Domain: bconvex.Domain{Axes: [][]float64{centres, centres}, Measure: 1}, Epsilon: 1e-6,
+		})
 		var distance float64
 		for k, vertex := range mesh.Vertices() {
 			u, _, err := r.At(vertex[:]...)

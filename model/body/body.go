@@ -3,6 +3,13 @@
 // h lives on a mesh of the sphere, and must be a planar support function along many great circles.
 package body
 
+// Fit and ConstantWidth take these steps:
+//
+//  1. The target, a shape or a table (target.go), is sampled, centred and scaled (problem.go). For a
+//     polyhedron, the directions in which its support function has kinks are sampled too (kinks.go).
+//  2. The SDMM solver finds the nearest support function on the mesh (solve.go).
+//  3. Its half-spaces are intersected, and the body that results is measured (measure.go).
+
 import (
 	"cmp"
 	"context"
@@ -88,7 +95,9 @@ func ConstantWidth(ctx context.Context, engine *fenchel.Engine, target *Target, 
 	return run(ctx, engine, target, options, true)
 }
 
-func run(ctx context.Context, engine *fenchel.Engine, target *Target, options Options, constantWidth bool) (*Result, error) {
+func run(
+	ctx context.Context, engine *fenchel.Engine, target *Target, options Options, constantWidth bool,
+) (*Result, error) {
 	if err := target.check(); err != nil {
 		return nil, err
 	}
@@ -97,13 +106,15 @@ func run(ctx context.Context, engine *fenchel.Engine, target *Target, options Op
 	}
 	const typicalIterations = 1000
 	var result *Result
-	report, err := (*runner.Runner)(engine).Run(ctx, typicalIterations*options.rows(target.plane), func(b backend.Backend, threads int) error {
+	job := func(b backend.Backend, threads int) error {
 		p, err := newProblem(target, options, constantWidth, threads)
-		if result = nil; err == nil {
+		result = nil
+		if err == nil {
 			result, err = p.solve(ctx, b)
 		}
 		return err
-	})
+	}
+	report, err := (*runner.Runner)(engine).Run(ctx, typicalIterations*options.rows(target.plane), job)
 	if result != nil {
 		result.Report = fenchel.Report(report)
 	}
@@ -118,7 +129,8 @@ func (o *Options) complete(plane bool) error {
 		name  string
 		value float64
 	}{
-		{"width", o.Width}, {"noise", o.Noise}, {"step", o.Step}, {"tolerance", o.Tolerance}, {"number of nodes", float64(o.Nodes)},
+		{"width", o.Width}, {"noise", o.Noise}, {"step", o.Step}, {"tolerance", o.Tolerance},
+		{"number of nodes", float64(o.Nodes)},
 		{"number of circles", float64(o.Circles)}, {"iteration limit", float64(o.MaxIterations)},
 	} {
 		if !(number.value >= 0 && number.value <= largest) {
@@ -146,7 +158,8 @@ func (o *Options) complete(plane bool) error {
 	o.Circles = cmp.Or(o.Circles, max(o.Nodes/5*2, 60))
 	o.Step = cmp.Or(o.Step, stepPerFrequency/float64(sphere.Frequency(o.Nodes)))
 	if rows := o.rows(plane); rows > maxRows || o.Nodes > maxRows {
-		return fmt.Errorf("%d nodes with %.3g samples on the circles are too many; the limit is %d of each", o.Nodes, rows, maxRows)
+		return fmt.Errorf("%d nodes with %.3g samples on the circles are too many; the limit is %d of each",
+			o.Nodes, rows, maxRows)
 	}
 	if o.Step > 1 || o.Step < 2*math.Pi/periodic.MaxLength {
 		return fmt.Errorf("the step is %g; it must lie between %.2g and 1 radian", o.Step, 2*math.Pi/periodic.MaxLength)
@@ -168,4 +181,6 @@ func (o *Options) rows(plane bool) float64 {
 	return float64(o.Circles) * float64(o.samples())
 }
 
-var norms = map[fenchel.Norm]backend.Norm{"": backend.L2, fenchel.L2: backend.L2, fenchel.L1: backend.L1, fenchel.LInf: backend.LInf}
+var norms = map[fenchel.Norm]backend.Norm{
+	"": backend.L2, fenchel.L2: backend.L2, fenchel.L1: backend.L1, fenchel.LInf: backend.LInf,
+}

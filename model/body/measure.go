@@ -45,7 +45,8 @@ func (p *problem) sharpened(fitted []float64, inner r3.Vec) (best *polytope.Poly
 			values[i] = h + share*(p.data.values[i]-h)
 		}
 		var solid *polytope.Polytope
-		if solid, err = polytope.Intersect(p.data.directions, values, inner, p.target.plane); err != nil {
+		solid, err = polytope.Intersect(p.data.directions, values, inner, p.target.plane)
+		if err != nil {
 			continue
 		}
 		if distance := p.distance(p.touched(solid), p.data); distance < least {
@@ -68,7 +69,8 @@ func (p *problem) measure(solid *polytope.Polytope, width float64) *Result {
 	cloud := polytope.NewCloud(slices.Clone(solid.Vertices))
 	r := &Result{
 		Vertices: arrays(solid.Vertices), Triangles: solid.Triangles,
-		Directions: arrays(p.data.directions), Target: p.data.values, Support: evaluate(p.threads, cloud.Support, p.data.directions),
+		Directions: arrays(p.data.directions), Target: p.data.values,
+		Support: evaluate(p.threads, cloud.Support, p.data.directions),
 	}
 	r.Surface, r.Volume, r.Width = solid.Measures()
 	r.Width = cmp.Or(width, r.Width)
@@ -86,7 +88,8 @@ func (p *problem) measure(solid *polytope.Polytope, width float64) *Result {
 		support[i] = r3.Dot(point, probe.Nodes[i])
 	}
 	support = append(support, evaluate(p.threads, cloud.Support, p.kinks)...)
-	r.Distance = p.distance(support, p.withKinks(samples{probe.Nodes, evaluate(p.threads, p.target.support, probe.Nodes), probe.Weights}))
+	target := samples{probe.Nodes, evaluate(p.threads, p.target.support, probe.Nodes), probe.Weights}
+	r.Distance = p.distance(support, p.withKinks(target))
 	return r
 }
 
@@ -116,7 +119,15 @@ func (p *problem) distance(support []float64, target samples) (distance float64)
 		}
 		return math.Sqrt(distance)
 	}
-	return floats.Distance(support, target.values, math.Inf(1))
+	return largestDifference(support, target.values)
+}
+
+// largestDifference returns max |a[i] − b[i]|, which is NaN if any of the numbers is.
+func largestDifference(a, b []float64) (largest float64) {
+	for i := range a {
+		largest = max(largest, math.Abs(a[i]-b[i]))
+	}
+	return largest
 }
 
 func arrays(vectors []r3.Vec) [][3]float64 {

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -175,7 +174,7 @@ func (p *problem) consistentBody() *polytope.Polytope {
 	}
 	planes := p.withKinks(p.data)
 	solid, err := polytope.Intersect(planes.directions, planes.values, p.centre, p.target.plane)
-	if err != nil || floats.Distance(p.touched(solid), p.data.values, math.Inf(1)) > p.Tolerance*p.scale {
+	if err != nil || !(largestDifference(p.touched(solid), p.data.values) <= p.Tolerance*p.scale) {
 		return nil
 	}
 	return solid

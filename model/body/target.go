@@ -49,7 +49,8 @@ func toVectors(what string, rows [][]float64) (vectors []r3.Vec, plane bool, err
 		var v [3]float64
 		copy(v[:], row)
 		if !(max(math.Abs(v[0]), math.Abs(v[1]), math.Abs(v[2])) <= largest) {
-			return nil, false, fmt.Errorf("%s %d is %v; coordinates must be finite and at most %g", what, i+1, row, largest)
+			return nil, false, fmt.Errorf("%s %d is %v; coordinates must be finite and at most %g",
+				what, i+1, row, largest)
 		}
 		vectors[i] = r3.Vec{X: v[0], Y: v[1], Z: v[2]}
 	}
@@ -86,7 +87,8 @@ func Table(directions [][]float64, values []float64) (*Target, error) {
 		if length < 1/largest {
 			return nil, fmt.Errorf("direction %d is zero", i+1)
 		}
-		if units[i], t.values[i] = r3.Scale(1/length, u), values[i]/length; !(math.Abs(t.values[i]) <= largest) {
+		units[i], t.values[i] = r3.Scale(1/length, u), values[i]/length
+		if !(math.Abs(t.values[i]) <= largest) {
 			return nil, fmt.Errorf("value %d is %g; values must be finite and at most %g", i+1, values[i], largest)
 		}
 	}
@@ -98,7 +100,9 @@ func Table(directions [][]float64, values []float64) (*Target, error) {
 
 // SolidNames lists the names that Solid knows.
 func SolidNames() []string {
-	return []string{"tetrahedron", "cube", "octahedron", "dodecahedron", "icosahedron", "triangle", "square", "reuleaux"}
+	return []string{
+		"tetrahedron", "cube", "octahedron", "dodecahedron", "icosahedron", "triangle", "square", "reuleaux",
+	}
 }
 
 // Solid returns a shape centred on the origin: a Platonic solid of edge 1 or, in the plane,

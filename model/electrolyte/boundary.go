@@ -45,7 +45,8 @@ func (r *region) outline() (chains [][]link) {
 	seen := map[link]bool{}
 	walk := func(from link, side int) (chain []link) {
 		for l, ok := r.next(from, side); ok; l, ok = r.next(l, side) {
-			if chain, seen[l] = append(chain, l), true; l == from {
+			chain, seen[l] = append(chain, l), true
+			if l == from {
 				break
 			}
 		}
@@ -118,18 +119,20 @@ func (m *Model) describe(r *region, facets *fenchel.Hull, tieLines int, result *
 			}
 			return TieLine{phases[0].Concentration, phases[len(phases)-1].Concentration}, nil
 		}
-		if near, err = m.hullAt(c, &near); near.mix.third == nil {
+		near, err = m.hullAt(c, &near)
+		if near.mix.third == nil {
 			tie = TieLine{near.mix.dilute.c, near.mix.dense.c}
 		}
 		return tie, err
 	}
 
-	// Candidates start at even steps along the boundary, and count from their dense end only.
+	// Try tie lines at even steps along the boundary. Each meets it twice, so keep those met at their dense end.
 	var candidates []TieLine
 	for _, chain := range chains {
 		last := Pair{math.Inf(1)}
 		for _, l := range chain {
 			here, inner := r.place(l.out), r.place(l.in)
+			// axis is the species on whose axis both nodes lie, or −1.
 			axis := slices.IndexFunc([]int{1, 0}, func(other int) bool { return here[other] == 0 && inner[other] == 0 })
 			packed := m.steric == CarnahanStarling && m.Packing(here) > 0.99 // no tie line ends at close packing
 			if axis < 0 && (packed || r.distance(here, last) < 0.1/float64(tieLines)) {
@@ -139,7 +142,8 @@ func (m *Model) describe(r *region, facets *fenchel.Hull, tieLines int, result *
 			if err != nil {
 				return err
 			}
-			if last = here; axis >= 0 {
+			last = here
+			if axis >= 0 {
 				result.Coexistence[axis] = &tie
 			} else if r.distance(here, tie.Dense) < r.distance(here, tie.Dilute) && !slices.Contains(candidates, tie) {
 				candidates = append(candidates, tie)
@@ -170,7 +174,8 @@ func (m *Model) facetSide(r *region, facets *fenchel.Hull, c Pair) (TieLine, err
 			var side TieLine
 			copy(side.Dilute[:], a.Point)
 			copy(side.Dense[:], b.Point)
-			if dot(m.eta, side.Dilute) <= dot(m.eta, side.Dense) && r.distance(side.Dilute, side.Dense) > r.distance(tie.Dilute, tie.Dense) {
+			if dot(m.eta, side.Dilute) <= dot(m.eta, side.Dense) &&
+				r.distance(side.Dilute, side.Dense) > r.distance(tie.Dilute, tie.Dense) {
 				tie = side
 			}
 		}

@@ -8,17 +8,17 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// bridge returns a profile between two at the same salt, to rounding, of which one has
-// too few co-ions and the other too many. That happens when the centre can change its
-// phases at no cost, or at a cost that a very dilute phase makes too small to see.
+// bridge finds the profile with the right number of co-ions where that number jumps as a function of salt.
+// short has too few and over too many, though their salt is the same to rounding. That happens when the centre
+// can change its phases at no cost, or at a cost that a very dilute phase makes too small to see.
 func (s *slit) bridge(ctx context.Context, short, over *profile, grain float64) (*profile, error) {
 	_, few := short.totals()
 	_, many := over.totals()
 	wanted := s.mean[1] * s.halfWidth
 	if many[1] < 1.01*few[1] && len(short.layers) == len(over.layers) && len(short.core) == len(over.core) {
-		return over, nil // merely steep
+		return over, nil // the number of co-ions is steep in salt, but has no jump
 	}
-	if s.eta[0] == s.eta[1] {
+	if s.eta[0] == s.eta[1] { // with equal valences both phases are neutral, and can lie side by side
 		thinCentre(over, short.layers[0].states[0], many[1]-wanted)
 		return over, nil
 	}
@@ -36,7 +36,7 @@ func (s *slit) bridge(ctx context.Context, short, over *profile, grain float64) 
 		return over, nil
 	}
 
-	// A dilute layer at the centre gives way to a core, as far as its charge goes.
+	// Part of a dilute layer at the centre becomes a core, where it mixes with enough of a second phase to be neutral.
 	first := &short.layers[0]
 	width, partner, inner := floats.Sum(first.lengths), over.core[0].state, first.states[0]
 	if len(short.core) == 0 || !distinct(&short.core[0].state, &partner) {
@@ -91,10 +91,10 @@ func mergeCores(a, b []portion, weightA, weightB float64) []portion {
 	return b
 }
 
-// precipitate handles a dense phase, stretch k, that is all but neutral beside a very
-// dilute one. In φ the first's pressure is a parabola and the second's a line that nearly
-// touches it, so salt changes with the square of where they cross. That place serves
-// as the parameter instead.
+// precipitate handles a dense phase, stretch k, that is all but neutral and lies beside a very dilute one.
+// As functions of φ, the dense phase's pressure is a parabola, and the dilute one's is a line that nearly touches
+// it. The profile depends on where the two cross, but salt changes only with the square of that distance, which
+// rounding hides. So the search runs over the distance itself, at a fixed salt.
 func (s *slit) precipitate(ctx context.Context, route *path, k int, grain float64) (*profile, error) {
 	dense, dilute := route.stretches[k], route.partner
 	if k > 0 {
@@ -113,7 +113,9 @@ func (s *slit) precipitate(ctx context.Context, route *path, k int, grain float6
 		p.partner, p.partnerCharge = &thin, s.charge(&thin)
 		if tangent > 0 {
 			p.partner, p.partnerCharge = &dense.first, -capacity*distance
-			p.stretches = slices.Insert(p.stretches, 0, stretch{from: neutral - distance, span: distance + outer.offset, first: thin})
+			p.stretches = slices.Insert(p.stretches, 0, stretch{
+				from: neutral - distance, span: distance + outer.offset, first: thin,
+			})
 		}
 		return s.fill(p, grain)
 	}

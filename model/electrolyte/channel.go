@@ -100,7 +100,8 @@ func Channel(ctx context.Context, engine *fenchel.Engine, problem ChannelProblem
 	}
 	result := &ChannelResult{Mean: s.mean, Converged: true}
 	step := func(size float64) {
-		if result.Iterations++; problem.Progress != nil {
+		result.Iterations++
+		if problem.Progress != nil {
 			problem.Progress(fenchel.Progress{Done: result.Iterations, Total: maxNewtonSteps, Primal: size})
 		}
 	}
@@ -115,7 +116,8 @@ func Channel(ctx context.Context, engine *fenchel.Engine, problem ChannelProblem
 		result.Converged = converged
 		half := s.flatten(p, result)
 		if problem.Regularisation > 0 {
-			if half, err = s.solveRegularised(ctx, half, problem.Regularisation, refinement, result, step); err != nil {
+			half, err = s.solveRegularised(ctx, half, problem.Regularisation, refinement, result, step)
+			if err != nil {
 				return err
 			}
 		}
@@ -141,7 +143,8 @@ func newSlit(problem ChannelProblem) (*slit, error) {
 		return nil, err
 	}
 	if problem.SurfaceCharge < 0 && problem.Valences[0] < 0 {
-		return nil, fmt.Errorf("the surface charge is %g C/m², so the first valence, which is the counter-ion's, must be positive", problem.SurfaceCharge)
+		return nil, fmt.Errorf("the surface charge is %g C/m², so the first valence, which is the counter-ion's, "+
+			"must be positive", problem.SurfaceCharge)
 	}
 	problem.SurfaceCharge = math.Abs(problem.SurfaceCharge)
 	zeroOr := func(name string, value, lo, hi float64, unit string) error {
@@ -174,7 +177,8 @@ func newSlit(problem ChannelProblem) (*slit, error) {
 		s.mean[1] = -s.z[0] / s.z[1] * problem.Salt * Molar
 	}
 	if packing := m.Packing(s.mean); packing >= 1 {
-		return nil, fmt.Errorf("the charge and the salt need more ions than fit in the channel: %.4g nm⁻³ (%.4g mol/l), where ions of diameter %g nm fill all space at %.4g nm⁻³",
+		return nil, fmt.Errorf("the charge and the salt need more ions than fit in the channel: "+
+			"%.4g nm⁻³ (%.4g mol/l), where ions of diameter %g nm fill all space at %.4g nm⁻³",
 			m.total(s.mean), m.total(s.mean)/Molar, m.sigma, 1/m.volume)
 	}
 	return s, nil

@@ -21,7 +21,8 @@ func (s *slit) flatten(p *profile, result *ChannelResult) []node {
 	var half []node
 	var distance, phi float64
 	visit := func(next node, startsLayer bool) {
-		if next.distance, next.phi = min(distance, s.halfWidth), phi; startsLayer && len(half) > 0 {
+		next.distance, next.phi = min(distance, s.halfWidth), phi
+		if startsLayer && len(half) > 0 {
 			result.Interfaces = append(result.Interfaces, Interface{distance, half[len(half)-1].c, next.c})
 		}
 		half = append(half, next)

@@ -44,7 +44,8 @@ func checkMeans(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 	half := len(r.X)/2 + 1
 	z := Pair{math.Abs(float64(problem.Valences[0])), math.Abs(float64(problem.Valences[1]))}
 	wall, salt := problem.SurfaceCharge/unitCharge, problem.Salt*Molar*problem.Width/2
-	counter, co := integrate.Trapezoidal(r.X[:half], r.Concentration[0][:half]), integrate.Trapezoidal(r.X[:half], r.Concentration[1][:half])
+	counter := integrate.Trapezoidal(r.X[:half], r.Concentration[0][:half])
+	co := integrate.Trapezoidal(r.X[:half], r.Concentration[1][:half])
 	near(t, "the counter-ions' number", counter, wall/z[0]+salt, 1e-6)
 	near(t, "the co-ions' charge", z[1]*co, z[0]*salt, 1e-6)
 	near(t, "the positive charge", z[0]*counter, wall+z[1]*co, 1e-7)
@@ -69,7 +70,8 @@ func checkEquilibrium(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 	for j := 0; j < len(r.X)/2 && !r.Mixed[j] && !t.Failed(); j += 7 {
 		c := r.at(j)
 		for i := range m.species {
-			if got := mu(c)[i] + m.valence[i]*psi(j); min(c[i], r.Wall[i]) > 1e-290 && math.Abs(got-level[i]) > 1e-7*(1+math.Abs(psi(0))) {
+			got := mu(c)[i] + m.valence[i]*psi(j)
+			if min(c[i], r.Wall[i]) > 1e-290 && math.Abs(got-level[i]) > 1e-7*(1+math.Abs(psi(0))) {
 				t.Errorf("at x = %v, electrochemical potential %d is %v, and at the wall %v", r.X[j], i, got, level[i])
 			}
 		}
@@ -171,7 +173,8 @@ func TestChannelCases(t *testing.T) {
 				}
 				checkCoexistence(t, mustModel(t, c.problem.Parameters), phases...)
 			}
-			if len(r.Interfaces) != c.interfaces || len(phases) != c.phases || slices.Contains(r.Mixed, true) != (c.phases > 0) {
+			if len(r.Interfaces) != c.interfaces || len(phases) != c.phases ||
+				slices.Contains(r.Mixed, true) != (c.phases > 0) {
 				t.Errorf("got the interfaces %v and the core %v", r.Interfaces, r.Core)
 			}
 			if sign := float64(c.problem.Valences[0]); sign*r.Potential[0] >= 0 {
@@ -189,8 +192,11 @@ func TestChannelSweep(t *testing.T) {
 	for seed := range count {
 		random := rand.New(rand.NewSource(int64(seed)))
 		between := func(lo, hi float64) float64 { return lo * math.Pow(hi/lo, random.Float64()) }
-		problem := channel(ions(1+random.Intn(4), -1-random.Intn(4), between(0.13, 0.6)), between(1e-4, 0.5), between(1e-3, 2), between(0.8, 100))
-		problem.Temperature, problem.Permittivity, problem.Steric = between(270, 500), between(40, 100), Steric(random.Intn(2))
+		problem := channel(ions(1+random.Intn(4), -1-random.Intn(4), between(0.13, 0.6)), between(1e-4, 0.5),
+			between(1e-3, 2), between(0.8, 100))
+		problem.Temperature = between(270, 500)
+		problem.Permittivity = between(40, 100)
+		problem.Steric = Steric(random.Intn(2))
 		switch seed % 6 {
 		case 0:
 			problem.Salt = between(1e-30, 1e-3)
@@ -324,8 +330,10 @@ func TestChannelStopsWhenCancelled(t *testing.T) {
 
 func BenchmarkChannel(b *testing.B) {
 	for _, problem := range []ChannelProblem{
-		channel(ions(3, 0, 0.45), 0.1, 0, 1), channel(ions(2, -2, 0.22), 0.2, 0.1, 1), channel(ions(3, -1, 0.45), 0.1, 0.1, 1),
-		channel(ions(3, -1, 0.4), 0.1, 0.1, 1), channel(ions(3, -1, 0.3), 0.1, 0.1, 1), channel(ions(3, -1, 0.2), 0.1, 0.1, 1),
+		channel(ions(3, 0, 0.45), 0.1, 0, 1), channel(ions(2, -2, 0.22), 0.2, 0.1, 1),
+		channel(ions(3, -1, 0.45), 0.1, 0.1, 1),
+		channel(ions(3, -1, 0.4), 0.1, 0.1, 1), channel(ions(3, -1, 0.3), 0.1, 0.1, 1),
+		channel(ions(3, -1, 0.2), 0.1, 0.1, 1),
 		{Parameters: ions(2, -2, 0.22), SurfaceCharge: 0.2, Salt: 0.1, Regularisation: 1e-17},
 	} {
 		b.Run(fmt.Sprint(problem.Valences, problem.Sigma, problem.Regularisation), func(b *testing.B) {

@@ -11,8 +11,8 @@ import "math"
 type state struct {
 	mu, c, logC Pair
 	pressure    float64
-	logStrength float64
-	margin      float64
+	logStrength float64 // ln of the ionic strength at which the tangent is taken
+	margin      float64 // positive where f is locally convex; see Model.margin
 	response    [2]Pair // ∂c/∂μ
 	// excess is ln(ionic strength of c) − logStrength, which is 0 in equilibrium.
 	excess float64
@@ -60,8 +60,9 @@ func (m *Model) trial(mu Pair, logStrength float64) state {
 	return s
 }
 
-// relax climbs from logStrength to the nearest phase. The map from the tangent's ionic
-// strength to the resulting one is increasing, so a step of excess never passes a phase.
+// relax returns the phase nearest to logStrength: a root of the trial's excess, by guarded Newton steps.
+// The ionic strength that a trial yields rises with that of its tangent, so a step as long as the excess
+// never passes a phase.
 func (m *Model) relax(mu Pair, logStrength float64) state {
 	const longestLeap = 0.5
 	lo, hi := math.Inf(-1), math.Inf(1)
@@ -114,7 +115,8 @@ func (m *Model) contest(mu Pair) (winner, rival state) {
 				winner, rival = middle, winner
 			}
 		}
-		if rising = excess > 0; !rising {
+		rising = excess > 0
+		if !rising {
 			excess = min(-excess, longestStride)
 		}
 		t += max(excess, shortestStride)
@@ -130,7 +132,9 @@ func (m *Model) stable(mu Pair) state {
 
 // crossing follows μ = origin + s·direction to where a rising function of the stable
 // phase reaches zero. If it jumps over zero, the two states are the coexisting phases.
-func (m *Model) crossing(origin, direction Pair, rising func(*state) float64) (s float64, below, above state, err error) {
+func (m *Model) crossing(
+	origin, direction Pair, rising func(*state) float64,
+) (s float64, below, above state, err error) {
 	found, err := findRoot(func(s float64) float64 {
 		phase := m.stable(along(origin, s, direction))
 		return rising(&phase)

@@ -55,8 +55,8 @@ func (s *slit) assemble(p *profile) *system {
 	for range extras {
 		a.columns, a.rows = append(a.columns, make([]float64, nodes)), append(a.rows, make([]float64, nodes))
 	}
-	// Row 0 is the total length, the last row counts co-ions, and the others balance
-	// pressures, but for one that makes the core neutral.
+	// The border has one equation for each extra unknown. The first fixes the total length, and the last the number
+	// of co-ions. One makes the core neutral, and the rest equate the pressures of neighbouring phases.
 	salt := extras - 1
 	add := func(row, column int, value float64) { a.corner.Set(row, column, a.corner.At(row, column)+value) }
 	count := func(node, column int, length float64, at *state) {
@@ -122,8 +122,9 @@ func (s *slit) assemble(p *profile) *system {
 	return a
 }
 
-// pin keeps the layers in proportion to one portion of the core, in place of the interfaces'
-// pressures and the core's neutrality. What charge the core then has joins the first node's.
+// pin serves a profile whose pressure differences are below rounding. It replaces the equations for the interfaces
+// and for the core's neutrality by ones that keep each layer's width in proportion to the core's portion anchor.
+// Any charge that the core is left with is counted at the first node.
 func (a *system) pin(layers, anchor int) {
 	a.residual[0] += a.border[layers]
 	a.leak[0] += a.rows[layers][0]
@@ -245,11 +246,14 @@ func (s *slit) allStable(p *profile, stride int) bool {
 
 // solveSharp lays the profile out and solves for it. Just where a layer appears, the
 // rough layout can have one too many or too few, and a finer one settles it.
-func (s *slit) solveSharp(ctx context.Context, refinement int, report func(step float64)) (p *profile, converged bool, err error) {
+func (s *slit) solveSharp(
+	ctx context.Context, refinement int, report func(step float64),
+) (p *profile, converged bool, err error) {
 	const grain = 0.1
 	var rough *profile
 	for _, finer := range []int{1, 8, 64} {
-		if rough, err = s.layOut(ctx, grain/float64(finer)); err != nil {
+		rough, err = s.layOut(ctx, grain/float64(finer))
+		if err != nil {
 			return nil, false, err
 		}
 		if len(rough.layers) == 0 {

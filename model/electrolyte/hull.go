@@ -8,12 +8,14 @@ type hull struct {
 	gradient Pair
 	hessian  [2]Pair
 	mixed    bool
-	// mix and the gradient of its fraction are zero unless mixed.
+	// mix is the phases into which the node splits, and fractionSlope is the gradient in c of
+	// the dense one's share. Both are zero unless mixed.
 	mix           mixture
 	fractionSlope Pair
 }
 
-// hullAt evaluates f** at c. The values at nearby points only save time.
+// hullAt evaluates f** at c. last and neighbours are its values at nearby points, whose tie lines
+// serve as first guesses; they save time and do not change the answer.
 func (m *Model) hullAt(c Pair, last *hull, neighbours ...*hull) (hull, error) {
 	h := hull{mixed: true}
 	fits := func(hint *hull) bool { return hint.mixed && m.follow(&h, hint.mix, c) }

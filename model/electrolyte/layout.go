@@ -33,11 +33,14 @@ func (s *slit) layOut(ctx context.Context, grain float64) (*profile, error) {
 
 // matchCoIons searches a family of profiles with ever more co-ions for the one with the
 // right number, and returns it twice. If the number jumps, it returns the two sides.
-func (s *slit) matchCoIons(ctx context.Context, family func(float64) (*profile, error), start, grain float64) (short, over *profile, err error) {
+func (s *slit) matchCoIons(
+	ctx context.Context, family func(float64) (*profile, error), start, grain float64,
+) (short, over *profile, err error) {
 	var failure error
 	var last *profile
 	found, err := findRoot(func(parameter float64) float64 {
-		if failure = ctx.Err(); failure == nil {
+		failure = ctx.Err()
+		if failure == nil {
 			last, failure = family(parameter)
 		}
 		if failure != nil {
@@ -66,8 +69,8 @@ func (s *slit) matchCoIons(ctx context.Context, family func(float64) (*profile, 
 func (s *slit) fill(route *path, grain float64) (*profile, error) {
 	var p *profile
 	k := len(route.stretches) - 1
-	// The centre lies at the logistic function of position within stretch k, which
-	// resolves its distance from either end to the last digit.
+	// slack is the log of the slit's half width over that of the profile that starts at a position in stretch k.
+	// Positions run over all reals, through the logistic function, which resolves both ends to the last digit.
 	slack := func(position float64) float64 {
 		span := route.stretches[k].span
 		p = s.march(route, k, span/(1+math.Exp(-position)), span/(1+math.Exp(position)), grain)

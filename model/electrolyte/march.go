@@ -2,8 +2,8 @@ package electrolyte
 
 import "math"
 
-// march lays elements from a centre in stretch k, behind and ahead of whose φ the
-// stretch has the given room, until the field is the wall's.
+// march lays elements from the centre outwards, until the field is that of the wall. The centre's φ lies in
+// stretch k, at the distances behind from its start and ahead from its end.
 func (s *slit) march(route *path, k int, behind, ahead, grain float64) *profile {
 	p := &profile{phi: route.stretches[k].from + behind, salt: route.salt}
 	// Work is λφ′²/2, whose derivative by φ is the charge density.
@@ -34,7 +34,8 @@ func (s *slit) march(route *path, k int, behind, ahead, grain float64) *profile 
 			}
 			behind, ahead = behind+rise, ahead-rise
 			next, nextCharge := s.visit(part, behind, route.salt, here.logStrength)
-			if work += rise * (charge + nextCharge) / 2; rise == toWall || work > wallWork {
+			work += rise * (charge + nextCharge) / 2
+			if rise == toWall || work > wallWork {
 				work = wallWork
 			}
 			l.add(2*rise/(field+math.Sqrt(2*work/s.lambda)), rise, next)

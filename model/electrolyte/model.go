@@ -1,11 +1,3 @@
-// Package electrolyte computes phase separation in solutions of one or two ion
-// species, after L. Contento, "The Discrete Legendre-Fenchel Transform and its
-// application to phase separation in electrolytes".
-//
-// Lengths are in nm, concentrations in nm⁻³ (see [Molar]) and energies in k_B·T.
-// The bulk free-energy density is
-//
-//	f(c) = Σ cᵢ(ln σ³cᵢ − 1) + 2Γ_MSA(½ Σ Zᵢ²cᵢ) + Γ_steric(Σ cᵢ).
 package electrolyte
 
 import (
@@ -129,7 +121,8 @@ func (m *Model) checkCoupling() error {
 		return errors.New("the model is empty; make one with New")
 	}
 	if coupling := 2 * max(m.eta[0], m.eta[1]) * m.bjerrum / m.sigma; coupling > maxCoupling {
-		return fmt.Errorf("the ions attract too strongly to compute with: valence² × Bjerrum length / diameter is %.4g, and the limit is %d; the diameter must be at least %.4g nm",
+		return fmt.Errorf("the ions attract too strongly to compute with: valence² × Bjerrum length / diameter "+
+			"is %.4g, and the limit is %d; the diameter must be at least %.4g nm",
 			coupling, maxCoupling, m.sigma*coupling/maxCoupling)
 	}
 	return nil

@@ -60,14 +60,16 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			Permittivity: rapid.Float64Range(20, 100).Draw(t, "permittivity"),
 			Steric:       Steric(rapid.IntRange(0, 1).Draw(t, "steric")),
 		})
-		total, share := math.Exp(rapid.Float64Range(-40, -0.2).Draw(t, "packing"))/m.volume, rapid.Float64Range(0.05, 0.95).Draw(t, "share")
+		total := math.Exp(rapid.Float64Range(-40, -0.2).Draw(t, "packing")) / m.volume
+		share := rapid.Float64Range(0.05, 0.95).Draw(t, "share")
 		c := Pair{total * share, total * (1 - share)}
 		mu, hessian := m.ChemicalPotential(c), m.Hessian(c)
 		for i := range m.species {
 			var unit Pair
 			unit[i] = 1e-5 * total
 			up, down := along(c, 1, unit), along(c, -1, unit)
-			if slope := (m.FreeEnergy(up) - m.FreeEnergy(down)) / (2 * unit[i]); math.Abs(slope-mu[i]) > 1e-7*(10+math.Abs(mu[i])) {
+			slope := (m.FreeEnergy(up) - m.FreeEnergy(down)) / (2 * unit[i])
+			if math.Abs(slope-mu[i]) > 1e-7*(10+math.Abs(mu[i])) {
 				t.Errorf("μ[%d] is %v, and f has slope %v", i, mu[i], slope)
 			}
 			for j := range m.species {
@@ -86,12 +88,14 @@ func TestEndsOfTheDomain(t *testing.T) {
 		kappa := math.Sqrt(9 * c / m.lambda)
 		near(t, "the excess against Debye–Hückel's −κ³/12π", m.excess(Pair{c}), -kappa*kappa*kappa/(12*math.Pi), 1e-8)
 	}
-	if f, mu := m.FreeEnergy(Pair{}), m.ChemicalPotential(Pair{1, 0}); f != 0 || !math.IsInf(mu[1], -1) || math.IsInf(mu[0], 0) {
+	f, mu := m.FreeEnergy(Pair{}), m.ChemicalPotential(Pair{1, 0})
+	if f != 0 || !math.IsInf(mu[1], -1) || math.IsInf(mu[0], 0) {
 		t.Errorf("at zero, f is %v and μ is %v", f, mu)
 	}
 	full := 6 / (math.Pi * 0.027)
 	for _, c := range []Pair{{0.5001 * full, 0.5 * full}, {-1e-9, 1}, {math.NaN(), 1}, {math.Inf(1), 0}} {
-		if f, mu, h := m.FreeEnergy(c), m.ChemicalPotential(c), m.Hessian(c); !math.IsInf(f, 1) || !math.IsInf(mu[0], 1) || !math.IsInf(h[0][1], 1) {
+		f, mu, h := m.FreeEnergy(c), m.ChemicalPotential(c), m.Hessian(c)
+		if !math.IsInf(f, 1) || !math.IsInf(mu[0], 1) || !math.IsInf(h[0][1], 1) {
 			t.Errorf("at %v, f is %v, μ is %v and H is %v", c, f, mu, h)
 		}
 	}
@@ -105,8 +109,10 @@ func TestThreshold(t *testing.T) {
 		valences          [2]int
 		plain, hard, warm float64 // the last two are from table 1.1 for equal valences
 	}{
-		{[2]int{1, -1}, 0.0559, 0.0560, 0.0606}, {[2]int{2, -2}, 0.2236, 0.2239, 0.2424}, {[2]int{3, -3}, 0.5031, 0.5039, 0.5454},
-		{[2]int{2, -1}, 0.2236, 0.2239, 0.2424}, {[2]int{3, -1}, 0.5031, 0.5039, 0.5454}, {[2]int{1, -3}, 0.5031, 0.5039, 0.5454},
+		{[2]int{1, -1}, 0.0559, 0.0560, 0.0606}, {[2]int{2, -2}, 0.2236, 0.2239, 0.2424},
+		{[2]int{3, -3}, 0.5031, 0.5039, 0.5454},
+		{[2]int{2, -1}, 0.2236, 0.2239, 0.2424}, {[2]int{3, -1}, 0.5031, 0.5039, 0.5454},
+		{[2]int{1, -3}, 0.5031, 0.5039, 0.5454},
 		{[2]int{3}, 0.5031, 0.5039, 0.5454},
 	} {
 		for want, p := range map[float64]Parameters{
@@ -188,7 +194,8 @@ func TestSplitTwoSpecies(t *testing.T) {
 		phases int
 	}{
 		{ions(3, -1, 0.17), Pair{1, 1}, 2}, {ions(3, -1, 0.17), Pair{60, 280}, 2}, {ions(3, -2, 0.2), Pair{3, 5}, 2},
-		{ions(3, -1, 0.6), Pair{0.1, 0.1}, 1}, {ions(2, -2, 0.2), Pair{0.01, 0.01}, 1}, {ions(3, -1, 0.05), Pair{100, 500}, 3},
+		{ions(3, -1, 0.6), Pair{0.1, 0.1}, 1}, {ions(2, -2, 0.2), Pair{0.01, 0.01}, 1},
+		{ions(3, -1, 0.05), Pair{100, 500}, 3},
 	} {
 		m := mustModel(t, c.p)
 		phases, err := m.Split(c.c)

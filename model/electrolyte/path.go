@@ -61,7 +61,8 @@ func (s *slit) trace(salt float64) (*path, error) {
 	phi := s.ChemicalPotential(s.mean)[0] / s.z[0]
 	var start state
 	if s.species == 1 {
-		// No centre is this far below both the mean and its fully screened counterpart.
+		// Start from a φ that is surely below the centre's: that of a concentration under both the mean and the one
+		// whose Debye length is the slit's half width, lowered by the most that attraction can give, and by a margin.
 		thinnest := min(s.mean[0], s.lambda/(s.eta[0]*s.halfWidth*s.halfWidth))
 		phi = (math.Log(thinnest) + s.logCube - 2*s.eta[0]*s.bjerrum/s.sigma - 10) / s.z[0]
 		start = s.stable(s.potentials(phi, salt))
@@ -89,7 +90,8 @@ func (s *slit) trace(salt float64) (*path, error) {
 			return nil, errNoRoot
 		}
 		s.findJumps(p, &last, &next)
-		if last = next; s.charge(&last.state)*s.halfWidth > s.lambda*s.wallField {
+		last = next
+		if s.charge(&last.state)*s.halfWidth > s.lambda*s.wallField {
 			ceiling = min(ceiling, last.pressure+s.lambda*s.wallField*s.wallField)
 		}
 	}
@@ -97,6 +99,7 @@ func (s *slit) trace(salt float64) (*path, error) {
 	return p, nil
 }
 
+// probe is the stable phase at one φ.
 type probe struct {
 	state
 	phi float64
@@ -117,7 +120,7 @@ func (s *slit) probe(phi, salt float64) probe {
 func (s *slit) findJumps(p *path, a, b *probe) {
 	change := (s.eta[0]*math.Abs(b.c[0]-a.c[0]) + s.eta[1]*math.Abs(b.c[1]-a.c[1])) /
 		math.Exp(min(a.logStrength, b.logStrength))
-	// A jump is at least about the root of the margin, which vanishes at a critical point.
+	// A change of phase moves the ionic strength by at least about √margin of itself, so a smaller change is smooth.
 	smooth := change <= max(0.7*math.Sqrt(max(min(a.margin, b.margin), 0)), samePhase)
 	ideal := s.screeningAt(math.Exp(max(a.logStrength, b.logStrength))).potential*max(s.eta[0], s.eta[1]) > -0.5
 	overtaking := a.lead < 0 && b.lead > 0 && b.phi-a.phi > 1e-7
@@ -132,7 +135,8 @@ func (s *slit) findJumps(p *path, a, b *probe) {
 	}
 	// Where two pressures agree to rounding the winner flickers; a true jump adds charge.
 	current := &p.stretches[len(p.stretches)-1].first
-	flicker := s.charge(&b.state) < s.charge(&a.state) || (!distinct(current, &b.state) && b.phi-current.mu[0]/s.z[0] < 1e-5)
+	flicker := s.charge(&b.state) < s.charge(&a.state) ||
+		(!distinct(current, &b.state) && b.phi-current.mu[0]/s.z[0] < 1e-5)
 	if distinct(&a.state, &b.state) && !flicker {
 		p.endAt(b.phi)
 		p.stretches = append(p.stretches, stretch{from: b.phi, first: b.state})

@@ -85,14 +85,19 @@ func Phases(ctx context.Context, engine *fenchel.Engine, problem PhasesProblem) 
 	}); err != nil {
 		return nil, err
 	}
-	envelope, err := engine.Envelope(ctx, result.FreeEnergy, fenchel.EnvelopeOptions{Gap: true, Hull: result.Truncated, Progress: problem.Progress})
+	envelope, err := engine.Envelope(ctx, result.FreeEnergy, fenchel.EnvelopeOptions{
+		Gap: true, Hull: result.Truncated, Progress: problem.Progress,
+	})
 	if err != nil {
 		return nil, err
 	}
 	result.Envelope, result.Gap = envelope.Grid, envelope.Gap
 	region := m.markUnstable(result)
 	if !result.Truncated {
-		if _, err := host.RunOnCPU(ctx, func(_ backend.Backend, threads int) error { return m.complete(ctx, region, threads) }); err != nil {
+		_, err := host.RunOnCPU(ctx, func(_ backend.Backend, threads int) error {
+			return m.complete(ctx, region, threads)
+		})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -121,8 +126,10 @@ func (m *Model) checkPhases(problem *PhasesProblem) error {
 			return fmt.Errorf("an axis has %d nodes; it needs between %d and %d", n, MinNodes, grid.MaxAxis)
 		}
 		lo, hi := problem.Window[i][0], problem.Window[i][1]
-		if corner[i] = lo; (lo != 0 || hi != 0) && !(lo >= 0 && hi > lo && hi >= 1e-200 && hi <= 1e100) {
-			return fmt.Errorf("the window runs from %g to %g nm⁻³; a range must start at 0 or more, and rise to between 1e-200 and 1e100", lo, hi)
+		corner[i] = lo
+		if (lo != 0 || hi != 0) && !(lo >= 0 && hi > lo && hi >= 1e-200 && hi <= 1e100) {
+			return fmt.Errorf("the window runs from %g to %g nm⁻³; a range must start at 0 or more, and rise to "+
+				"between 1e-200 and 1e100", lo, hi)
 		}
 	}
 	if !m.inside(&corner) {

@@ -31,7 +31,8 @@ func TestRegionMeetsTheAxis(t *testing.T) {
 				}
 			}
 			if len(ends) != 2 || r.Coexistence[1] != nil {
-				t.Fatalf("%v:%v meets the first axis at %v, and the second at %v", c.valence, second, ends, r.Coexistence[1])
+				t.Fatalf("%v:%v meets the first axis at %v, and the second at %v",
+					c.valence, second, ends, r.Coexistence[1])
 			}
 			near(t, "the boundary's dilute end", slices.Min(ends), c.dilute, 1e-6)
 			near(t, "the boundary's dense end", slices.Max(ends), c.dense, 1e-6)
@@ -73,8 +74,10 @@ func TestDiagrams(t *testing.T) {
 	for _, c := range cases {
 		t.Run(fmt.Sprint(c.p.Valences, c.p.Sigma), func(t *testing.T) {
 			m, r := mustModel(t, c.p), diagram(t, PhasesProblem{Parameters: c.p, Nodes: [2]int{200, 200}, TieLines: 6})
-			if len(r.Boundary) != c.curves || len(r.TriplePoints) != c.triples || len(r.TieLines) != 6 || r.Touches || r.Truncated || r.Convex {
-				t.Errorf("got %d curves, the triple points %v and %d tie lines; touches %v, truncated %v", len(r.Boundary), r.TriplePoints, len(r.TieLines), r.Touches, r.Truncated)
+			if len(r.Boundary) != c.curves || len(r.TriplePoints) != c.triples || len(r.TieLines) != 6 || r.Touches ||
+				r.Truncated || r.Convex {
+				t.Errorf("got %d curves, the triple points %v and %d tie lines; touches %v, truncated %v",
+					len(r.Boundary), r.TriplePoints, len(r.TieLines), r.Touches, r.Truncated)
 			}
 			for _, tie := range r.TieLines {
 				checkCoexistence(t, m, tie.Dilute, tie.Dense)
@@ -91,7 +94,8 @@ func TestDiagrams(t *testing.T) {
 					t.Fatalf("%v is unstable: %v, with gap %v", c, r.Unstable[node], r.Gap[node])
 				}
 				if r.Unstable[node] {
-					if unstable++; r.Gap[node] > 0 {
+					unstable++
+					if r.Gap[node] > 0 {
 						withGap++
 					}
 				}
@@ -107,8 +111,11 @@ func TestDiagrams(t *testing.T) {
 func TestWindowsThatCutTheRegion(t *testing.T) {
 	lowest := math.Inf(1)
 	for _, side := range []float64{0.15, 2.5, 5, 17} {
-		r := diagram(t, PhasesProblem{Parameters: ions(2, -2, 0.2), Window: [2]Pair{{0, side}, {0, side}}, Nodes: [2]int{150, 150}})
-		if r.Truncated != (side < 17) || r.Touches != (side > 0.15 && side < 17) || (len(r.TieLines) > 0) != (side > 0.15) {
+		r := diagram(t, PhasesProblem{
+			Parameters: ions(2, -2, 0.2), Window: [2]Pair{{0, side}, {0, side}}, Nodes: [2]int{150, 150},
+		})
+		if r.Truncated != (side < 17) || r.Touches != (side > 0.15 && side < 17) ||
+			(len(r.TieLines) > 0) != (side > 0.15) {
 			t.Fatalf("side %v: truncated %v, touches %v, %d tie lines", side, r.Truncated, r.Touches, len(r.TieLines))
 		}
 		if side > 0.15 {
@@ -128,7 +135,8 @@ func TestRegionThinnerThanACell(t *testing.T) {
 	}
 	threshold, _ := Threshold(ions(3, -1, 0))
 	r := diagram(t, PhasesProblem{Parameters: ions(3, -1, threshold*(1-1e-6)), Nodes: [2]int{20, 20}})
-	if tie := r.Coexistence[0]; r.Convex || tie == nil || tie.Dense[0] <= tie.Dilute[0] || tie.Dense[0] > 1.1*tie.Dilute[0] {
+	tie := r.Coexistence[0]
+	if r.Convex || tie == nil || tie.Dense[0] <= tie.Dilute[0] || tie.Dense[0] > 1.1*tie.Dilute[0] {
 		t.Errorf("convex %v, with the tie line %v", r.Convex, tie)
 	}
 }
@@ -145,8 +153,11 @@ func TestWindowFollowsTheRegion(t *testing.T) {
 }
 
 func TestConvexDiagram(t *testing.T) {
-	r := diagram(t, PhasesProblem{Parameters: ions(2, -1, 0.3), Window: [2]Pair{{0, 80}, {0, 80}}, Nodes: [2]int{200, 200}})
-	if !r.Convex || slices.Contains(r.Unstable, true) || len(r.Boundary)+len(r.TieLines) > 0 || r.Touches || r.Truncated {
+	r := diagram(t, PhasesProblem{
+		Parameters: ions(2, -1, 0.3), Window: [2]Pair{{0, 80}, {0, 80}}, Nodes: [2]int{200, 200},
+	})
+	if !r.Convex || slices.Contains(r.Unstable, true) || len(r.Boundary)+len(r.TieLines) > 0 || r.Touches ||
+		r.Truncated {
 		t.Errorf("convex %v, with the boundary %v", r.Convex, r.Boundary)
 	}
 }

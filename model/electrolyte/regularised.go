@@ -25,7 +25,7 @@ func (s *slit) smoothMesh(sharp []node, interfaces []Interface, epsilon float64,
 	for _, jump := range interfaces {
 		marks, finest = append(marks, jump.Distance), min(finest, 1e-3*jump.Distance)
 	}
-	// The gradient term leaves nothing finer than where it matches the field's or the ideal term.
+	// The gradient term smooths out all detail below the length at which it matches the field's or the ideal term.
 	smallest := min(math.Sqrt(math.Sqrt(epsilon*s.lambda)/s.z[0]), math.Sqrt(epsilon*s.mean[0]))
 	finest = max(finest, 0.1*smallest)
 	mesh := []float64{0}
@@ -39,7 +39,8 @@ func (s *slit) smoothMesh(sharp []node, interfaces []Interface, epsilon float64,
 		}
 		// Follow the sharp solution's mesh too, at a quarter of its density.
 		h := min(growth*room, max(sharp[min(j+4, len(sharp)-1)].distance-x, growth*room/4))
-		if x += h; x > s.halfWidth-h/2 {
+		x += h
+		if x > s.halfWidth-h/2 {
 			x = s.halfWidth
 		}
 		mesh = append(mesh, x)
@@ -77,7 +78,8 @@ func (r *smoothing) evaluate(ctx context.Context, c []Pair) ([]hull, error) {
 			return nil, ctx.Err()
 		}
 		var err error
-		if hulls[j], err = r.hullAt(c[j], &r.hulls[j], &hulls[max(j-1, 0)], &r.hulls[min(j+1, len(c)-1)]); err != nil {
+		hulls[j], err = r.hullAt(c[j], &r.hulls[j], &hulls[max(j-1, 0)], &r.hulls[min(j+1, len(c)-1)])
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -132,8 +134,12 @@ func (r *smoothing) advance(ctx context.Context, step []Pair, decrement, noise f
 }
 
 // solveRegularised replaces the sharp half profile, and what result says of it.
-func (s *slit) solveRegularised(ctx context.Context, sharp []node, epsilon float64, refinement int, result *ChannelResult, report func(float64)) ([]node, error) {
-	r := &smoothing{slit: s, epsilon: epsilon, barrier: 1, mesh: s.smoothMesh(sharp, result.Interfaces, epsilon, refinement)}
+func (s *slit) solveRegularised(
+	ctx context.Context, sharp []node, epsilon float64, refinement int, result *ChannelResult, report func(float64),
+) ([]node, error) {
+	r := &smoothing{
+		slit: s, epsilon: epsilon, barrier: 1, mesh: s.smoothMesh(sharp, result.Interfaces, epsilon, refinement),
+	}
 	n := len(r.mesh)
 	r.hulls = make([]hull, n)
 	for j := range n {
@@ -141,7 +147,8 @@ func (s *slit) solveRegularised(ctx context.Context, sharp []node, epsilon float
 		r.c, r.dual = append(r.c, s.mean), append(r.dual, Pair{1, 1})
 	}
 	var err error
-	if r.hulls, err = r.evaluate(ctx, r.c); err != nil {
+	r.hulls, err = r.evaluate(ctx, r.c)
+	if err != nil {
 		return nil, err
 	}
 	const lastBarrier = 1e-9
@@ -177,7 +184,9 @@ func (s *slit) solveRegularised(ctx context.Context, sharp []node, epsilon float
 			result.FreeEnergy += epsilon * dot(change, change) / (r.mesh[j] - r.mesh[j-1])
 		}
 	}
-	result.Interfaces = slices.DeleteFunc(r.relocate(result.Interfaces), func(jump Interface) bool { return math.IsNaN(jump.Distance) })
+	result.Interfaces = slices.DeleteFunc(r.relocate(result.Interfaces), func(jump Interface) bool {
+		return math.IsNaN(jump.Distance)
+	})
 	return half, nil
 }
 

@@ -12,7 +12,8 @@ func (r *smoothing) assemble() (matrix *band, force []float64) {
 	block := r.species + 1
 	matrix, force = newBand(block*len(r.c), block), make([]float64, block*len(r.c))
 	phi, _ := r.potential(r.c)
-	// Taking off the multipliers' bulk leaves small numbers to solve for.
+	// The multipliers of the mean concentrations are close to the chemical potentials at the node with the most
+	// counter-ions. Subtracting those leaves small forces, which lose less to rounding.
 	heaviest := 0
 	for j, w := range r.weight {
 		if w*r.c[j][0] > r.weight[heaviest]*r.c[heaviest][0] {

@@ -30,7 +30,9 @@ func (m *Model) screeningAt(strength float64) screening {
 	y := m.sigma * upsilon
 	pressure := -upsilon * upsilon * upsilon * (1 / (3 * math.Pi))
 	activity := m.bjerrum * upsilon / (1 + y)
-	return screening{energy: pressure * (2 + 3*y), potential: -2 * activity, softness: activity / (1 + 2*y), pressure: pressure}
+	return screening{
+		energy: pressure * (2 + 3*y), potential: -2 * activity, softness: activity / (1 + 2*y), pressure: pressure,
+	}
 }
 
 // crowding is the steric term Γ at a total concentration u.
@@ -91,8 +93,8 @@ func compliance(x Pair, crowd crowding) [2]Pair {
 
 func apply(matrix [2]Pair, v Pair) Pair { return Pair{dot(matrix[0], v), dot(matrix[1], v)} }
 
-// margin is 1 at infinite dilution, and positive exactly where ∇²f is positive
-// definite: the MSA term lowers the Hessian of the rest by a matrix of rank one.
+// margin tells how safely convex f is at mole fractions x. It is 1 at infinite dilution, and positive exactly
+// where ∇²f is positive definite: the MSA term lowers the Hessian of the rest by a matrix of rank one.
 func (m *Model) margin(x Pair, crowd crowding, screen screening) float64 {
 	return 1 - screen.softness*dot(m.eta, apply(compliance(x, crowd), m.eta))/dot(m.eta, x)
 }

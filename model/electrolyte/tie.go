@@ -45,7 +45,9 @@ func (m *Model) Split(c Pair) ([]Phase, error) {
 	}
 	shares := mix.shares(c)
 	phases := []Phase{{mix.dilute.c, shares[0]}, {mix.dense.c, shares[1]}, {mix.third.c, shares[2]}}
-	slices.SortFunc(phases, func(a, b Phase) int { return cmp.Compare(dot(m.eta, a.Concentration), dot(m.eta, b.Concentration)) })
+	slices.SortFunc(phases, func(a, b Phase) int {
+		return cmp.Compare(dot(m.eta, a.Concentration), dot(m.eta, b.Concentration))
+	})
 	return phases, nil
 }
 
@@ -106,7 +108,8 @@ func (m *Model) separate(c Pair) (mixture, error) {
 	var found bracket
 	if m.species == 2 {
 		var err error
-		if found, err = findRoot(mismatch, 0, 1, tolerance{x: 1e-13, value: 1e-11}); err != nil {
+		found, err = findRoot(mismatch, 0, 1, tolerance{x: 1e-13, value: 1e-11})
+		if err != nil {
 			return mix, err
 		}
 	}

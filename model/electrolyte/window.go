@@ -106,7 +106,8 @@ func gradedAxis(span Pair, n int, marks []float64) []float64 {
 	if len(marks) > 0 {
 		floor = min(floor, marks[0]/10)
 	}
-	// Position is linear in this, with the logarithm's part taking 2 nodes in 5.
+	// The nodes are evenly spaced in position, which runs from 0 to 1. It blends ln(c + floor), with a share
+	// of 2 in 5, and c itself. Its argument is ln((c + floor)/(lo + floor)).
 	logRange := math.Log1p((hi - lo) / (lo + floor))
 	position := func(logOffset float64) float64 {
 		return 0.4*logOffset/logRange + 0.6*(lo+floor)*math.Expm1(logOffset)/(hi-lo)
@@ -114,7 +115,8 @@ func gradedAxis(span Pair, n int, marks []float64) []float64 {
 	axis := fenchel.Linspace(lo, hi, n)
 	for i := 1; i < n-1; i++ {
 		target := float64(i) / float64(n-1)
-		found := narrow(func(x float64) float64 { return position(x) - target }, 0, -target, logRange, 1-target, tolerance{x: 1e-15, value: 1e-12})
+		found := narrow(func(x float64) float64 { return position(x) - target }, 0, -target, logRange, 1-target,
+			tolerance{x: 1e-15, value: 1e-12})
 		axis[i] = lo + (lo+floor)*math.Expm1(found.best)
 	}
 	taken := 0
@@ -123,7 +125,8 @@ func gradedAxis(span Pair, n int, marks []float64) []float64 {
 		if i == 0 || i == n || axis[i] == mark {
 			continue
 		}
-		if i = min(max(i, taken+1), n-1-len(marks)+k); i > taken {
+		i = min(max(i, taken+1), n-1-len(marks)+k)
+		if i > taken {
 			axis[i], taken = mark, i
 		}
 	}

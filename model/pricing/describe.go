@@ -97,7 +97,8 @@ func (m *market) bunched(r *Result) []bool {
 		least, greatest := curvatures(types, r.Utility, patch)
 		bunched[v] = least <= straight*max(greatest, mean) || slices.ContainsFunc(neighbours[v], func(w int) bool {
 			// Beside a kink no quadratic fits, but products repeat.
-			return !r.Excluded[w] && plane.Distance(r.Product[v], r.Product[w]) <= straight*mean*plane.Distance(types[v], types[w])
+			return !r.Excluded[w] &&
+				plane.Distance(r.Product[v], r.Product[w]) <= straight*mean*plane.Distance(types[v], types[w])
 		})
 	}
 	return bunched

@@ -19,7 +19,9 @@ import (
 // The utility is convex in all directions, but is accurate only to first order in the mesh
 // size. The nodes of a grid weigh the same, as in Carlier and Dupuis; on other meshes they
 // weigh by the area around them. Like Solve, it may return a result together with ctx's error.
-func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, regularization float64, options bconvex.Options) (*Result, error) {
+func SolveDykstra(
+	ctx context.Context, engine *fenchel.Engine, problem Problem, regularization float64, options bconvex.Options,
+) (*Result, error) {
 	m, err := newMarket(problem)
 	if err != nil {
 		return nil, err
@@ -28,7 +30,9 @@ func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, 
 		return nil, errors.New("only the geometric model is a projection, which Dykstra's method needs")
 	}
 	types, area := m.Mesh.Vertices(), floats.Sum(m.area)
-	sampled := bconvex.Market{Domain: bconvex.Domain{Points: plane.Columns(types), Measure: area}, Epsilon: regularization}
+	sampled := bconvex.Market{
+		Domain: bconvex.Domain{Points: plane.Columns(types), Measure: area}, Epsilon: regularization,
+	}
 	for v, x := range types {
 		sampled.Reservation = append(sampled.Reservation, m.reservation(x[0], x[1]))
 		sampled.Density = append(sampled.Density, m.mass[v]/area*float64(len(types)))
@@ -45,7 +49,8 @@ func SolveDykstra(ctx context.Context, engine *fenchel.Engine, problem Problem, 
 	}
 	result := &Result{
 		Report: solution.Report, Utility: solution.Values, Objective: m.loss(solution.Values),
-		Converged: solution.Converged, Iterations: solution.Iterations, Violation: solution.Violation, Gap: solution.Gap,
+		Converged: solution.Converged, Iterations: solution.Iterations, Violation: solution.Violation,
+		Gap: solution.Gap,
 	}
 	result.Revenue = m.ideal - result.Objective
 	for v := range types {

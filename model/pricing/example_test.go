@@ -18,11 +18,14 @@ func ExampleSolve() {
 	}
 	var engine fenchel.Engine
 	defer engine.Close()
-	menu, err := pricing.Solve(context.Background(), &engine, pricing.Problem{Model: pricing.Linear, Mesh: mesh}, fenchel.MinimizeOptions{})
+	menu, err := pricing.Solve(context.Background(), &engine, pricing.Problem{
+		Model: pricing.Linear, Mesh: mesh,
+	}, fenchel.MinimizeOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}
 	keenest := len(menu.Price) - 1
-	fmt.Printf("revenue %.3f; the type (1, 1) buys %.2f for %.2f\n", menu.Revenue, menu.Product[keenest], menu.Price[keenest])
+	fmt.Printf("revenue %.3f; the type (1, 1) buys %.2f for %.2f\n",
+		menu.Revenue, menu.Product[keenest], menu.Price[keenest])
 	// Output: revenue 0.549; the type (1, 1) buys [1.00 1.00] for 0.86
 }

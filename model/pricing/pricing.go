@@ -6,6 +6,12 @@
 // y = ∇u(x), so the search for the best menu is a search over convex functions.
 package pricing
 
+// A solve takes these steps:
+//
+//  1. The market is checked, and its density integrated (pricing.go, describe.go).
+//  2. Solve finds u by finite elements (pricing.go), or SolveDykstra as a projection (dykstra.go).
+//  3. Products and prices are read off u, and the excluded and bunched types are marked (describe.go).
+
 import (
 	"cmp"
 	"context"
@@ -72,7 +78,9 @@ type Result struct {
 }
 
 // Solve finds the best menu with Engine.Minimize, and like it may return a result together with ctx's error.
-func Solve(ctx context.Context, engine *fenchel.Engine, problem Problem, options fenchel.MinimizeOptions) (*Result, error) {
+func Solve(
+	ctx context.Context, engine *fenchel.Engine, problem Problem, options fenchel.MinimizeOptions,
+) (*Result, error) {
 	m, err := newMarket(problem)
 	if err != nil {
 		return nil, err
@@ -92,7 +100,8 @@ func Solve(ctx context.Context, engine *fenchel.Engine, problem Problem, options
 	result := &Result{
 		Report: solution.Report, Utility: solution.Values, Product: solution.Gradient,
 		Objective: m.ideal - revenue, Revenue: revenue,
-		Converged: solution.Converged, Iterations: solution.Iterations, Stencil: solution.Stencil, Epsilon: solution.Epsilon,
+		Converged: solution.Converged, Iterations: solution.Iterations, Stencil: solution.Stencil,
+		Epsilon: solution.Epsilon,
 	}
 	for v, x := range m.Mesh.Vertices() {
 		result.Utility[v] += m.utility(x, m.base)
@@ -126,7 +135,8 @@ func newMarket(p Problem) (*market, error) {
 			return nil, fmt.Errorf("the outside offer (%g, %g) at %g is not finite", y[0], y[1], offer.Price)
 		}
 		if p.Model == Linear && (min(y[0], y[1]) < 0 || max(y[0], y[1]) > 1) {
-			return nil, fmt.Errorf("the outside product (%g, %g) is not in [0, 1]², as those of the linear model are", y[0], y[1])
+			return nil, fmt.Errorf("the outside product (%g, %g) is not in [0, 1]², as those of the linear model are",
+				y[0], y[1])
 		}
 	}
 	if p.Model == Linear || len(p.Outside) == 0 {
@@ -147,7 +157,8 @@ func (m *market) density(x, y float64) float64 {
 	}
 	rho := m.Density(x, y)
 	if !(rho >= 0) || math.IsInf(rho, 0) {
-		m.fault = cmp.Or(m.fault, fmt.Errorf("the density is %g at (%g, %g); it must be finite and not negative", rho, x, y))
+		m.fault = cmp.Or(m.fault,
+			fmt.Errorf("the density is %g at (%g, %g); it must be finite and not negative", rho, x, y))
 		return math.NaN()
 	}
 	return rho

@@ -29,7 +29,9 @@ func solve(t testing.TB, problem pricing.Problem, options fenchel.MinimizeOption
 	return result
 }
 
-func solveCase(t testing.TB, c pricingcase.Case, side int, options fenchel.MinimizeOptions) (*fenchel.Mesh, *pricing.Result) {
+func solveCase(
+	t testing.TB, c pricingcase.Case, side int, options fenchel.MinimizeOptions,
+) (*fenchel.Mesh, *pricing.Result) {
 	t.Helper()
 	if testing.Short() && side > 33 {
 		t.Skip("slow")
@@ -54,9 +56,11 @@ func TestLinearMeetsTable1(t *testing.T) {
 	requireNear(t, "the revenue", r.Revenue, 0.549201, 4.3e-5)
 	requireNear(t, "the error in u", pricingcase.Linear.Error(mesh, r.Utility), 0, 8.46e-3)
 	for node, want := range map[int]pricing.Offer{
-		10*90 + 10: {}, 80*90 + 5: {Product: [2]float64{1, 0}, Price: 2.0 / 3}, 60*90 + 70: {Product: [2]float64{1, 1}, Price: (4 - math.Sqrt2) / 3},
+		10*90 + 10: {}, 80*90 + 5: {Product: [2]float64{1, 0}, Price: 2.0 / 3},
+		60*90 + 70: {Product: [2]float64{1, 1}, Price: (4 - math.Sqrt2) / 3},
 	} {
-		requireNear(t, "the error in a product", math.Hypot(r.Product[node][0]-want.Product[0], r.Product[node][1]-want.Product[1]), 0, 1e-3)
+		requireNear(t, "the error in a product",
+			math.Hypot(r.Product[node][0]-want.Product[0], r.Product[node][1]-want.Product[1]), 0, 1e-3)
 		requireNear(t, "a price", r.Price[node], want.Price, 8.46e-3)
 	}
 	requireNear(t, "the excluded share", r.ExcludedShare, 1.0/3, 0.01)
@@ -92,7 +96,8 @@ func TestRochetChone(t *testing.T) {
 			// The types on x + y = 2.5 all buy one product, as far as the constraints resolve it.
 			for i := 0; i <= last/2 && c.side > 40; i++ {
 				node := i*c.side + last/2 - i
-				if !r.Bunched[node] || math.Abs(r.Product[node][0]-r.Product[node][1]) > 2*max(r.Epsilon, 1/float64(last)) {
+				if !r.Bunched[node] ||
+					math.Abs(r.Product[node][0]-r.Product[node][1]) > 2*max(r.Epsilon, 1/float64(last)) {
 					t.Errorf("node %d buys %v; bunched: %v", node, r.Product[node], r.Bunched[node])
 				}
 			}
@@ -121,15 +126,18 @@ func TestLinearOnATriangle(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	requireNear(t, "the revenue", solve(t, pricing.Problem{Mesh: mesh}, fenchel.MinimizeOptions{}).Revenue, 1/math.Sqrt(27), 1.5e-3)
+	requireNear(t, "the revenue", solve(t, pricing.Problem{Mesh: mesh}, fenchel.MinimizeOptions{}).Revenue,
+		1/math.Sqrt(27), 1.5e-3)
 }
 
 // A rival's bundle at 1/2 leaves nothing better than to match it, for 7/8 of the types.
 func TestOutsideOfferCapsThePrice(t *testing.T) {
 	rival := pricing.Offer{Product: [2]float64{1, 1}, Price: 0.5}
-	r := solve(t, pricing.Problem{Mesh: box(t, 0, 1, 0, 1, 21), Outside: []pricing.Offer{rival}}, fenchel.MinimizeOptions{})
+	r := solve(t, pricing.Problem{Mesh: box(t, 0, 1, 0, 1, 21), Outside: []pricing.Offer{rival}},
+		fenchel.MinimizeOptions{})
 	requireNear(t, "the revenue", r.Revenue, 7.0/16, 2e-3)
-	if top := len(r.Price) - 1; !r.Excluded[top] || r.Product[top] != rival.Product || r.Price[top] != rival.Price || r.Price[0] != 0 {
+	top := len(r.Price) - 1
+	if !r.Excluded[top] || r.Product[top] != rival.Product || r.Price[top] != rival.Price || r.Price[0] != 0 {
 		t.Errorf("the top type buys %v for %g", r.Product[top], r.Price[top])
 	}
 }
@@ -150,7 +158,9 @@ func TestGeometricFollowsTheHazardRate(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for within, r := range map[float64]*pricing.Result{0.01: solve(t, problem, fenchel.MinimizeOptions{}), 0.1: dykstra} {
+	for within, r := range map[float64]*pricing.Result{
+		0.01: solve(t, problem, fenchel.MinimizeOptions{}), 0.1: dykstra,
+	} {
 		for _, i := range []int{3, 15, 25} {
 			x := float64(i) / 10
 			requireNear(t, "the product", r.Product[3*i+1][0], shift+max(0, x-1+math.Exp(x-3)), within)
@@ -162,7 +172,9 @@ func TestMapCoordinatesCostNoAccuracy(t *testing.T) {
 	at := func(origin, price float64) *pricing.Result {
 		rival := pricing.Offer{Product: [2]float64{origin, origin}, Price: price}
 		mesh := box(t, origin+1, origin+2, origin+1, origin+2, 17)
-		return solve(t, pricing.Problem{Model: pricing.Geometric, Mesh: mesh, Outside: []pricing.Offer{rival}}, fenchel.MinimizeOptions{})
+		return solve(t, pricing.Problem{
+			Model: pricing.Geometric, Mesh: mesh, Outside: []pricing.Offer{rival},
+		}, fenchel.MinimizeOptions{})
 	}
 	near, far := at(0, 0), at(1e5, 300)
 	requireNear(t, "the revenue", far.Revenue, near.Revenue+300, 1e-5)
@@ -185,7 +197,8 @@ func TestDykstraReportsTheIntegral(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, err := pricing.SolveDykstra(t.Context(), nil, pricing.Problem{Model: pricing.Geometric, Mesh: mesh}, 0, bconvex.Options{})
+	r, err := pricing.SolveDykstra(t.Context(), nil, pricing.Problem{Model: pricing.Geometric, Mesh: mesh}, 0,
+		bconvex.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -193,7 +206,8 @@ func TestDykstraReportsTheIntegral(t *testing.T) {
 }
 
 func TestNobodyBuysWhatNobodyWants(t *testing.T) {
-	r, err := pricing.Solve(t.Context(), nil, pricing.Problem{Mesh: box(t, -2, -1, -2, -1, 11)}, fenchel.MinimizeOptions{})
+	r, err := pricing.Solve(t.Context(), nil, pricing.Problem{Mesh: box(t, -2, -1, -2, -1, 11)},
+		fenchel.MinimizeOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -211,7 +225,8 @@ func TestBadProblemsAreRefused(t *testing.T) {
 		"not in [0, 1]²":  {Mesh: mesh, Outside: []pricing.Offer{{Product: [2]float64{2, 0}}}},
 		"not finite":      {Mesh: mesh, Outside: []pricing.Offer{{Price: math.NaN()}}},
 	} {
-		if _, err := pricing.Solve(t.Context(), nil, problem, fenchel.MinimizeOptions{}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := pricing.Solve(t.Context(), nil, problem, fenchel.MinimizeOptions{})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -221,7 +236,9 @@ func TestBadProblemsAreRefused(t *testing.T) {
 }
 
 func BenchmarkSolve(b *testing.B) {
-	for c, side := range map[*pricingcase.Case]int{&pricingcase.Linear: 90, &pricingcase.Disk: 90, &pricingcase.RochetChone: 65} {
+	for c, side := range map[*pricingcase.Case]int{
+		&pricingcase.Linear: 90, &pricingcase.Disk: 90, &pricingcase.RochetChone: 65,
+	} {
 		b.Run(c.Name, func(b *testing.B) {
 			for b.Loop() {
 				_, r := solveCase(b, *c, side, fenchel.MinimizeOptions{})

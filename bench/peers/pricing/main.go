@@ -24,7 +24,8 @@ import (
 var driver string
 
 func main() {
-	python := flag.String("python", "/usr/bin/python3", "a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
+	python := flag.String("python", "/usr/bin/python3",
+		"a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
 	flag.Parse()
 	fmt.Println("Pricing, stencil 2")
 	fmt.Println("problem        grid  Fenchel (s)  CVXOPT (s)  ratio  difference in objective  in u")
@@ -60,7 +61,8 @@ func race(python string, c pricingcase.Case, model string, side int) error {
 		return fmt.Errorf("CVXOPT's driver wrote only %d bytes", len(output))
 	}
 	seconds, objective, theirSeconds := ours.ComputeTime.Seconds(), theirs[n], theirs[n+1]
-	fmt.Printf("%-12s  %dx%d  %11.2f  %10.2f  %5.1f  %23.1e  %.1e\n", c.Name, side, side, seconds, theirSeconds, theirSeconds/seconds,
+	fmt.Printf("%-12s  %dx%d  %11.2f  %10.2f  %5.1f  %23.1e  %.1e\n",
+		c.Name, side, side, seconds, theirSeconds, theirSeconds/seconds,
 		math.Abs(ours.Objective-objective), compare.MaxDifference(ours.Utility, theirs[:n]))
 	return nil
 }

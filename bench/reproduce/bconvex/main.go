@@ -66,7 +66,8 @@ func report(name string, r *bconvex.Result, err error) error {
 		return err
 	}
 	fmt.Printf("  %-32s %5.2f s, %3d sweeps, %2d Newton steps, %5d constraints, J = %.8g, violation %.0e, gap %.0e\n",
-		name, r.ComputeTime.Seconds(), r.Iterations-r.NewtonSteps, r.NewtonSteps, r.Constraints, r.Objective, r.Violation, r.Gap)
+		name, r.ComputeTime.Seconds(), r.Iterations-r.NewtonSteps, r.NewtonSteps, r.Constraints, r.Objective,
+		r.Violation, r.Gap)
 	if !r.Converged {
 		return fmt.Errorf("%s did not converge", name)
 	}
@@ -74,7 +75,10 @@ func report(name string, r *bconvex.Result, err error) error {
 }
 
 func heat(title string, axis, values []float64, scale plot.Scale) plot.Panel {
-	return plot.Panel{Title: title, EqualAspect: true, Layers: []plot.Layer{plot.Heat{X: axis, Y: axis, Values: values, Scale: scale}}}
+	return plot.Panel{
+		Title: title, EqualAspect: true,
+		Layers: []plot.Layer{plot.Heat{X: axis, Y: axis, Values: values, Scale: scale}},
+	}
 }
 
 func projections(formula string, f func([]float64) float64) func(context.Context) (plot.Figure, error) {
@@ -86,7 +90,9 @@ func projections(formula string, f func([]float64) float64) func(context.Context
 		}
 		figure.Panels = []plot.Panel{heat("input", axis, g.Values, plot.Scale{})}
 		for _, v := range valuations {
-			r, err := bconvex.Project(ctx, nil, bconvex.Problem{Samples: bconvex.OnGrid(g), Valuation: v.value}, bconvex.Options{})
+			r, err := bconvex.Project(ctx, nil, bconvex.Problem{
+				Samples: bconvex.OnGrid(g), Valuation: v.value,
+			}, bconvex.Options{})
 			if err := report(v.name+" projection", r, err); err != nil {
 				return figure, err
 			}
@@ -98,13 +104,19 @@ func projections(formula string, f func([]float64) float64) func(context.Context
 
 func lineEnvelopes(ctx context.Context) (plot.Figure, error) {
 	x := fenchel.Linspace(0, 1, 1000)
-	g, err := fenchel.Sample(func(p []float64) float64 { return -math.Sin(math.Pi*p[0]) * (2 + p[0] + math.Cos(5*math.Pi*p[0])) / 20 }, x)
+	g, err := fenchel.Sample(func(p []float64) float64 {
+		return -math.Sin(math.Pi*p[0]) * (2 + p[0] + math.Cos(5*math.Pi*p[0])) / 20
+	}, x)
 	if err != nil {
 		return plot.Figure{}, err
 	}
-	panel := plot.Panel{X: plot.Axis{Label: "x"}, Layers: []plot.Layer{plot.Line{X: x, Y: g.Values, Label: "input", Color: plot.Gray}}}
+	panel := plot.Panel{
+		X: plot.Axis{Label: "x"}, Layers: []plot.Layer{plot.Line{X: x, Y: g.Values, Label: "input", Color: plot.Gray}},
+	}
 	for _, v := range valuations {
-		r, err := bconvex.Envelope(ctx, nil, bconvex.EnvelopeProblem{Samples: bconvex.OnGrid(g), Valuation: v.value}, bconvex.Options{})
+		r, err := bconvex.Envelope(ctx, nil, bconvex.EnvelopeProblem{
+			Samples: bconvex.OnGrid(g), Valuation: v.value,
+		}, bconvex.Options{})
 		if err := report(v.name+" envelope", r, err); err != nil {
 			return plot.Figure{}, err
 		}
@@ -114,7 +126,8 @@ func lineEnvelopes(ctx context.Context) (plot.Figure, error) {
 }
 
 func planeEnvelopes(ctx context.Context) (plot.Figure, error) {
-	figure, axis := plot.Figure{Title: "Approximate envelopes of (x² + y² − ½)²", Columns: 4}, fenchel.Linspace(-0.8, 0.8, side)
+	figure := plot.Figure{Title: "Approximate envelopes of (x² + y² − ½)²", Columns: 4}
+	axis := fenchel.Linspace(-0.8, 0.8, side)
 	ring := func(p []float64) float64 { return p[0]*p[0] + p[1]*p[1] - 0.5 }
 	g, err := fenchel.Sample(func(p []float64) float64 { return ring(p) * ring(p) }, axis, axis)
 	if err != nil {
@@ -125,7 +138,9 @@ func planeEnvelopes(ctx context.Context) (plot.Figure, error) {
 		figure.Panels = append(figure.Panels, heat("input", axis, g.Values, scale))
 		for _, epsilon := range []float64{1e-1, 1e-2, 1e-4} {
 			name := fmt.Sprintf("%s, ε = %g", v.name, epsilon)
-			r, err := bconvex.Envelope(ctx, nil, bconvex.EnvelopeProblem{Samples: bconvex.OnGrid(g), Valuation: v.value, Epsilon: epsilon}, bconvex.Options{})
+			r, err := bconvex.Envelope(ctx, nil, bconvex.EnvelopeProblem{
+				Samples: bconvex.OnGrid(g), Valuation: v.value, Epsilon: epsilon,
+			}, bconvex.Options{})
 			if err := report(name, r, err); err != nil {
 				return figure, err
 			}
@@ -137,7 +152,8 @@ func planeEnvelopes(ctx context.Context) (plot.Figure, error) {
 
 func market(ctx context.Context) (plot.Figure, error) {
 	axis := fenchel.Linspace(1, 2, side)
-	r, err := bconvex.RochetChone(ctx, nil, bconvex.Market{Domain: bconvex.Domain{Axes: [][]float64{axis, axis}}}, bconvex.Options{})
+	r, err := bconvex.RochetChone(ctx, nil, bconvex.Market{Domain: bconvex.Domain{Axes: [][]float64{axis, axis}}},
+		bconvex.Options{})
 	if err != nil {
 		return plot.Figure{}, err
 	}
@@ -146,7 +162,10 @@ func market(ctx context.Context) (plot.Figure, error) {
 		sold.X, sold.Y = append(sold.X, y[0]), append(sold.Y, y[1])
 	}
 	return plot.Figure{
-		Title:  "Rochet–Choné, regularised with ε = 0.01",
-		Panels: []plot.Panel{heat("utility", axis, r.Values, plot.Scale{}), {Title: "products sold", EqualAspect: true, Layers: []plot.Layer{sold}}},
+		Title: "Rochet–Choné, regularised with ε = 0.01",
+		Panels: []plot.Panel{
+			heat("utility", axis, r.Values, plot.Scale{}),
+			{Title: "products sold", EqualAspect: true, Layers: []plot.Layer{sold}},
+		},
 	}, report("Rochet–Choné", &r.Result, nil)
 }

@@ -27,7 +27,9 @@ func (r *run) sharpLimit() error {
 		if err != nil {
 			return err
 		}
-		curve := plot.Line{X: result.X, Y: result.Concentration[0], Label: fmt.Sprintf("ε = %g", problem.Regularisation), Width: 0.9}
+		curve := plot.Line{
+			X: result.X, Y: result.Concentration[0], Label: fmt.Sprintf("ε = %g", problem.Regularisation), Width: 0.9,
+		}
 		if problem.Regularisation == 0 {
 			curve.Color = plot.Black
 		}
@@ -36,7 +38,8 @@ func (r *run) sharpLimit() error {
 		if first := slices.Index(result.Mixed, true); first >= 0 {
 			width = result.X[first+max(slices.Index(result.Mixed[first:], false), 0)] - result.X[first]
 		}
-		lines = append(lines, fmt.Sprintf("%g,%.6f,%.6f,%.2g,%d", problem.Regularisation, result.Wall[0], result.Interfaces[0].Distance, width, result.Iterations))
+		lines = append(lines, fmt.Sprintf("%g,%.6f,%.6f,%.2g,%d",
+			problem.Regularisation, result.Wall[0], result.Interfaces[0].Distance, width, result.Iterations))
 	}
 	zoom := whole
 	zoom.X.Min, zoom.X.Max, zoom.Y.Max = 0.84, 0.9, 1.5
@@ -66,15 +69,17 @@ func (r *run) mixtures() error {
 			if err != nil {
 				return err
 			}
-			panel := ionplot.Concentrations(problem.Parameters, result, ionplot.PerCubicNanometre, len(figure.problems) > 1)
+			panel := ionplot.Concentrations(problem.Parameters, result, ionplot.PerCubicNanometre,
+				len(figure.problems) > 1)
 			panel.Title, panel.X.Min, panel.X.Max = ionplot.Title(problem.Parameters), 0.5, 1
 			panels = append(panels, panel)
 			dense := ""
 			if result.Core != nil {
 				dense = fmt.Sprintf("%.3g", result.Core.Phases[1].Fraction)
 			}
-			lines = append(lines, fmt.Sprintf("%d:%d,%g,%.6g,%.6g,%s,%.3f", problem.Valences[0], problem.Valences[1], problem.Sigma,
-				result.Wall[0], result.Interfaces[0].Distance, dense, result.ComputeTime.Seconds()))
+			lines = append(lines,
+				fmt.Sprintf("%d:%d,%g,%.6g,%.6g,%s,%.3f", problem.Valences[0], problem.Valences[1], problem.Sigma,
+					result.Wall[0], result.Interfaces[0].Distance, dense, result.ComputeTime.Seconds()))
 		}
 		if err := r.draw(figure.name, "", panels...); err != nil {
 			return err

@@ -33,7 +33,9 @@ func main() {
 	if err := os.MkdirAll(r.out, 0o777); err != nil {
 		log.Fatal(err)
 	}
-	for _, part := range []func() error{r.thresholds, r.surfaces, r.diagrams, r.windows, r.contactSets, r.dualGrids, r.sharpLimit, r.mixtures} {
+	for _, part := range []func() error{
+		r.thresholds, r.surfaces, r.diagrams, r.windows, r.contactSets, r.dualGrids, r.sharpLimit, r.mixtures,
+	} {
 		if err := part(); err != nil {
 			log.Fatal(err)
 		}
@@ -49,7 +51,9 @@ func (r *run) draw(name, title string, panels ...plot.Panel) error {
 	if len(panels) == 4 {
 		figure.Columns = 2
 	}
-	return atomicfile.Write(r.ctx, filepath.Join(r.out, "electrolyte-"+name+".png"), func(w io.Writer) error { return figure.Write(w, plot.PNG) })
+	return atomicfile.Write(r.ctx, filepath.Join(r.out, "electrolyte-"+name+".png"), func(w io.Writer) error {
+		return figure.Write(w, plot.PNG)
+	})
 }
 
 // table prints lines of comma-separated values, and saves them.
@@ -71,10 +75,13 @@ func (r *run) thresholds() error {
 		valences [2]int
 		thesis   [2]float64
 	}{
-		{[2]int{1, -1}, [2]float64{0.0560, 0.0606}}, {[2]int{2, -1}, [2]float64{0.2329, 0.2521}}, {[2]int{2, -2}, [2]float64{0.2239, 0.2424}},
+		{[2]int{1, -1}, [2]float64{0.0560, 0.0606}}, {[2]int{2, -1}, [2]float64{0.2329, 0.2521}},
+		{[2]int{2, -2}, [2]float64{0.2239, 0.2424}},
 		{[2]int{3, -3}, [2]float64{0.5039, 0.5454}}, {[2]int{3, -1}, [2]float64{0.7352, 0.7958}},
 	} {
-		for k, p := range []electrolyte.Parameters{{Temperature: 300, Permittivity: 78.3}, {Temperature: 350, Permittivity: 62}} {
+		for k, p := range []electrolyte.Parameters{
+			{Temperature: 300, Permittivity: 78.3}, {Temperature: 350, Permittivity: 62},
+		} {
 			p.Valences = row.valences
 			line := fmt.Sprintf("%d:%d,%g,%g", p.Valences[0], p.Valences[1], p.Temperature, p.Permittivity)
 			for _, p.Steric = range []electrolyte.Steric{electrolyte.CarnahanStarling, electrolyte.HardSphere} {

@@ -12,7 +12,9 @@ import (
 )
 
 // diagram computes on the window [0, side]², or on the automatic one if side is 0.
-func (r *run) diagram(p electrolyte.Parameters, side float64, uniform bool, nodes int) (*electrolyte.PhasesResult, error) {
+func (r *run) diagram(
+	p electrolyte.Parameters, side float64, uniform bool, nodes int,
+) (*electrolyte.PhasesResult, error) {
 	return electrolyte.Phases(r.ctx, r.engine, electrolyte.PhasesProblem{
 		Parameters: p, Window: [2]electrolyte.Pair{{0, side}, {0, side}}, Nodes: [2]int{nodes, nodes}, Uniform: uniform,
 	})
@@ -30,8 +32,11 @@ func enlarged(panel plot.Panel, side float64) plot.Panel {
 }
 
 func heat(title string, g *fenchel.Grid, scale plot.Scale, at func(node int) float64) plot.Panel {
-	return plot.Panel{Title: title, X: plot.Axis{Label: "c₊ (nm⁻³)"}, Y: plot.Axis{Label: "c₋ (nm⁻³)"}, Layers: []plot.Layer{
-		plot.Heat{X: g.Axes[0], Y: g.Axes[1], Scale: scale, At: func(i, j int) float64 { return at(i*len(g.Axes[1]) + j) }},
+	x, y := plot.Axis{Label: "c₊ (nm⁻³)"}, plot.Axis{Label: "c₋ (nm⁻³)"}
+	return plot.Panel{Title: title, X: x, Y: y, Layers: []plot.Layer{
+		plot.Heat{
+			X: g.Axes[0], Y: g.Axes[1], Scale: scale, At: func(i, j int) float64 { return at(i*len(g.Axes[1]) + j) },
+		},
 	}}
 }
 
@@ -57,7 +62,9 @@ func (r *run) surfaces() error {
 			if err != nil {
 				return err
 			}
-			panels = append(panels, heat(ionplot.Title(p), g, plot.Scale{Label: "f (kT/nm³)"}, func(node int) float64 { return g.Values[node] }))
+			panels = append(panels, heat(ionplot.Title(p), g, plot.Scale{Label: "f (kT/nm³)"}, func(node int) float64 {
+				return g.Values[node]
+			}))
 		}
 		if err := r.draw(name, "", panels...); err != nil {
 			return err
@@ -72,12 +79,14 @@ func (r *run) diagrams() error {
 	var failure error
 	show := func(p electrolyte.Parameters, side float64, nodes int) (linear, log plot.Panel) {
 		result, err := r.diagram(p, side, side > 0, nodes)
-		if failure = errors.Join(failure, err); err != nil {
+		failure = errors.Join(failure, err)
+		if err != nil {
 			return linear, log
 		}
 		if tie := result.Coexistence[0]; tie != nil {
-			lines = append(lines, fmt.Sprintf("%d:%d,%g,%d,%.7g,%.7g,%d,%.2f", p.Valences[0], p.Valences[1], p.Sigma, nodes,
-				tie.Dilute[0], tie.Dense[0], len(result.Boundary), result.ComputeTime.Seconds()))
+			lines = append(lines,
+				fmt.Sprintf("%d:%d,%g,%d,%.7g,%.7g,%d,%.2f", p.Valences[0], p.Valences[1], p.Sigma, nodes,
+					tie.Dilute[0], tie.Dense[0], len(result.Boundary), result.ComputeTime.Seconds()))
 		}
 		return panelOf(p, result, false), panelOf(p, result, true)
 	}
@@ -117,7 +126,9 @@ func (r *run) windows() error {
 		result.TieLines = nil
 		panel := enlarged(panelOf(p, result, false), min(side, 0.5))
 		panel.Title = fmt.Sprintf("on [0, %g]²", side)
-		panel.Layers = append(panel.Layers, plot.Line{X: []float64{0, 0.25, 0.25}, Y: []float64{0.25, 0.25, 0}, Color: plot.Red})
+		panel.Layers = append(panel.Layers, plot.Line{
+			X: []float64{0, 0.25, 0.25}, Y: []float64{0.25, 0.25, 0}, Color: plot.Red,
+		})
 		panels = append(panels, panel)
 	}
 	return r.draw("figure-5.3", ionplot.Title(p), panels...)

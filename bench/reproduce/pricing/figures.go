@@ -31,18 +31,22 @@ func nonDensity(ctx context.Context) (plot.Figure, error) {
 	return figure, nil
 }
 
-func projectKink(ctx context.Context, cells int, epsilon float64) (mesh *fenchel.Mesh, misfit []float64, used float64, err error) {
+func projectKink(
+	ctx context.Context, cells int, epsilon float64,
+) (mesh *fenchel.Mesh, misfit []float64, used float64, err error) {
 	kink := func(x, y float64) float64 { return max(0, x+y-1) }
 	// A descending axis turns the diagonals across the kink, and a plain mesh gets segments.
-	if mesh, err = fenchel.GridMesh(fenchel.Linspace(1, 0, cells+1), fenchel.Linspace(0, 1, cells+1)); err == nil {
+	mesh, err = fenchel.GridMesh(fenchel.Linspace(1, 0, cells+1), fenchel.Linspace(0, 1, cells+1))
+	if err == nil {
 		mesh, err = fenchel.NewMesh(mesh.Vertices(), mesh.Triangles())
 	}
 	if err != nil {
 		return nil, nil, 0, err
 	}
-	result, err := new(fenchel.Engine).Minimize(ctx, fenchel.Variational{Mesh: mesh, Integrand: func(x, y float64) fenchel.Quadratic {
-		return fenchel.Quadratic{Hessian: [3][3]float64{{1}}, Linear: [3]float64{-kink(x, y)}}
-	}}, fenchel.MinimizeOptions{Epsilon: epsilon, Tolerance: 1e-3})
+	result, err := new(fenchel.Engine).Minimize(ctx,
+		fenchel.Variational{Mesh: mesh, Integrand: func(x, y float64) fenchel.Quadratic {
+			return fenchel.Quadratic{Hessian: [3][3]float64{{1}}, Linear: [3]float64{-kink(x, y)}}
+		}}, fenchel.MinimizeOptions{Epsilon: epsilon, Tolerance: 1e-3})
 	if err != nil {
 		return nil, nil, 0, err
 	}
@@ -89,7 +93,8 @@ func geometric(ctx context.Context) (plot.Figure, error) {
 		fmt.Printf("  %-28s %18.1e  %7.4f  %6.1f%%  %7.2f\n", c.name, r.Objective-pricingcase.RochetChone.Objective,
 			r.Utility[len(r.Utility)-1], 100*r.BunchedShare, r.ComputeTime.Seconds())
 		if k == 0 {
-			figure.Panels = append(figure.Panels, pricingplot.Map("Rochet-Choné, "+c.name, mesh, r.Utility, plot.Scale{}), pricingplot.Regions(mesh, r))
+			figure.Panels = append(figure.Panels,
+				pricingplot.Map("Rochet-Choné, "+c.name, mesh, r.Utility, plot.Scale{}), pricingplot.Regions(mesh, r))
 		}
 	}
 	return figure, nil

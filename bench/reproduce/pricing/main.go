@@ -36,10 +36,16 @@ func run(ctx context.Context, out string) error {
 	if err := os.MkdirAll(out, 0o755); err != nil {
 		return err
 	}
-	if err := table(ctx, 1, pricingcase.Linear, []published{{30, 8e-5, 1.15e-2, 11}, {60, 8e-5, 1.00e-2, 28}, {90, 4.3e-5, 8.46e-3, 87}}); err != nil {
+	err := table(ctx, 1, pricingcase.Linear, []published{
+		{30, 8e-5, 1.15e-2, 11}, {60, 8e-5, 1.00e-2, 28}, {90, 4.3e-5, 8.46e-3, 87},
+	})
+	if err != nil {
 		return err
 	}
-	if err := table(ctx, 2, pricingcase.Disk, []published{{30, 1.3e-3, 2e-3, 11}, {60, 9.8e-4, 1.6e-3, 251}, {90, 9.7e-4, 1.1e-3, 500}}); err != nil {
+	err = table(ctx, 2, pricingcase.Disk, []published{
+		{30, 1.3e-3, 2e-3, 11}, {60, 9.8e-4, 1.6e-3, 251}, {90, 9.7e-4, 1.1e-3, 500},
+	})
+	if err != nil {
 		return err
 	}
 	for _, f := range []struct {
@@ -61,7 +67,9 @@ func run(ctx context.Context, out string) error {
 	return nil
 }
 
-func solve(ctx context.Context, c pricingcase.Case, side int, options fenchel.MinimizeOptions) (*fenchel.Mesh, *pricing.Result, error) {
+func solve(
+	ctx context.Context, c pricingcase.Case, side int, options fenchel.MinimizeOptions,
+) (*fenchel.Mesh, *pricing.Result, error) {
 	problem, err := c.Problem(side)
 	if err != nil {
 		return nil, nil, err
@@ -81,7 +89,8 @@ func table(ctx context.Context, number int, c pricingcase.Case, rows []published
 		if err != nil {
 			return err
 		}
-		fmt.Printf("%6d  %9.2e (%.1e)  %.2e (%.2e)  %5.2f (%3.0f)  %10d\n", len(r.Utility), math.Abs(r.Objective-c.Objective), paper.objective,
+		fmt.Printf("%6d  %9.2e (%.1e)  %.2e (%.2e)  %5.2f (%3.0f)  %10d\n",
+			len(r.Utility), math.Abs(r.Objective-c.Objective), paper.objective,
 			c.Error(mesh, r.Utility), paper.utility, r.ComputeTime.Seconds(), paper.seconds, r.Iterations)
 	}
 	return nil

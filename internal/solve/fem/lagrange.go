@@ -19,6 +19,7 @@ func Lagrange(mesh *plane.Mesh, degree int) Space {
 			s.shapes = append(s.shapes, [3]int{degree - i - j, j, i})
 		}
 	}
+	// onEdge finds a node by its edge's two ends and its weight on the first. A neighbour sees the edge reversed.
 	onEdge := map[[3]int]int{}
 	for t, corners := range mesh.Triangles {
 		for _, shape := range s.shapes {
@@ -35,7 +36,8 @@ func Lagrange(mesh *plane.Mesh, degree int) Space {
 				}
 			}
 			if node == len(s.nodes) {
-				s.nodes = append(s.nodes, s.point(t, float64(shape[1])/float64(degree), float64(shape[2])/float64(degree)))
+				u, v := float64(shape[1])/float64(degree), float64(shape[2])/float64(degree)
+				s.nodes = append(s.nodes, s.point(t, u, v))
 			}
 			s.index = append(s.index, int32(node))
 		}
@@ -80,7 +82,7 @@ func (s *lagrange) inTriangle(t int, weights [3]float64, basis *Basis) {
 	}
 }
 
-// Quadrature collapses the square's rule onto each triangle.
+// Quadrature maps the Gauss rule of a square onto each triangle, by shrinking one side to a corner.
 func (s *lagrange) Quadrature(order int, visit func(plane.Point, float64, *Basis)) {
 	nodes, weights := gauss(order)
 	var basis Basis

@@ -1,4 +1,9 @@
-// Package fem holds finite-dimensional spaces of functions on a convex region of the plane.
+// Package fem holds finite-dimensional spaces of functions on a convex region of the plane, among which
+// the variational solver and the fits on meshes search.
+//
+// A Space evaluates its basis functions at a point and integrates over its pieces (space.go). There are three:
+// polynomials on triangles (lagrange.go), cubic splines on a box (spline.go), and functions that are
+// multilinear in each cell of a grid (multilinear.go).
 package fem
 
 import (
@@ -56,7 +61,8 @@ func (b *Basis) AppendTo(m *sparse.Matrix, part int, scale float64) {
 	const negligible = 1e-13 // keeps rows at nodes and on edges short
 	row := b.Part[part]
 	for k, v := range row[:b.Count] {
-		if row[k] = scale * v; part == Value && v > -negligible && v < negligible {
+		row[k] = scale * v
+		if part == Value && v > -negligible && v < negligible {
 			row[k] = 0
 		}
 	}

@@ -18,11 +18,13 @@ import (
 func addRange(box *backend.Box, lower, upper float64, of string, p plane.Point) error {
 	box.Lower, box.Upper = append(box.Lower, lower), append(box.Upper, upper)
 	if !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
-		return fmt.Errorf("at (%g, %g), no %s lies between the lower bound %g and the upper bound %g", p[0], p[1], of, lower, upper)
+		return fmt.Errorf("at (%g, %g), no %s lies between the lower bound %g and the upper bound %g",
+			p[0], p[1], of, lower, upper)
 	}
 	return nil
 }
 
+// noteReach keeps the largest finite bound, as a guess at the size of u.
 func (d *Discrete) noteReach(bounds ...float64) {
 	for _, bound := range bounds {
 		if !math.IsInf(bound, 0) {
@@ -65,7 +67,8 @@ func (d *Discrete) addGradientBounds() (err error) {
 	}
 	rows := sparse.New(d.Split.N)
 	var box backend.Box
-	type edge struct { // along an axis, whose two triangles have the same slope along it
+	// The two triangles beside an edge that follows an axis have the same slope along it, so one row serves both.
+	type edge struct {
 		ends         [2]int32
 		lower, upper float64
 	}
@@ -101,7 +104,9 @@ func (d *Discrete) addGradientBounds() (err error) {
 	if rows.Rows > 0 {
 		const stiffness = 10 // of these rows on an unknown, against that of the lines
 		weight := stiffness * float64(d.Split.N) / floats.Dot(rows.Value, rows.Value)
-		d.Split.Blocks = append(d.Split.Blocks, backend.Block{Map: backend.Sparse{Matrix: rows}, Prox: box, Weight: weight})
+		d.Split.Blocks = append(d.Split.Blocks, backend.Block{
+			Map: backend.Sparse{Matrix: rows}, Prox: box, Weight: weight,
+		})
 	}
 	return err
 }

@@ -43,7 +43,8 @@ func (d *Discrete) addConvexity() error {
 	return nil
 }
 
-// nodesPerSample sets the default epsilon. A linear functional gives kinks, at which closer samples lock the elements.
+// nodesPerSample is the default epsilon, in spacings of the nodes. The minimiser of a linear functional has kinks.
+// Elements can follow a kink only with ripples, which closer samples would forbid.
 func (d *Discrete) nodesPerSample() float64 {
 	if d.Split.Quadratic == nil {
 		return 3
@@ -51,7 +52,7 @@ func (d *Discrete) nodesPerSample() float64 {
 	return 2
 }
 
-// nodesPerCell counts along one side of a cell.
+// nodesPerCell is the number of spacings between nodes along one side of a cell.
 func (d *Discrete) nodesPerCell() int {
 	if d.Space.Nodal() {
 		return d.Space.Degree()
@@ -65,7 +66,8 @@ func (d *Discrete) addLatticeLines(axes [][]float64) error {
 	for _, axis := range axes {
 		lattice = append(lattice, grid.Linspace(axis[0], axis[len(axis)-1], d.nodesPerCell()*(len(axis)-1)+1))
 	}
-	if d.Stencil = cmp.Or(d.Stencil, defaultStencil); d.Stencil > fit.MaxStencil {
+	d.Stencil = cmp.Or(d.Stencil, defaultStencil)
+	if d.Stencil > fit.MaxStencil {
 		return fmt.Errorf("the stencil width is %d; 1 to %d are supported", d.Stencil, fit.MaxStencil)
 	}
 	shape := grid.Shape(lattice)

@@ -1,4 +1,12 @@
-// Package variational turns the minimisation of an integral over convex functions into a problem for SDMM.
+// Package variational turns the minimisation of an integral over convex functions into a problem for the
+// SDMM solver, whose unknowns are the coefficients of a finite-element function.
+//
+// Discretize (problem.go) takes these steps:
+//
+//  1. The integrand is integrated against the basis functions, which gives the objective (objective.go).
+//  2. Convexity is imposed along lattice lines or along sampled segments (convexity.go).
+//  3. The bounds on values and slopes become boxes (bounds.go).
+//  4. The solver's first penalty and its tolerance are chosen (problem.go).
 package variational
 
 import (
@@ -47,7 +55,8 @@ func Discretize(p Problem) (*Discrete, error) {
 	}
 	lo, hi := plane.Bounds(p.Mesh.Outline)
 	d := &Discrete{Problem: p, Split: backend.SplitProblem{N: n}, size: plane.Point{hi[0] - lo[0], hi[1] - lo[1]}}
-	for _, step := range []func() error{d.addObjective, d.addConvexity, d.addValueBounds, d.addGradientBounds, d.checkBounded} {
+	steps := []func() error{d.addObjective, d.addConvexity, d.addValueBounds, d.addGradientBounds, d.checkBounded}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
 		}
