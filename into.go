@@ -21,7 +21,8 @@ func checkInto(into []float64, n int, input []float64) error {
 
 func overlap(a, b []float64) bool {
 	address := func(v *float64) uintptr { return uintptr(unsafe.Pointer(v)) }
-	return len(a) > 0 && len(b) > 0 && address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
+	return len(a) > 0 && len(b) > 0 &&
+		address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
 }
 
 // outputArray returns into, or n new values if it is nil.

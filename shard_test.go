@@ -41,7 +41,8 @@ func TestShardFilesMergeToTheWhole(t *testing.T) {
 			}
 		}
 		merged, err := fenchel.MergeShards(t.Context(), paths...)
-		if err != nil || !compare.Close(merged.Values, whole.Grid.Values, 1e-13) || !floats.Equal(merged.Axes[1], g.Axes[1]) {
+		if err != nil || !compare.Close(merged.Values, whole.Grid.Values, 1e-13) ||
+			!floats.Equal(merged.Axes[1], g.Axes[1]) {
 			t.Errorf("upper %t: the merged shards differ from the whole: %v", upper, err)
 		}
 		if _, err := fenchel.MergeShards(t.Context(), paths[0]); err == nil {

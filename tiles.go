@@ -19,63 +19,32 @@ import (
 	"example.org/fenchel/internal/sys/memory"
 )
 
-// FileJob describes a transform from one .npy file to another, in tiles, for a grid
-// that need not fit in memory. The result equals the one computed in memory. Output is
-// replaced only by a complete result, and scratch files never outlive the call.
-type FileJob struct {
-	Input, Output string
-	// Domain holds each axis's range; one range serves all, and none means 0, 1, 2, …
-	Domain [][2]float64
-	// NaNOutside reads NaN as +Inf.
-	NaNOutside bool
-	// Memory bounds the resident memory of the process, in bytes, if it holds nothing
-	// else. By default it is half of what the machine or its container allows.
-	Memory int64
-	// Scratch is the folder for scratch files; by default, that of Output.
-	Scratch string
-}
-
-// FileResult describes the output of a FileJob.
-type FileResult struct {
-	// Axes holds the output's coordinates: for a conjugate, its slopes.
-	Axes [][]float64
-	// Report's time includes the reading and writing, which tiles interleave with the work.
-	Report
-}
-
-// ConjugateFile is [Engine.Conjugate] in tiles. It takes neither Argmax nor Into.
-func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options ConjugateOptions) (*FileResult, error) {
-	if options.Argmax || options.Into != nil {
-		return nil, errors.New("a conjugate in tiles writes only its values, to a file, so it gives no maximisers")
-	}
+func (e *Engine) conjugateInTiles(ctx context.Context, job FileJob, options ConjugateOptions) (*FileResult, error) {
 	in, err := job.open()
 	if err != nil {
 		return nil, err
 	}
 	defer in.source.Release()
-	if in.outShape, err = options.dualShape(in.shape); err != nil {
+	in.outShape, err = options.dualShape(in.shape)
+	if err != nil {
 		return nil, err
 	}
 	if err := memory.Check("the list of slopes", 8*float64(slices.Max(in.outShape))); err != nil {
 		return nil, err
 	}
 	how, dual := options.internal(in.outShape)
-	in.view, in.outView, in.longest = orientationOf(in.axes, false), dual, max(slices.Max(in.shape), slices.Max(in.outShape))
+	in.view, in.outView = orientationOf(in.axes, false), dual
+	in.longest = max(slices.Max(in.shape), slices.Max(in.outShape))
 	report, err := in.run(ctx, e, func(t tileRun) ([]byte, error) {
 		return nil, transform.Conjugate(ctx, t.device, t.f, t.out, how)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &FileResult{Axes: dual.axes(how.Slopes), Report: report}, nil
+	return &FileResult{Axes: dual.axes(how.Slopes), Route: InTiles, Report: report}, nil
 }
 
-// EnvelopeFile is [Engine.Envelope] in tiles, by a double transform (Symmetric by
-// default) and with no read-outs. The output of a shard is stamped for "fenchel merge".
-func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
-	if options.Gap || options.Contact || options.Gradient || options.Regions || options.Hull || options.Into != nil {
-		return nil, errors.New("an envelope in tiles writes only its values, to a file, so it gives no read-outs")
-	}
+func (e *Engine) envelopeInTiles(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
 	in, err := job.open()
 	if err != nil {
 		return nil, err
@@ -98,7 +67,11 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 			return nil, err
 		}
 		digest := shard.NewDigest(in.axes)
-		if err := tiled.Scan(ctx, t.given, 1, func(values []float64, _ int) error { digest.Add(values); return nil }); err != nil {
+		err = tiled.Scan(ctx, t.given, 1, func(values []float64, _ int) error {
+			digest.Add(values)
+			return nil
+		})
+		if err != nil {
 			return nil, err
 		}
 		return shardStamp(digest, method, options, how).Trailer(in.axes)
@@ -106,7 +79,8 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 	if err != nil {
 		return nil, err
 	}
-	return &FileResult{Axes: in.axes, Report: report}, nil
+	stages := []Stage{{"double transform", report.Backend}}
+	return &FileResult{Axes: in.axes, Route: InTiles, Method: method, Stages: stages, Report: report}, nil
 }
 
 // openJob is a FileJob with its input open.
@@ -126,10 +100,13 @@ func (j FileJob) open() (*openJob, error) {
 	}
 	source.NaNOutside = j.NaNOutside
 	in := &openJob{FileJob: j, source: source, shape: source.Shape}
-	in.Memory, in.Scratch = cmp.Or(j.Memory, memory.Limit()/2), cmp.Or(j.Scratch, filepath.Dir(j.Output))
+	in.Memory, in.Scratch = j.Budget(), cmp.Or(j.Scratch, filepath.Dir(j.Output))
 	if len(in.shape) > 0 && 8*float64(slices.Max(in.shape)) > float64(in.Memory) {
 		err = &memory.LimitError{What: "the longest axis", Need: 8 * float64(slices.Max(in.shape)), Limit: in.Memory}
-	} else if in.axes, err = format.DomainAxes(in.shape, j.Domain); err == nil {
+	} else {
+		in.axes, err = format.DomainAxes(in.shape, j.Domain)
+	}
+	if err == nil {
 		err = grid.CheckAxes(in.axes)
 	}
 	if err != nil {
@@ -148,7 +125,9 @@ type tileRun struct {
 }
 
 // run writes the output file. compute returns what follows the array there.
-func (j *openJob) run(ctx context.Context, e *Engine, compute func(tileRun) (trailer []byte, err error)) (Report, error) {
+func (j *openJob) run(
+	ctx context.Context, e *Engine, compute func(tileRun) (trailer []byte, err error),
+) (Report, error) {
 	file, err := atomicfile.Create(j.Output)
 	if err != nil {
 		return Report{}, err
@@ -175,7 +154,8 @@ func (j *openJob) run(ctx context.Context, e *Engine, compute func(tileRun) (tra
 			return err
 		}
 		f := device.Function(j.view.onFile(given, j.shape), j.view.axes(j.axes))
-		if trailer, err = compute(tileRun{device, threads, given, out, f}); errors.Is(err, backend.ErrBadValue) {
+		trailer, err = compute(tileRun{device, threads, given, out, f})
+		if errors.Is(err, backend.ErrBadValue) {
 			return fmt.Errorf("%s: %w", j.Input, cmp.Or(tiled.FirstBadValue(ctx, given, j.axes), err))
 		}
 		return err

@@ -32,7 +32,10 @@ func oneThread() *fenchel.Engine {
 func tileJob(t *testing.T, g *grid.Grid, fortran bool, domain [][2]float64) (fenchel.FileJob, *fenchel.Grid) {
 	t.Helper()
 	folder, shape := t.TempDir(), grid.Shape(g.Axes)
-	job := fenchel.FileJob{Input: filepath.Join(folder, "in.npy"), Output: filepath.Join(folder, "out.npy"), Domain: domain, Memory: tightMemory}
+	job := fenchel.FileJob{
+		Input: filepath.Join(folder, "in.npy"), Output: filepath.Join(folder, "out.npy"), Domain: domain,
+		Memory: tightMemory,
+	}
 	values := slices.Clone(g.Values)
 	for node := 0; fortran && node < len(values); node++ {
 		at := 0
@@ -118,7 +121,8 @@ func TestTilesRoundSlopesAsMemoryDoes(t *testing.T) {
 	for _, length := range []float64{1.1, 1.3, 1.7, 2.9, 3.1, 7.3} {
 		job, g := tileJob(t, g, false, [][2]float64{{0, length}, {0, length}})
 		want, err := oneThread().Conjugate(t.Context(), g, fenchel.ConjugateOptions{})
-		if _, fileErr := oneThread().ConjugateFile(t.Context(), job, fenchel.ConjugateOptions{}); errors.Join(err, fileErr) != nil {
+		_, fileErr := oneThread().ConjugateFile(t.Context(), job, fenchel.ConjugateOptions{})
+		if errors.Join(err, fileErr) != nil {
 			t.Fatal(err, fileErr)
 		}
 		requireFile(t, job, fmt.Sprint("length ", length), want.Grid.Values)
@@ -131,7 +135,8 @@ func TestAdaptiveTilesStayInTheirMemory(t *testing.T) {
 		t.Skip("a 1200² grid")
 	}
 	axis, r := fenchel.Linspace(-1, 1, 1200), rand.New(rand.NewPCG(1, 2))
-	bowl, _ := fenchel.Sample(func(p []float64) float64 { return p[0]*p[0] + p[1]*p[1] + 5e-6*r.NormFloat64() }, axis, axis)
+	noisy := func(p []float64) float64 { return p[0]*p[0] + p[1]*p[1] + 5e-6*r.NormFloat64() }
+	bowl, _ := fenchel.Sample(noisy, axis, axis)
 	job, g := tileJob(t, (*grid.Grid)(bowl), false, [][2]float64{{-1, 1}, {-1, 1}})
 	options := fenchel.EnvelopeOptions{Method: fenchel.Modified, Dual: fenchel.DualGrid{Kind: fenchel.Adaptive}}
 	job.Memory = 30 << 20

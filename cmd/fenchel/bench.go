@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"time"
 
 	"example.org/fenchel"
@@ -12,12 +11,13 @@ import (
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/gpu"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/cli"
 	"github.com/spf13/cobra"
 )
 
 func init() { register(newBenchCommand) }
 
-func newBenchCommand(a *app) *cobra.Command {
+func newBenchCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Time every kernel and method, or check that the backends agree",
@@ -27,67 +27,71 @@ func newBenchCommand(a *app) *cobra.Command {
 	var options bench.Options
 	var check bool
 	var layout string
-	cmd.Flags().BoolVar(&check, "check", false, "compare each backend and instruction set with a plain reference, and fail on disagreement")
+	cmd.Flags().BoolVar(&check, "check", false,
+		"compare each backend and instruction set with a plain reference, and fail on disagreement")
 	cmd.Flags().StringVar(&options.Cases, "cases", "", "run only the cases whose names match `REGEXP`")
 	cmd.Flags().IntVar(&options.Side, "side", 4096, "time grids of `N`×N nodes")
-	choiceVar(cmd, &layout, "format", "print a table, JSON, or Go's benchmark format", "table", "json", "go")
-	cmd.RunE = a.action(writes{}, func(ctx context.Context, _ []string) (err error) {
-		if layout == "go" && (check || a.json) {
-			return usagef("--format go goes with neither --check nor --json")
+	cli.Choice(cmd, &layout, "format", "print a table, JSON, or Go's benchmark format", "table", "json", "go")
+	cmd.RunE = a.Action(cli.Writes{}, func(ctx context.Context, _ []string) (err error) {
+		if layout == "go" && (check || a.JSON) {
+			return cli.Usagef("--format go goes with neither --check nor --json")
 		}
-		a.json = a.json || layout == "json"
-		if options.Backends, err = a.benchBackends(check); err != nil {
+		a.JSON = a.JSON || layout == "json"
+		options.Backends, err = benchBackends(a, check)
+		if err != nil {
 			return err
 		}
-		options.Progress = a.progress("bench")
+		options.Progress = a.Progress("bench")
 		if check {
-			return a.checkAgreement(ctx, options)
+			return checkAgreement(ctx, a, options)
 		}
 		report, err := bench.Measure(ctx, options)
 		if err != nil {
 			return err
 		}
-		a.report.set("side", report.Side)
-		a.report.set("copy_ns_per_node", report.CopyNanoseconds)
-		a.report.set("timings", report.Timings)
+		a.Report.Set("side", report.Side)
+		a.Report.Set("copy_ns_per_node", report.CopyNanoseconds)
+		a.Report.Set("timings", report.Timings)
 		for _, t := range report.Timings {
-			a.report.computed(fenchel.Report{Backend: t.Backend, Device: t.Device, ComputeTime: time.Duration(float64(t.Runs) * t.Seconds * 1e9)})
+			a.Report.Computed(fenchel.Report{
+				Backend: t.Backend, Device: t.Device, ComputeTime: time.Duration(float64(t.Runs) * t.Seconds * 1e9),
+			})
 		}
 		if layout == "go" {
-			return a.printOwn(report.GoFormat())
+			return a.PrintOwn(report.GoFormat())
 		}
-		return a.printOwn(report.Table())
+		return a.PrintOwn(report.Table())
 	})
 	return cmd
 }
 
 // benchBackends follows --backend. By default a software renderer is checked but not timed.
-func (a *app) benchBackends(check bool) (drivers []*fenchel.Backend, err error) {
+func benchBackends(a *cli.App, check bool) (drivers []*fenchel.Backend, err error) {
 	for k, set := range cpu.InstructionSets() {
-		if a.backend != "gpu" && (check || k == 0) {
-			drivers = append(drivers, cpu.New(cpu.Options{Threads: a.threads, InstructionSet: set}))
+		if a.Backend != "gpu" && (check || k == 0) {
+			drivers = append(drivers, cpu.New(cpu.Options{Threads: a.Threads, InstructionSet: set}))
 		}
 	}
-	if a.backend == "cpu" {
+	if a.Backend == "cpu" {
 		return drivers, nil
 	}
-	driver := gpu.New(a.gpuOptions())
+	driver := gpu.New(a.GPUOptions())
 	device, err := backend.Open(driver)
 	switch {
-	case err != nil && (a.backend == "gpu" || !backend.IsDeviceFault(err)):
+	case err != nil && (a.Backend == "gpu" || !backend.IsDeviceFault(err)):
 		return nil, err
 	case err != nil:
-		a.warnf("leaving out the GPU: %v", err)
+		a.Warnf("leaving out the GPU: %v", err)
 		return drivers, nil
-	case device.Info().Software && !check && a.backend != "gpu":
-		a.warnf("leaving out %s, a software renderer; --backend gpu times it all the same", device.Info().Device)
+	case device.Info().Software && !check && a.Backend != "gpu":
+		a.Warnf("leaving out %s, a software renderer; --backend gpu times it all the same", device.Info().Device)
 	default:
 		drivers = append(drivers, driver)
 	}
 	return drivers, device.Close()
 }
 
-func (a *app) checkAgreement(ctx context.Context, options bench.Options) error {
+func checkAgreement(ctx context.Context, a *cli.App, options bench.Options) error {
 	start := time.Now()
 	agreements, err := bench.Check(ctx, options)
 	if err != nil {
@@ -95,28 +99,19 @@ func (a *app) checkAgreement(ctx context.Context, options bench.Options) error {
 	}
 	failures := 0
 	for _, agreement := range agreements {
-		a.report.computed(fenchel.Report{Backend: agreement.Backend, Device: agreement.Device})
+		a.Report.Computed(fenchel.Report{Backend: agreement.Backend, Device: agreement.Device})
 		if !agreement.Agrees {
 			failures++
 		}
 	}
-	a.report.work.ComputeTime = time.Since(start)
-	a.report.set("agrees", failures == 0)
-	a.report.set("checks", agreements)
-	summary := fmt.Sprintf("%s\n%d of %d checks agree.\n", bench.CheckTable(agreements), len(agreements)-failures, len(agreements))
-	if err := a.printOwn(summary); err != nil || failures == 0 {
+	a.Report.Work.ComputeTime = time.Since(start)
+	a.Report.Set("agrees", failures == 0)
+	a.Report.Set("checks", agreements)
+	summary := fmt.Sprintf("%s\n%d of %d checks agree.\n",
+		bench.CheckTable(agreements), len(agreements)-failures, len(agreements))
+	if err := a.PrintOwn(summary); err != nil || failures == 0 {
 		return err
 	}
-	return errors.Join(a.printReport(), fmt.Errorf("%d of %d checks disagree with the reference", failures, len(agreements)))
-}
-
-// printOwn prints text in place of the usual summary, unless --json or --quiet was given.
-func (a *app) printOwn(text string) error {
-	a.clearProgress()
-	if a.json || a.quiet {
-		return nil
-	}
-	a.report = report{}
-	_, err := io.WriteString(a.stdout, text)
-	return err
+	return errors.Join(a.PrintReport(),
+		fmt.Errorf("%d of %d checks disagree with the reference", failures, len(agreements)))
 }

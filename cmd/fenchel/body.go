@@ -8,9 +8,11 @@ import (
 	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/files/meshio"
 	"example.org/fenchel/internal/geom/polytope"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -20,7 +22,7 @@ func init() { register(newBodyCommand) }
 
 // bodyRun holds the flags of one subcommand of body.
 type bodyRun struct {
-	app           *app
+	app           *cli.App
 	source        bodySource
 	options       body.Options
 	norm          string
@@ -31,11 +33,12 @@ const bodyInputHelp = `INPUT is an OBJ or STL file, which stands for its convex 
 function with the columns x, y, z, value in space, and x, y, value or angle, value in
 the plane. -o writes the body as OBJ or STL, or its support function as a table.`
 
-func newBodyCommand(a *app) *cobra.Command {
+func newBodyCommand(a *cli.App) *cobra.Command {
 	fit := &cobra.Command{
 		Use:   "fit [INPUT]",
 		Short: "Fit a convex body to a noisy support function",
-		Long:  "Fit a convex body to a noisy support function. Without INPUT, denoise that of a solid.\n\n" + bodyInputHelp,
+		Long: "Fit a convex body to a noisy support function. Without INPUT, denoise that of a solid.\n\n" +
+			bodyInputHelp,
 		Example: `  fenchel body fit --plot icosahedron.png
   fenchel body fit calipers.csv --norm l1 -o part.stl`,
 	}
@@ -54,9 +57,9 @@ func newBodyCommand(a *app) *cobra.Command {
 		Example: fit.Example + "\n" + constantWidth.Example,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				return usagef("body has no command %q; say fit or constant-width", args[0])
+				return cli.Usagef("body has no command %q; say fit or constant-width", args[0])
 			}
-			return usagef("say body fit or body constant-width")
+			return cli.Usagef("say body fit or body constant-width")
 		},
 	}
 	cmd.AddCommand(fit, constantWidth)
@@ -66,20 +69,23 @@ func newBodyCommand(a *app) *cobra.Command {
 func (r *bodyRun) attach(cmd *cobra.Command, defaultSolid string) {
 	r.source.add(r.app, cmd, defaultSolid)
 	flags, o := cmd.Flags(), &r.options
-	choiceVar(cmd, &r.norm, "norm", "the difference of support functions to minimise: root mean square, mean or maximum", "l2", "l1", "linf")
+	cli.Choice(cmd, &r.norm, "norm",
+		"the difference of support functions to minimise: root mean square, mean or maximum", "l2", "l1", "linf")
 	if r.constantWidth {
 		flags.Float64Var(&o.Width, "width", 0, "prescribe the width `W` (default free)")
 	} else {
-		flags.Float64Var(&o.Noise, "noise", 0, "add Gaussian noise of standard deviation `SIGMA` (default 0.05 to a solid, and 0 to INPUT)")
+		flags.Float64Var(&o.Noise, "noise", 0,
+			"add Gaussian noise of standard deviation `SIGMA` (default 0.05 to a solid, and 0 to INPUT)")
 		flags.Uint64Var(&o.Seed, "seed", 1, "draw the noise from the seed `N`")
 	}
 	flags.IntVar(&o.Nodes, "nodes", 0, "use a mesh of at least `N` directions (default 5000, and 720 in the plane)")
 	flags.IntVar(&o.Circles, "circles", 0, "require convexity along `N` great circles (default 2 for every 5 nodes)")
 	flags.Float64Var(&o.Step, "step", 0, "sample the great circles every `RADIANS` (default the spacing of the nodes)")
-	flags.Float64Var(&o.Tolerance, "tol", 0, "stop when the relative residuals are below `T` (default 1e-4; 3e-4 for linf; 1e-6 in the plane)")
+	flags.Float64Var(&o.Tolerance, "tol", 0,
+		"stop when the relative residuals are below `T` (default 1e-4; 3e-4 for linf; 1e-6 in the plane)")
 	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000, and 200000 in the plane)")
-	files := slices.Concat([]string{".obj", ".stl"}, tableFiles)
-	cmd.RunE = r.app.action(writes{files: files, plot: true}, func(ctx context.Context, args []string) error {
+	files := slices.Concat([]string{".obj", ".stl"}, cli.TableFiles)
+	cmd.RunE = r.app.Action(cli.Writes{Files: files, Plot: true}, func(ctx context.Context, args []string) error {
 		if err := r.checkFlags(cmd); err != nil {
 			return err
 		}
@@ -104,11 +110,11 @@ func (r *bodyRun) checkFlags(cmd *cobra.Command) error {
 		{"step", o.Step}, {"tol", o.Tolerance}, {"max-iter", float64(o.MaxIterations)},
 	} {
 		if cmd.Flags().Changed(flag.name) && !(flag.value > 0 && flag.value < math.Inf(1)) {
-			return usagef("--%s is %g; it must be positive and finite", flag.name, flag.value)
+			return cli.Usagef("--%s is %g; it must be positive and finite", flag.name, flag.value)
 		}
 	}
 	if !(o.Noise >= 0 && o.Noise < math.Inf(1)) {
-		return usagef("--noise is %g; it must be finite and not negative", o.Noise)
+		return cli.Usagef("--noise is %g; it must be finite and not negative", o.Noise)
 	}
 	return nil
 }
@@ -118,93 +124,90 @@ func (r *bodyRun) run(ctx context.Context, target *body.Target) error {
 	if r.constantWidth {
 		solve = body.ConstantWidth
 	}
-	r.options.Norm, r.options.Progress = fenchel.Norm(r.norm), a.progress("body")
-	result, err := solve(ctx, a.engine, target, r.options)
+	r.options.Norm, r.options.Progress = fenchel.Norm(r.norm), a.Progress("body")
+	result, err := solve(ctx, a.Engine, target, r.options)
 	if result == nil {
 		return err
 	}
 	r.report(result, target.Dimension())
-	if err := a.writeBody(ctx, result, target.Dimension()); err != nil {
+	if err := writeBody(ctx, a, result, target.Dimension()); err != nil {
 		return err
 	}
-	return a.writePlot(ctx, func(w io.Writer, kind string) error {
-		return bodyFigure(result, target.Dimension()).Write(w, plot.Format(kind))
+	return a.WritePlot(ctx, func() plot.Figure {
+		return figures.Body(result, target.Dimension())
 	})
 }
 
 func (r *bodyRun) report(result *body.Result, dimension int) {
-	report := &r.app.report
-	report.computed(result.Report)
-	report.iterated(result.Converged, result.Iterations, result.Distance)
-	report.set("dimension", dimension)
-	report.set("norm", r.norm)
-	report.set("width", result.Width)
-	report.set("width_error", result.WidthError)
-	report.set("surface", result.Surface)
-	report.set("volume", result.Volume)
-	report.set("distance", result.Distance)
-	report.set("vertices", len(result.Vertices))
-	report.set("triangles", len(result.Triangles))
+	report := &r.app.Report
+	report.Computed(result.Report)
+	report.Iterated(result.Converged, result.Iterations, result.Distance)
+	report.Set("dimension", dimension)
+	report.Set("norm", r.norm)
+	report.Set("width", result.Width)
+	report.Set("width_error", result.WidthError)
+	report.Set("surface", result.Surface)
+	report.Set("volume", result.Volume)
+	report.Set("distance", result.Distance)
+	report.Set("vertices", len(result.Vertices))
+	report.Set("triangles", len(result.Triangles))
 	if r.constantWidth {
-		report.linef("width %.6g, with a relative error of %.2g", result.Width, result.WidthError)
+		report.Linef("width %.6g, with a relative error of %.2g", result.Width, result.WidthError)
 	} else {
-		report.linef("mean width %.6g; the widths span %.3g%% of that", result.Width, 100*result.WidthError)
+		report.Linef("mean width %.6g; the widths span %.3g%% of that", result.Width, 100*result.WidthError)
 	}
 	if dimension == 2 {
-		report.linef("perimeter %.6g, area %.6g", result.Surface, result.Volume)
+		report.Linef("perimeter %.6g, area %.6g", result.Surface, result.Volume)
 	} else {
-		report.linef("surface %.6g, volume %.6g", result.Surface, result.Volume)
+		report.Linef("surface %.6g, volume %.6g", result.Surface, result.Volume)
 	}
-	kind := map[fenchel.Norm]string{fenchel.L1: "mean", fenchel.L2: "root mean square", fenchel.LInf: "maximum"}[r.options.Norm]
-	report.linef("%s distance from the input %.6g", kind, result.Distance)
+	kinds := map[fenchel.Norm]string{fenchel.L1: "mean", fenchel.L2: "root mean square", fenchel.LInf: "maximum"}
+	report.Linef("%s distance from the input %.6g", kinds[r.options.Norm], result.Distance)
 }
 
 // The columns of the result's values and of the input's, in a table that body writes.
 const supportColumn, targetColumn = "support", "target"
 
-func (a *app) writeBody(ctx context.Context, result *body.Result, dimension int) error {
-	switch a.outputExtension() {
+func writeBody(ctx context.Context, a *cli.App, result *body.Result, dimension int) error {
+	switch a.OutputExtension() {
 	case ".obj":
-		return a.writeOutput(ctx, func(w io.Writer, _ string) error {
+		return a.WriteOutput(ctx, func(w io.Writer, _ string) error {
 			return meshio.WriteOBJ(w, &meshio.Mesh{Vertices: result.Vertices, Triangles: result.Triangles})
 		})
 	case ".stl":
-		return a.writeSTL(ctx, result, dimension)
+		return writeSTL(ctx, a, result, dimension)
 	}
 	table := &fenchel.Dataset{
 		Values: result.Support, Names: append([]string{"x", "y", "z"}[:dimension], supportColumn),
 		Fields: []fenchel.Field{{Name: targetColumn, Data: result.Target}},
 	}
 	for axis := range dimension {
-		table.Points = append(table.Points, eachVector(result.Directions, func(u [3]float64) float64 { return u[axis] }))
+		column := make([]float64, len(result.Directions))
+		for i, direction := range result.Directions {
+			column[i] = direction[axis]
+		}
+		table.Points = append(table.Points, column)
 	}
-	return a.writeDataset(ctx, table)
+	return a.WriteDataset(ctx, table)
 }
 
 // writeSTL rebuilds the surface where the file's single precision would open it.
-func (a *app) writeSTL(ctx context.Context, result *body.Result, dimension int) error {
+func writeSTL(ctx context.Context, a *cli.App, result *body.Result, dimension int) error {
 	solid := &polytope.Polytope{Triangles: result.Triangles, Plane: dimension == 2}
 	for _, v := range result.Vertices {
 		solid.Vertices = append(solid.Vertices, r3.Vec{X: v[0], Y: v[1], Z: v[2]})
 	}
 	vertices, triangles, moved, err := solid.Single()
 	if err != nil {
-		return errors.New("the body is too small, or too far from the origin, for the single precision of STL; write OBJ instead")
+		return errors.New("the body is too small, or too far from the origin, for the single precision of STL; " +
+			"write OBJ instead")
 	}
 	if moved > 1e-5*result.Width {
-		a.warnf("the single precision of STL moves the surface by up to %.2g; OBJ would keep it", moved)
+		a.Warnf("the single precision of STL moves the surface by up to %.2g; OBJ would keep it", moved)
 	}
 	mesh := &meshio.Mesh{Triangles: triangles}
 	for _, v := range vertices {
 		mesh.Vertices = append(mesh.Vertices, [3]float64{v.X, v.Y, v.Z})
 	}
-	return a.writeOutput(ctx, func(w io.Writer, _ string) error { return meshio.WriteSTL(w, mesh) })
-}
-
-func eachVector(vectors [][3]float64, f func([3]float64) float64) []float64 {
-	values := make([]float64, len(vectors))
-	for i, v := range vectors {
-		values[i] = f(v)
-	}
-	return values
+	return a.WriteOutput(ctx, func(w io.Writer, _ string) error { return meshio.WriteSTL(w, mesh) })
 }

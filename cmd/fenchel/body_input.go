@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/files/meshio"
 	"example.org/fenchel/model/body"
@@ -17,7 +18,8 @@ import (
 
 // bodySource holds the flags that say what a body should come close to.
 type bodySource struct {
-	*input
+	*cli.Input
+	app           *cli.App
 	solid, angles string
 	points, space bool
 }
@@ -25,41 +27,46 @@ type bodySource struct {
 // gridOnlyFlags come with every INPUT, and mean nothing for a body.
 var gridOnlyFlags = []string{"expr", "grid", "domain", "layout", "nan"}
 
-func (s *bodySource) add(a *app, cmd *cobra.Command, defaultSolid string) {
-	s.input = a.addInput(cmd, inputOptions{})
+func (s *bodySource) add(a *cli.App, cmd *cobra.Command, defaultSolid string) {
+	s.app, s.Input = a, a.AddInput(cmd, cli.InputOptions{})
 	flags := cmd.Flags()
 	for _, name := range gridOnlyFlags {
 		flags.Lookup(name).Hidden = true
 	}
-	flags.Lookup("columns").Usage = "the direction's columns and then the value column, by name or by number from 1, as a `LIST`"
+	flags.Lookup("columns").Usage = "the direction's columns and then the value column, by name or by number from 1, " +
+		"as a `LIST`"
 	others := slices.DeleteFunc(body.SolidNames(), func(name string) bool { return name == defaultSolid })
-	choiceVar(cmd, &s.solid, "solid", "a shape of edge 1 in place of INPUT; the last three lie in the plane", append([]string{defaultSolid}, others...)...)
-	choiceVar(cmd, &s.angles, "angles", "the unit of a column of angles; auto follows the header, or else reads degrees if one is past 2π", "auto", "radians", "degrees")
+	cli.Choice(cmd, &s.solid, "solid", "a shape of edge 1 in place of INPUT; the last three lie in the plane",
+		append([]string{defaultSolid}, others...)...)
+	cli.Choice(cmd, &s.angles, "angles",
+		"the unit of a column of angles; auto follows the header, or else reads degrees if one is past 2π",
+		"auto", "radians", "degrees")
 	flags.BoolVar(&s.points, "points", false, "read the table's rows as points x, y[, z], and take their convex hull")
 	flags.BoolVar(&s.space, "space", false, "work in space even if every z of INPUT is 0")
 }
 
 func (s *bodySource) read(ctx context.Context, cmd *cobra.Command, args []string) (target *body.Target, err error) {
 	if i := slices.IndexFunc(gridOnlyFlags, cmd.Flags().Changed); i >= 0 {
-		return nil, usagef("--%s is for grids, not for bodies", gridOnlyFlags[i])
+		return nil, cli.Usagef("--%s is for grids, not for bodies", gridOnlyFlags[i])
 	}
 	switch {
 	case len(args) == 0:
 		return body.Solid(s.solid)
 	case len(args) > 1:
-		return nil, usagef("give one INPUT, not %q", args)
+		return nil, cli.Usagef("give one INPUT, not %q", args)
 	case cmd.Flags().Changed("solid"):
-		return nil, usagef("give either INPUT (%s) or --solid, not both", args[0])
+		return nil, cli.Usagef("give either INPUT (%s) or --solid, not both", args[0])
 	}
 	if read, isMesh := meshReaders[strings.TrimSuffix(format.Extension(args[0]), ".gz")]; isMesh {
 		return s.readMesh(args[0], read)
 	}
-	table, err := s.table(ctx, args)
+	table, err := s.Table(ctx, args)
 	if err != nil {
 		return nil, err
 	}
-	if target, err = s.fromTable(table); err != nil {
-		return nil, fmt.Errorf("%s: %w", displayName(args[0]), err)
+	target, err = s.fromTable(table)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", cli.DisplayName(args[0]), err)
 	}
 	return target, nil
 }
@@ -74,7 +81,8 @@ func (s *bodySource) readMesh(path string, read func(io.Reader) (*meshio.Mesh, e
 	defer file.Close()
 	var stream io.Reader = file
 	if strings.HasSuffix(format.Extension(path), ".gz") {
-		if stream, err = gzip.NewReader(file); err != nil {
+		stream, err = gzip.NewReader(file)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -82,13 +90,13 @@ func (s *bodySource) readMesh(path string, read func(io.Reader) (*meshio.Mesh, e
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	s.app.report.linef("read %s: %d vertices", path, len(mesh.Vertices))
+	s.app.Report.Linef("read %s: %d vertices", path, len(mesh.Vertices))
 	used := make([]bool, len(mesh.Vertices))
 	for _, t := range mesh.Triangles {
 		used[t[0]], used[t[1]], used[t[2]] = true, true, true
 	}
 	if i := slices.Index(used, false); i >= 0 && len(mesh.Triangles) > 0 {
-		s.app.warnf("%s: vertex %d belongs to no face, but counts for the hull like all others", path, i+1)
+		s.app.Warnf("%s: vertex %d belongs to no face, but counts for the hull like all others", path, i+1)
 	}
 	points := make([][]float64, len(mesh.Vertices))
 	for i := range points {
@@ -102,7 +110,7 @@ func (s *bodySource) flattened(rows [][]float64) [][]float64 {
 	if s.space || slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != 3 || row[2] != 0 }) {
 		return rows
 	}
-	s.app.report.linef("every z is 0, so the body lies in the plane")
+	s.app.Report.Linef("every z is 0, so the body lies in the plane")
 	for i := range rows {
 		rows[i] = rows[i][:2]
 	}

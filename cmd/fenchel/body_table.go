@@ -62,14 +62,15 @@ func arrangedByName(table *fenchel.Table) *fenchel.Table {
 	}
 	arranged := &fenchel.Table{}
 	for _, column := range order {
-		arranged.Names, arranged.Columns = append(arranged.Names, table.Names[column]), append(arranged.Columns, table.Columns[column])
+		arranged.Names = append(arranged.Names, table.Names[column])
+		arranged.Columns = append(arranged.Columns, table.Columns[column])
 	}
 	return arranged
 }
 
 func (s *bodySource) fromTable(table *fenchel.Table) (*body.Target, error) {
 	named := 0 // leading columns that are x, y, z by name
-	if s.columns == nil {
+	if s.Columns == nil {
 		table = arrangedByName(table)
 		for named < len(table.Names) && axisOf(table.Names[named]) == named {
 			named++
@@ -80,9 +81,12 @@ func (s *bodySource) fromTable(table *fenchel.Table) (*body.Target, error) {
 	case s.points && named >= 2:
 		return body.Hull(s.flattened(tableRows(columns[:named])))
 	case named >= 2 && len(columns) > named+1:
-		return nil, fmt.Errorf("any of the columns %q could be the value; choose the direction and the value with --columns, or pass --points", table.Names[named:])
-	case named == len(columns) && s.angles == "auto" && (named == 2 || named == 3 && notUnit(tableRows(columns[:2])) >= 0):
-		s.app.warnf("the columns are coordinates and there is no value, so the rows are read as points; --columns reads a support function")
+		return nil, fmt.Errorf("any of the columns %q could be the value; "+
+			"choose the direction and the value with --columns, or pass --points", table.Names[named:])
+	case named == len(columns) && s.angles == "auto" &&
+		(named == 2 || named == 3 && notUnit(tableRows(columns[:2])) >= 0):
+		s.app.Warnf("the columns are coordinates and there is no value, so the rows are read as points; " +
+			"--columns reads a support function")
 		fallthrough
 	case s.points:
 		return body.Hull(s.flattened(tableRows(columns)))
@@ -90,15 +94,18 @@ func (s *bodySource) fromTable(table *fenchel.Table) (*body.Target, error) {
 	coordinates, values := columns[:len(columns)-1], columns[len(columns)-1]
 	switch {
 	case len(columns) < 2 || len(columns) > 4:
-		return nil, fmt.Errorf("a support function needs 2 to 4 columns, not %d; choose x, y, z, value or x, y, value or angle, value with --columns", len(columns))
+		return nil, fmt.Errorf("a support function needs 2 to 4 columns, not %d; choose x, y, z, value or x, y, "+
+			"value or angle, value with --columns", len(columns))
 	case len(columns) == 2:
 		return body.Table(s.fromAngles(coordinates[0], table.Names[0]), values)
 	case sphericalName.MatchString(table.Names[0]) || angleName.MatchString(table.Names[0]):
-		return nil, fmt.Errorf("column %q looks like an angle, which goes with one column of values; choose the two with --columns, or give directions in space as x, y, z", table.Names[0])
+		return nil, fmt.Errorf("column %q looks like an angle, which goes with one column of values; "+
+			"choose the two with --columns, or give directions in space as x, y, z", table.Names[0])
 	}
 	directions := s.flattened(tableRows(coordinates))
 	if i := notUnit(directions); i >= 0 {
-		s.app.warnf("direction %d has length %.3g, so its value is divided by that; if the rows are points, use --points", i+1, floats.Norm(directions[i], 2))
+		s.app.Warnf("direction %d has length %.3g, so its value is divided by that; if the rows are points, "+
+			"use --points", i+1, floats.Norm(directions[i], 2))
 	}
 	return body.Table(directions, values)
 }
@@ -111,11 +118,12 @@ func notUnit(vectors [][]float64) int {
 func (s *bodySource) fromAngles(angles []float64, header string) [][]float64 {
 	const fullTurn = 6.4 // 2π, rounded up generously
 	unit, name := 1.0, "radians"
-	likelyDegrees := degreesName.MatchString(header) || !radiansName.MatchString(header) && floats.Norm(angles, math.Inf(1)) > fullTurn
+	likelyDegrees := degreesName.MatchString(header) ||
+		!radiansName.MatchString(header) && floats.Norm(angles, math.Inf(1)) > fullTurn
 	if s.angles == "degrees" || s.angles == "auto" && likelyDegrees {
 		unit, name = math.Pi/180, "degrees"
 	}
-	s.app.report.linef("the first column is an angle in %s", name)
+	s.app.Report.Linef("the first column is an angle in %s", name)
 	directions := make([][]float64, len(angles))
 	for i, angle := range angles {
 		directions[i] = []float64{math.Cos(unit * angle), math.Sin(unit * angle)}

@@ -2,14 +2,13 @@ package main
 
 import (
 	"context"
-	"io"
-	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/legendre/transform"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 )
@@ -17,66 +16,51 @@ import (
 func init() { register(newConjugateCommand) }
 
 type conjugateCommand struct {
-	*app
-	input    *input
-	tiles    *tileFlags
-	slopes   rangesFlag
-	dualGrid shapeFlag
+	*cli.App
+	input    *cli.Input
+	tiles    *cli.Tiles
+	slopes   cli.Ranges
+	dualGrid cli.Shape
 	argmax   bool
 }
 
-func newConjugateCommand(a *app) *cobra.Command {
+func newConjugateCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "conjugate [INPUT]",
 		Short: "Compute the Legendre–Fenchel transform f*(s) = max s·x − f(x)",
 		Example: `  fenchel conjugate surface.npy --domain=-1.5:1.5 -o star.npz
   fenchel conjugate --expr 'exp(x)' --grid 1001 --domain=-5:2 --slopes=0.1:5 --dual-grid 50 -o -`,
 	}
-	c := &conjugateCommand{app: a, input: a.addInput(cmd, inputOptions{lowest: true})}
-	c.tiles = addTileFlags(cmd, c.input)
-	cmd.Flags().Var(&c.slopes, "slopes", "the range of slopes on each axis; one serves all (default estimated from the data)")
+	c := &conjugateCommand{App: a, input: a.AddInput(cmd, cli.InputOptions{Lowest: true})}
+	c.tiles = cli.AddTiles(cmd, c.input)
+	cmd.Flags().Var(&c.slopes, "slopes",
+		"the range of slopes on each axis; one serves all (default estimated from the data)")
 	cmd.Flags().Var(&c.dualGrid, "dual-grid", "the number of slopes on each axis (default the input's shape)")
-	cmd.Flags().BoolVar(&c.argmax, "argmax", false, "also write each slope's maximiser, as a row-major node number (always in .npz)")
-	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, c.run)
+	cmd.Flags().BoolVar(&c.argmax, "argmax", false,
+		"also write each slope's maximiser, as a row-major node number (always in .npz)")
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
 	return cmd
 }
 
 func (c *conjugateCommand) run(ctx context.Context, args []string) error {
-	if c.argmax && c.outputExtension() == ".npy" {
-		return usagef("a .npy file holds one array; write --argmax to .npz or .csv")
+	if c.argmax && c.OutputExtension() == ".npy" {
+		return cli.Usagef("a .npy file holds one array; write --argmax to .npz or .csv")
 	}
-	if shape := c.tiles.peek(args); shape != nil {
-		dualShape, err := c.dualGrid.expand("dual-grid", len(shape))
-		if err != nil {
-			return err
-		}
-		if dualShape == nil {
-			dualShape = shape
-		}
-		if need, _ := transform.ConjugateCost(shape, dualShape, false); c.tiles.wanted(need+reorientedBytes(shape), "") {
-			return c.runInTiles(ctx, args, shape)
-		}
-		if c.tiles.mapsWell() && slices.Equal(shape, dualShape) {
-			if done, err := c.runMapped(ctx, args[0], shape); done || err != nil {
-				return err
-			}
-		}
-	}
-	if err := c.tiles.refuse(""); err != nil {
+	if done, err := c.tryFileJob(ctx, args); done || err != nil {
 		return err
 	}
-	in, err := c.input.read(ctx, args)
+	in, err := c.input.Read(ctx, args)
 	if err != nil {
 		return err
 	}
-	if c.plot != "" && len(in.Grid.Axes) > 2 {
-		return usagef("--plot draws 1-D and 2-D grids, and this one is %d-D", len(in.Grid.Axes))
+	if c.Plot != "" && len(in.Grid.Axes) > 2 {
+		return cli.Usagef("--plot draws 1-D and 2-D grids, and this one is %d-D", len(in.Grid.Axes))
 	}
 	options, err := c.options(in.Grid.Shape())
 	if err != nil {
 		return err
 	}
-	result, err := c.engine.Conjugate(ctx, in.Grid, options)
+	result, err := c.Engine.Conjugate(ctx, in.Grid, options)
 	if err != nil {
 		return err
 	}
@@ -85,55 +69,46 @@ func (c *conjugateCommand) run(ctx context.Context, args []string) error {
 	if options.Argmax {
 		out.Fields = []fenchel.Field{{Name: "argmax", Data: result.Argmax}}
 	}
-	if err := c.writeDataset(ctx, out); err != nil {
+	if err := c.WriteDataset(ctx, out); err != nil {
 		return err
 	}
-	return c.writePlot(ctx, func(w io.Writer, kind string) error {
-		return conjugateFigure(in, result.Grid).Write(w, plot.Format(kind))
+	return c.WritePlot(ctx, func() plot.Figure {
+		return figures.Conjugate(in, result.Grid)
 	})
 }
 
-func (c *conjugateCommand) runInTiles(ctx context.Context, args []string, shape []int) error {
-	options, err := c.options(shape)
-	if err != nil {
-		return err
-	}
-	result, err := c.tiles.run(args, func(job fenchel.FileJob) (*fenchel.FileResult, error) {
-		return c.engine.ConjugateFile(ctx, job, options)
-	})
-	if err == nil {
-		c.describe(result.Axes, result.Report)
-	}
-	return err
-}
-
-func (c *conjugateCommand) runMapped(ctx context.Context, path string, shape []int) (done bool, err error) {
-	options, err := c.options(shape)
-	if err != nil {
-		return false, err
-	}
-	return c.tiles.runMapped(path, func(g *fenchel.Grid, into []float64) error {
-		options.Into = into
-		result, err := c.engine.Conjugate(ctx, g, options)
-		if err == nil {
-			c.describe(result.Grid.Axes, result.Report)
+// tryFileJob runs from file to file, mapped or in tiles, if that is the library's route for this job.
+func (c *conjugateCommand) tryFileJob(ctx context.Context, args []string) (done bool, err error) {
+	var options fenchel.ConjugateOptions
+	if shape := c.tiles.Peek(args); shape != nil {
+		options, err = c.options(shape)
+		if err != nil {
+			return false, err
 		}
-		return err
+	}
+	return c.tiles.Run(cli.FileTask{
+		Route: func(job fenchel.FileJob) (fenchel.Route, error) { return job.ConjugateRoute(options) },
+		Compute: func(job fenchel.FileJob) (*fenchel.FileResult, error) {
+			return c.Engine.ConjugateFile(ctx, job, options)
+		},
+		Describe: func(result *fenchel.FileResult) { c.describe(result.Axes, result.Report) },
 	})
 }
 
 func (c *conjugateCommand) options(shape []int) (options fenchel.ConjugateOptions, err error) {
-	options.Argmax, options.Progress = c.argmax || c.outputExtension() == ".npz", c.progress("conjugate")
-	if options.DualShape, err = c.dualGrid.expand("dual-grid", len(shape)); err != nil {
+	options.Argmax, options.Progress = c.argmax || c.OutputExtension() == ".npz", c.Progress("conjugate")
+	options.DualShape, err = c.dualGrid.Expand("dual-grid", len(shape))
+	if err != nil {
 		return options, err
 	}
-	ranges, err := c.slopes.expand("slopes", len(shape))
+	ranges, err := c.slopes.Expand("slopes", len(shape))
 	if options.DualShape != nil {
 		shape = options.DualShape
 	}
 	for a, r := range ranges {
 		if r[0] == r[1] && shape[a] > 1 {
-			return options, usagef("--slopes: %g:%g cannot hold the %d slopes of axis %s; widen it, or use --dual-grid", r[0], r[1], shape[a], grid.AxisName(a))
+			return options, cli.Usagef("--slopes: %g:%g cannot hold the %d slopes of axis %s; widen it, "+
+				"or use --dual-grid", r[0], r[1], shape[a], grid.AxisName(a))
 		}
 		if err := memory.Check("the list of slopes", 8*float64(shape[a])); err != nil {
 			return options, err
@@ -148,26 +123,8 @@ func (c *conjugateCommand) describe(slopes [][]float64, report fenchel.Report) {
 	for _, axis := range slopes {
 		ranges = append(ranges, [2]float64{axis[0], axis[len(axis)-1]})
 	}
-	c.report.computed(report)
-	c.report.set("shape", grid.Shape(slopes))
-	c.report.set("slopes", ranges)
-	c.report.linef("conjugate on slopes: %s", format.DescribeGrid(slopes, nil))
-}
-
-func conjugateFigure(in *fenchel.Dataset, star *fenchel.Grid) plot.Figure {
-	starNames := slices.Clone(in.Names)
-	for a := range star.Axes {
-		starNames[a] = "slope along " + in.Names[a]
-	}
-	starNames[len(star.Axes)] += "*"
-	panel := func(g *fenchel.Grid, names []string) plot.Panel {
-		p := plot.Panel{Title: names[len(g.Axes)], X: plot.Axis{Label: names[0]}, Y: plot.Axis{Label: names[1]}}
-		if len(g.Axes) == 1 {
-			p.Layers = []plot.Layer{plot.Line{X: g.Axes[0], Y: g.Values}}
-		} else {
-			p.Layers = []plot.Layer{plot.Heat{X: g.Axes[0], Y: g.Axes[1], Values: g.Values, Scale: plot.Scale{Label: names[2]}}}
-		}
-		return p
-	}
-	return plot.Figure{Panels: []plot.Panel{panel(in.Grid, in.Names), panel(star, starNames)}}
+	c.Report.Computed(report)
+	c.Report.Set("shape", grid.Shape(slopes))
+	c.Report.Set("slopes", ranges)
+	c.Report.Linef("conjugate on slopes: %s", format.DescribeGrid(slopes, nil))
 }

@@ -4,12 +4,13 @@ import (
 	"context"
 	"math"
 
+	"example.org/fenchel/internal/cli"
 	"github.com/spf13/cobra"
 )
 
 func init() { register(newConvertCommand) }
 
-func newConvertCommand(a *app) *cobra.Command {
+func newConvertCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert [INPUT]",
 		Short: "Show how a file is read, and write it in another format",
@@ -17,12 +18,12 @@ func newConvertCommand(a *app) *cobra.Command {
   fenchel convert scan.xlsx --columns phi,psi,energy -o scan.npz
   fenchel convert --expr 'sin(x)*cos(y)' --grid 200x100 --domain=-pi:pi -o wave.vtk`,
 	}
-	input := a.addInput(cmd, inputOptions{})
-	cmd.Flags().BoolVar(&input.extras, "extras", false, "also carry over the other columns or arrays")
-	cmd.Flags().BoolVar(&input.scattered, "scattered", false, "allow points that are on no grid")
-	cmd.Flags().BoolVar(&input.even, "even", false, "restore even spacing to coordinates that were rounded in print")
-	cmd.RunE = a.action(writes{files: gridFiles}, func(ctx context.Context, args []string) error {
-		in, err := input.read(ctx, args)
+	input := a.AddInput(cmd, cli.InputOptions{})
+	cmd.Flags().BoolVar(&input.Extras, "extras", false, "also carry over the other columns or arrays")
+	cmd.Flags().BoolVar(&input.Scattered, "scattered", false, "allow points that are on no grid")
+	cmd.Flags().BoolVar(&input.Even, "even", false, "restore even spacing to coordinates that were rounded in print")
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles}, func(ctx context.Context, args []string) error {
+		in, err := input.Read(ctx, args)
 		if err != nil {
 			return err
 		}
@@ -35,12 +36,13 @@ func newConvertCommand(a *app) *cobra.Command {
 				lowest, highest = min(lowest, v), max(highest, v)
 			}
 		}
-		a.report.linef("finite values from %g to %g; %d of %d nodes outside the domain", lowest, highest, outside, len(in.Values))
-		a.report.set("names", in.Names)
-		a.report.set("min", lowest)
-		a.report.set("max", highest)
-		a.report.set("outside", outside)
-		return a.writeDataset(ctx, in)
+		a.Report.Linef("finite values from %g to %g; %d of %d nodes outside the domain",
+			lowest, highest, outside, len(in.Values))
+		a.Report.Set("names", in.Names)
+		a.Report.Set("min", lowest)
+		a.Report.Set("max", highest)
+		a.Report.Set("outside", outside)
+		return a.WriteDataset(ctx, in)
 	})
 	return cmd
 }

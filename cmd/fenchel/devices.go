@@ -8,64 +8,70 @@ import (
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/gpu"
 	"example.org/fenchel/internal/backend/runner"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
 )
 
 func init() { register(newDevicesCommand) }
 
-func newDevicesCommand(a *app) *cobra.Command {
+func newDevicesCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "devices",
 		Short: "List the CPU and the GPUs, their limits, and which would be used",
 		Example: `  fenchel devices
   fenchel devices --device nvidia --json`,
 	}
-	cmd.RunE = a.action(writes{}, func(context.Context, []string) error {
-		a.describeCPU()
-		devices := gpu.Devices(a.gpuOptions())
+	cmd.RunE = a.Action(cli.Writes{}, func(context.Context, []string) error {
+		describeCPU(a)
+		devices := gpu.Devices(a.GPUOptions())
 		auto, reason := "cpu", "there is no usable GPU"
 		for _, d := range devices {
-			a.describeGPU(d)
+			describeGPU(a, d)
 			if d.Selected && d.Software {
 				reason = fmt.Sprintf("GPU %d is a software renderer", d.Index)
 			} else if d.Selected {
-				auto, reason = "gpu", fmt.Sprintf("GPU %d takes jobs of %.0e node visits or more", d.Index, runner.GPUThreshold)
+				auto = "gpu"
+				reason = fmt.Sprintf("GPU %d takes jobs of %.0e node visits or more", d.Index, runner.GPUThreshold)
 			}
 		}
 		if auto == "gpu" {
-			a.report.linef("--backend auto uses both: %s, and the CPU the rest", reason)
+			a.Report.Linef("--backend auto uses both: %s, and the CPU the rest", reason)
 		} else {
-			a.report.linef("--backend auto uses the CPU: %s", reason)
+			a.Report.Linef("--backend auto uses the CPU: %s", reason)
 		}
-		a.report.set("gpus", devices)
-		a.report.set("auto", jsonObject{{"backend", auto}, {"reason", reason}})
+		a.Report.Set("gpus", devices)
+		a.Report.Set("auto", cli.Object{{"backend", auto}, {"reason", reason}})
 		return nil
 	})
 	return cmd
 }
 
-func (a *app) describeCPU() {
+func describeCPU(a *cli.App) {
 	sets := cpu.InstructionSets()
-	a.report.linef("CPU    %s", runtime.GOARCH)
-	a.report.linef("       threads %d, kernels %s, memory %s", a.threads, sets[0], memory.Format(float64(memory.Limit())))
-	a.report.set("cpu", jsonObject{
-		{"architecture", runtime.GOARCH}, {"threads", a.threads}, {"instruction_sets", sets}, {"memory_bytes", memory.Limit()},
+	a.Report.Linef("CPU    %s", runtime.GOARCH)
+	a.Report.Linef("       threads %d, kernels %s, memory %s",
+		a.Threads, sets[0], memory.Format(float64(memory.Limit())))
+	a.Report.Set("cpu", cli.Object{
+		{"architecture", runtime.GOARCH}, {"threads", a.Threads}, {"instruction_sets", sets},
+		{"memory_bytes", memory.Limit()},
 	})
 }
 
-func (a *app) describeGPU(d gpu.Device) {
+func describeGPU(a *cli.App, d gpu.Device) {
 	if l := d.Limits; d.Name == "" {
-		a.report.linef("GPU %-2d %s", d.Index, d.Source)
+		a.Report.Linef("GPU %-2d %s", d.Index, d.Source)
 	} else {
-		a.report.linef("GPU %-2d %s, from %s", d.Index, d.Name, d.Source)
-		a.report.linef("       %s, OpenGL %s", d.Vendor, d.Version)
-		a.report.linef("       storage blocks: %d of %s, aligned to %d bytes", l.Blocks, memory.Format(float64(l.BlockBytes)), l.Alignment)
-		a.report.linef("       work groups: %d of %d invocations, with %s shared", l.Groups, l.GroupSize, memory.Format(float64(l.SharedBytes)))
+		a.Report.Linef("GPU %-2d %s, from %s", d.Index, d.Name, d.Source)
+		a.Report.Linef("       %s, OpenGL %s", d.Vendor, d.Version)
+		a.Report.Linef("       storage blocks: %d of %s, aligned to %d bytes",
+			l.Blocks, memory.Format(float64(l.BlockBytes)), l.Alignment)
+		a.Report.Linef("       work groups: %d of %d invocations, with %s shared",
+			l.Groups, l.GroupSize, memory.Format(float64(l.SharedBytes)))
 	}
 	if d.Selected {
-		a.report.linef("       selected for --backend gpu")
+		a.Report.Linef("       selected for --backend gpu")
 	} else {
-		a.report.linef("       passed over: %s", d.PassedOver)
+		a.Report.Linef("       passed over: %s", d.PassedOver)
 	}
 }

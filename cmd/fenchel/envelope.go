@@ -6,6 +6,9 @@ import (
 	"math"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
+	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/figures"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
@@ -14,21 +17,21 @@ func init() { register(newEnvelopeCommand) }
 
 // envelopeCommand holds the flags of fenchel envelope.
 type envelopeCommand struct {
-	*app
-	input *input
+	*cli.App
+	input *cli.Input
 	dual  *dualFlags
-	tiles *tileFlags
+	tiles *cli.Tiles
 	flags *pflag.FlagSet
 
 	method                 string
 	upper, regions         bool
 	gap, contact, gradient bool
-	at                     pointsFlag
+	at                     cli.Points
 	threshold              float64
 	closing                int
 }
 
-func newEnvelopeCommand(a *app) *cobra.Command {
+func newEnvelopeCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "envelope [INPUT]",
 		Short: "Compute the greatest convex function below the data",
@@ -40,19 +43,22 @@ Legendre–Fenchel transforms, which give a lower bound and also take 3-D and 4-
   fenchel envelope energy.csv --at 0.3,0.2 -o hull.npz
   fenchel envelope volume.npy --domain=0:1 --method symmetric --dual adaptive -o hull.npy`,
 	}
-	c := &envelopeCommand{app: a, flags: cmd.Flags()}
-	c.input = a.addInput(cmd, inputOptions{lowest: true, upper: &c.upper})
-	choiceVar(cmd, &c.method, "method", "default exact, but symmetric in 3-D and 4-D or with a dual grid", "", "exact", "standard", "modified", "symmetric")
-	c.dual, c.tiles = addDualFlags(cmd), addTileFlags(cmd, c.input)
+	c := &envelopeCommand{App: a, flags: cmd.Flags()}
+	c.input = a.AddInput(cmd, cli.InputOptions{Lowest: true, Upper: &c.upper})
+	cli.Choice(cmd, &c.method, "method", "default exact, but symmetric in 3-D and 4-D or with a dual grid",
+		"", "exact", "standard", "modified", "symmetric")
+	c.dual, c.tiles = addDualFlags(cmd), cli.AddTiles(cmd, c.input)
 	c.flags.BoolVar(&c.upper, "upper", false, "compute the least concave function above the data")
 	c.flags.BoolVar(&c.regions, "regions", false, "list the non-convex regions, and in 1-D the common tangents")
 	c.flags.Var(&c.at, "at", "give the value, the supporting plane and the tie line at a point; may be repeated")
 	c.flags.BoolVar(&c.gap, "gap", false, "also write the distance from the data to the envelope (default for .npz)")
 	c.flags.BoolVar(&c.contact, "contact", false, "also write where the envelope touches the data (default for .npz)")
 	c.flags.BoolVar(&c.gradient, "gradient", false, "also write a subgradient at each node (default for .npz)")
-	c.flags.Float64Var(&c.threshold, "threshold", 0, "the largest `GAP` that counts as contact (default 0 if exact, else 1/1000 of the largest gap)")
-	c.flags.IntVar(&c.closing, "closing", 0, "fill breaks in the contact set up to 2`N` nodes wide (default 0 if exact, else 1)")
-	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, c.run)
+	c.flags.Float64Var(&c.threshold, "threshold", 0,
+		"the largest `GAP` that counts as contact (default 0 if exact, else 1/1000 of the largest gap)")
+	c.flags.IntVar(&c.closing, "closing", 0,
+		"fill breaks in the contact set up to 2`N` nodes wide (default 0 if exact, else 1)")
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
 	return cmd
 }
 
@@ -60,13 +66,10 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if err := c.checkFlags(); err != nil {
 		return err
 	}
-	if done, err := c.tryTiles(ctx, args); done || err != nil {
+	if done, err := c.tryFileJob(ctx, args); done || err != nil {
 		return err
 	}
-	if done, err := c.tryMapped(ctx, args); done || err != nil {
-		return err
-	}
-	in, err := c.input.read(ctx, args)
+	in, err := c.input.Read(ctx, args)
 	if err != nil {
 		return err
 	}
@@ -74,14 +77,14 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	result, err := c.engine.Envelope(ctx, in.Grid, options)
+	result, err := c.Engine.Envelope(ctx, in.Grid, options)
 	if err != nil {
 		return err
 	}
-	c.report.computed(result.Report)
+	c.Report.Computed(result.Report)
 	c.reportMethod(result)
 	if c.dual.shard.Count > 0 {
-		return c.writeOutput(ctx, func(w io.Writer, extension string) error {
+		return c.WriteOutput(ctx, func(w io.Writer, extension string) error {
 			return fenchel.WriteShard(w, extension, in.Grid, options, result)
 		})
 	}
@@ -92,21 +95,23 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.writeDataset(ctx, &fenchel.Dataset{Grid: result.Grid, Names: in.Names, Fields: c.fields(result)}); err != nil {
+	out := &fenchel.Dataset{Grid: result.Grid, Names: in.Names, Fields: c.fields(result)}
+	if err := c.WriteDataset(ctx, out); err != nil {
 		return err
 	}
-	return c.writePlot(ctx, func(w io.Writer, kind string) error { return drawEnvelope(w, kind, in, result, splits) })
+	return c.WritePlot(ctx, func() plot.Figure { return figures.Envelope(in, result, splits) })
 }
 
 // checkFlags also settles which read-outs go into the output file.
 func (c *envelopeCommand) checkFlags() error {
-	extension := c.outputExtension()
+	extension := c.OutputExtension()
 	for _, field := range []struct {
 		name   string
 		wanted *bool
 	}{{"gap", &c.gap}, {"contact", &c.contact}, {"gradient", &c.gradient}} {
 		if *field.wanted && (extension == "" || extension == ".npy") {
-			return usagef("--%s adds an array to the output, so give -o a file that holds several, such as .npz or .csv", field.name)
+			return cli.Usagef("--%s adds an array to the output, so give -o a file that holds several, "+
+				"such as .npz or .csv", field.name)
 		}
 		if extension == ".npz" && !c.flags.Changed(field.name) && c.dual.shard.Count == 0 {
 			*field.wanted = true
@@ -114,15 +119,16 @@ func (c *envelopeCommand) checkFlags() error {
 	}
 	switch {
 	case !(c.threshold >= 0) || math.IsInf(c.threshold, 0):
-		return usagef("--threshold is %g; it must be finite and at least 0", c.threshold)
+		return cli.Usagef("--threshold is %g; it must be finite and at least 0", c.threshold)
 	case c.dual.shard.Count > 0 && extension != ".npy" && extension != ".npz":
-		return usagef("--shard writes a part for 'fenchel merge', so give -o a .npy or .npz file")
-	case c.dual.shard.Count > 0 && (c.readsOut() || c.plot != ""):
-		return usagef("a shard is only a part of the envelope, so it has no read-outs and no plot")
+		return cli.Usagef("--shard writes a part for 'fenchel merge', so give -o a .npy or .npz file")
+	case c.dual.shard.Count > 0 && (c.readsOut() || c.Plot != ""):
+		return cli.Usagef("a shard is only a part of the envelope, so it has no read-outs and no plot")
 	case c.closing < 0:
-		return usagef("--closing is %d; it must be at least 0", c.closing)
+		return cli.Usagef("--closing is %d; it must be at least 0", c.closing)
 	case c.method == string(fenchel.Exact) && c.dual.given() != "":
-		return usagef("--%s is for the standard, modified and symmetric methods; the exact method has no dual grid", c.dual.given())
+		return cli.Usagef("--%s is for the standard, modified and symmetric methods; the exact method has no dual grid",
+			c.dual.given())
 	}
 	return nil
 }
@@ -134,14 +140,14 @@ func (c *envelopeCommand) readsOut() bool {
 func (c *envelopeCommand) options(dims int) (options fenchel.EnvelopeOptions, err error) {
 	for _, point := range c.at {
 		if len(point) != dims {
-			return options, usagef("--at %s has %d coordinates, and the grid is %d-D", &point, len(point), dims)
+			return options, cli.Usagef("--at %s has %d coordinates, and the grid is %d-D", &point, len(point), dims)
 		}
 	}
 	options = fenchel.EnvelopeOptions{
 		Method: fenchel.Method(c.method), Upper: c.upper,
-		Gap: c.gap, Contact: c.contact || c.plot != "", Gradient: c.gradient, Hull: len(c.at) > 0,
-		Regions:   c.regions || c.plot != "" && dims == 1,
-		Threshold: c.threshold, Closing: c.closing, Progress: c.progress("envelope"),
+		Gap: c.gap, Contact: c.contact || c.Plot != "", Gradient: c.gradient, Hull: len(c.at) > 0,
+		Regions:   c.regions || c.Plot != "" && dims == 1,
+		Threshold: c.threshold, Closing: c.closing, Progress: c.Progress("envelope"),
 	}
 	// To the library, 0 is the default and a negative number is 0.
 	if c.flags.Changed("threshold") && c.threshold == 0 {
@@ -162,18 +168,9 @@ func (c *envelopeCommand) fields(result *fenchel.EnvelopeResult) (fields []fench
 		fields = append(fields, fenchel.Field{Name: "contact", Data: result.Contact})
 	}
 	if c.gradient {
-		fields = append(fields, fenchel.Field{Name: "gradient", Data: result.Gradient, Components: len(result.Grid.Axes)})
+		fields = append(fields, fenchel.Field{
+			Name: "gradient", Data: result.Gradient, Components: len(result.Grid.Axes),
+		})
 	}
 	return fields
-}
-
-// pointsFlag is X,Y, given once for each point.
-type pointsFlag []numbersFlag
-
-func (f *pointsFlag) String() string { return "" }
-func (f *pointsFlag) Type() string   { return "X,Y" }
-
-func (f *pointsFlag) Set(text string) error {
-	*f = append(*f, nil)
-	return (*f)[len(*f)-1].Set(text)
 }

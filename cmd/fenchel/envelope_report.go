@@ -8,6 +8,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/grid"
 )
 
@@ -20,37 +21,38 @@ func (c *envelopeCommand) reportMethod(result *fenchel.EnvelopeResult) {
 		envelope, bound = "concave envelope", "an upper bound"
 	}
 	if result.Method == fenchel.Exact {
-		c.report.linef("exact %s", envelope)
+		c.Report.Linef("exact %s", envelope)
 	} else {
-		c.report.linef("%s double transform: %s on the %s", result.Method, bound, envelope)
+		c.Report.Linef("%s double transform: %s on the %s", result.Method, bound, envelope)
 	}
-	c.report.set("method", result.Method)
-	c.report.set("exact", result.Method == fenchel.Exact)
-	c.report.set("upper", c.upper)
-	c.report.set("shape", result.Grid.Shape())
+	c.Report.Set("method", result.Method)
+	c.Report.Set("exact", result.Method == fenchel.Exact)
+	c.Report.Set("upper", c.upper)
+	c.Report.Set("shape", result.Grid.Shape())
 
-	var stages []jsonObject
+	var stages []cli.Object
 	var places []string
 	for _, stage := range result.Stages {
-		stages = append(stages, jsonObject{{"name", stage.Name}, {"backend", stage.Backend}})
+		stages = append(stages, cli.Object{{"name", stage.Name}, {"backend", stage.Backend}})
 		places = append(places, stage.Name+" on the "+strings.ToUpper(stage.Backend))
 	}
-	c.report.set("stages", stages)
+	c.Report.Set("stages", stages)
 	if result.Backend == backend.GPU {
-		c.report.linef("%s", strings.Join(places, "; "))
+		c.Report.Linef("%s", strings.Join(places, "; "))
 	} else if c.flags.Lookup("backend").Value.String() == backend.GPU {
-		c.report.linef("this grid's exact hull has no part for the GPU")
+		c.Report.Linef("this grid's exact hull has no part for the GPU")
 	}
 
 	if result.Contact != nil {
-		c.report.set("threshold", result.Threshold)
-		c.report.set("closing", result.Closing)
+		c.Report.Set("threshold", result.Threshold)
+		c.Report.Set("closing", result.Closing)
 		if result.Threshold > 0 || result.Closing > 0 {
-			c.report.linef("contact means a gap of at most %.3g, with a closing of %d", result.Threshold, result.Closing)
+			c.Report.Linef("contact means a gap of at most %.3g, with a closing of %d",
+				result.Threshold, result.Closing)
 		}
 	}
 	if c.gradient && len(result.Grid.Axes) > 2 {
-		c.report.linef("the gradient is by central differences")
+		c.Report.Linef("the gradient is by central differences")
 	}
 }
 
@@ -62,33 +64,40 @@ func (c *envelopeCommand) reportRegions(result *fenchel.EnvelopeResult) {
 	if len(result.Regions) != 1 {
 		kind += "s"
 	}
-	c.report.linef("%d %s", len(result.Regions), kind)
+	c.Report.Linef("%d %s", len(result.Regions), kind)
 	measure := [...]string{"length", "area", "volume", "volume"}[dims-1]
-	var regions []jsonObject
+	var regions []cli.Object
 	for k, r := range result.Regions {
-		regions = append(regions, jsonObject{{"nodes", r.Nodes}, {"area", r.Area}, {"max_gap", r.MaxGap}, {"max_gap_at", r.Deepest}, {"lo", r.Lo}, {"hi", r.Hi}})
+		regions = append(regions, cli.Object{
+			{"nodes", r.Nodes}, {"area", r.Area}, {"max_gap", r.MaxGap}, {"max_gap_at", r.Deepest}, {"lo", r.Lo},
+			{"hi", r.Hi},
+		})
 		if k < listedRegions {
-			c.report.linef("  %s %.6g, largest gap %.6g at %s; from %s to %s", measure, r.Area, r.MaxGap, formatPlace(r.Deepest), formatPlace(r.Lo), formatPlace(r.Hi))
+			c.Report.Linef("  %s %.6g, largest gap %.6g at %s; from %s to %s",
+				measure, r.Area, r.MaxGap, cli.FormatPlace(r.Deepest), cli.FormatPlace(r.Lo), cli.FormatPlace(r.Hi))
 		}
 	}
 	if more := len(regions) - listedRegions; more > 0 {
-		c.report.linef("  and %d smaller ones, which --json lists", more)
+		c.Report.Linef("  and %d smaller ones, which --json lists", more)
 	}
-	c.report.set("regions", regions)
+	c.Report.Set("regions", regions)
 	if dims > 1 {
 		return
 	}
-	var tangents []jsonObject
+	var tangents []cli.Object
 	for _, t := range result.Tangents {
-		tangents = append(tangents, jsonObject{{"x", t.X}, {"f", t.F}, {"slope", t.Slope}, {"intercept", t.Intercept}, {"nodes", t.Nodes}})
-		c.report.linef("common tangent from x = %.8g (f = %.8g) to x = %.8g (f = %.8g), slope %.8g", t.X[0], t.F[0], t.X[1], t.F[1], t.Slope)
+		tangents = append(tangents, cli.Object{
+			{"x", t.X}, {"f", t.F}, {"slope", t.Slope}, {"intercept", t.Intercept}, {"nodes", t.Nodes},
+		})
+		c.Report.Linef("common tangent from x = %.8g (f = %.8g) to x = %.8g (f = %.8g), slope %.8g",
+			t.X[0], t.F[0], t.X[1], t.F[1], t.Slope)
 	}
-	c.report.set("tangents", tangents)
+	c.Report.Set("tangents", tangents)
 }
 
 // reportSplits returns the splits of the --at points.
 func (c *envelopeCommand) reportSplits(hull *fenchel.Hull) (splits []*fenchel.Split, err error) {
-	var objects []jsonObject
+	var objects []cli.Object
 	for _, point := range c.at {
 		s, err := hull.At(point...)
 		if errors.Is(err, fenchel.ErrOutsideHull) {
@@ -104,26 +113,21 @@ func (c *envelopeCommand) reportSplits(hull *fenchel.Hull) (splits []*fenchel.Sp
 			}
 			plane += fmt.Sprintf(" %s %.8g %s", sign, math.Abs(slope), grid.AxisName(a))
 		}
-		c.report.linef("at %s the exact envelope is %.10g, supported by %s; the point splits into", formatPlace(point), s.Value, plane)
-		var nodes []jsonObject
+		c.Report.Linef("at %s the exact envelope is %.10g, supported by %s; the point splits into",
+			cli.FormatPlace(point), s.Value, plane)
+		var nodes []cli.Object
 		for _, part := range s.Parts {
-			nodes = append(nodes, jsonObject{{"point", part.Point}, {"value", part.Value}, {"weight", part.Weight}})
-			c.report.linef("  %.8f of %s, where f = %.10g", part.Weight, formatPlace(part.Point), part.Value)
+			nodes = append(nodes, cli.Object{{"point", part.Point}, {"value", part.Value}, {"weight", part.Weight}})
+			c.Report.Linef("  %.8f of %s, where f = %.10g", part.Weight, cli.FormatPlace(part.Point), part.Value)
 		}
-		objects = append(objects, jsonObject{{"point", s.Point}, {"value", s.Value}, {"gradient", s.Gradient}, {"intercept", s.Intercept}, {"nodes", nodes}})
+		objects = append(objects, cli.Object{
+			{"point", s.Point}, {"value", s.Value}, {"gradient", s.Gradient}, {"intercept", s.Intercept},
+			{"nodes", nodes},
+		})
 		splits = append(splits, s)
 	}
 	if len(objects) > 0 {
-		c.report.set("at", objects)
+		c.Report.Set("at", objects)
 	}
 	return splits, nil
-}
-
-// formatPlace writes a point as 1.5 or (1.5, 2).
-func formatPlace(point []float64) string {
-	text := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.8g", point), "[]"), " ", ", ")
-	if len(point) > 1 {
-		return "(" + text + ")"
-	}
-	return text
 }

@@ -2,13 +2,14 @@ package main
 
 import (
 	"context"
-	"io"
 	"math"
 	"slices"
 	"strings"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/plot"
+	"example.org/fenchel/internal/plot/figures"
 	"github.com/spf13/cobra"
 )
 
@@ -21,7 +22,7 @@ type fitFlags struct {
 	increasing, decreasing      []string
 }
 
-func newFitCommand(a *app) *cobra.Command {
+func newFitCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit [INPUT]",
 		Short: "Fit a convex function to noisy data",
@@ -34,15 +35,15 @@ the domain. Ctrl-C or the iteration limit writes the best result so far, with ex
   fenchel fit output.csv --concave --increasing x,y --lower 0 --norm l1 -o frontier.npz
   fenchel fit --expr 'x^2 + y^2 + sin(40*x*y)/10' --grid 64x64 --domain=-1:1 --stencil 3 --envelope`,
 	}
-	input := a.addInput(cmd, inputOptions{missing: true, even: true, scattered: true})
+	input := a.AddInput(cmd, cli.InputOptions{Missing: true, Even: true, Scattered: true})
 	var f fitFlags
 	f.add(cmd)
-	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, func(ctx context.Context, args []string) error {
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, func(ctx context.Context, args []string) error {
 		if err := f.check(cmd); err != nil {
 			return err
 		}
-		input.extras = f.weights != "" || f.lower != "" || f.upper != ""
-		in, err := readFitInput(ctx, input, args)
+		input.Extras = f.weights != "" || f.lower != "" || f.upper != ""
+		in, err := readFitInput(ctx, a, input, args)
 		if err != nil {
 			return err
 		}
@@ -51,24 +52,28 @@ the domain. Ctrl-C or the iteration limit writes the best result so far, with ex
 			return err
 		}
 		if in.Grid == nil {
-			return a.fitPoints(ctx, in, options)
+			return fitPoints(ctx, a, in, options)
 		}
-		return a.fitGrid(ctx, in.Dataset, options)
+		return fitGrid(ctx, a, in.Dataset, options)
 	})
 	return cmd
 }
 
 func (f *fitFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	choiceVar(cmd, &f.norm, "norm", "the misfit to minimise: ½ Σ w d², Σ w |d| or max w |d|", "l2", "l1", "linf")
-	flags.StringVar(&f.weights, "weights", "", "the weights w, as a number, formula, file or column: `VALUES` (default 1)")
+	cli.Choice(cmd, &f.norm, "norm", "the misfit to minimise: ½ Σ w d², Σ w |d| or max w |d|", "l2", "l1", "linf")
+	flags.StringVar(&f.weights, "weights", "",
+		"the weights w, as a number, formula, file or column: `VALUES` (default 1)")
 	flags.StringVar(&f.lower, "lower", "", "keep the fit above a number, formula, file or column: `VALUES`")
 	flags.StringVar(&f.upper, "upper", "", "keep the fit below a number, formula, file or column: `VALUES`")
 	flags.StringSliceVar(&f.increasing, "increasing", nil, "the fit must not fall along these `AXES`, such as x,y")
 	flags.StringSliceVar(&f.decreasing, "decreasing", nil, "the fit must not rise along these `AXES`")
 	flags.BoolVar(&f.Concave, "concave", false, "fit a concave function")
-	flags.IntVar(&f.Stencil, "stencil", 0, "require convexity along lattice directions with components up to `W` (default 2; 3 for points in the plane; 1 in 3-D)")
-	flags.BoolVar(&f.Envelope, "envelope", false, "return the exact envelope of a 2-D fit, which is convex in every direction")
+	flags.IntVar(&f.Stencil, "stencil", 0,
+		"require convexity along lattice directions with components up to `W` (default 2; 3 for points in the plane; "+
+			"1 in 3-D)")
+	flags.BoolVar(&f.Envelope, "envelope", false,
+		"return the exact envelope of a 2-D fit, which is convex in every direction")
 	flags.Float64Var(&f.Tolerance, "tol", 0, "stop when both relative residuals are below `T` (default 5e-5)")
 	flags.IntVar(&f.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000)")
 }
@@ -79,26 +84,31 @@ func (f *fitFlags) check(cmd *cobra.Command) error {
 		value float64
 	}{{"stencil", float64(f.Stencil)}, {"tol", f.Tolerance}, {"max-iter", float64(f.MaxIterations)}} {
 		if cmd.Flags().Changed(flag.name) && !(flag.value > 0 && flag.value < math.Inf(1)) {
-			return usagef("--%s is %g; it must be positive and finite", flag.name, flag.value)
+			return cli.Usagef("--%s is %g; it must be positive and finite", flag.name, flag.value)
 		}
 	}
 	return nil
 }
 
 // options adds what depends on the input.
-func (f *fitFlags) options(ctx context.Context, a *app, in *fenchel.Dataset) (options fenchel.FitOptions, err error) {
+func (f *fitFlags) options(
+	ctx context.Context, a *cli.App, in *fenchel.Dataset,
+) (options fenchel.FitOptions, err error) {
 	options = f.FitOptions
-	options.Norm, options.Progress = fenchel.Norm(f.norm), a.progress("fit")
-	if options.Monotone, err = f.trends(in); err != nil {
+	options.Norm, options.Progress = fenchel.Norm(f.norm), a.Progress("fit")
+	options.Monotone, err = f.trends(in)
+	if err != nil {
 		return options, err
 	}
-	if options.Weights, err = a.valuesOn(ctx, "weights", f.weights, in); err != nil {
+	options.Weights, err = a.ValuesOn(ctx, "weights", f.weights, in)
+	if err != nil {
 		return options, err
 	}
-	if options.Lower, err = a.valuesOn(ctx, "lower", f.lower, in); err != nil {
+	options.Lower, err = a.ValuesOn(ctx, "lower", f.lower, in)
+	if err != nil {
 		return options, err
 	}
-	options.Upper, err = a.valuesOn(ctx, "upper", f.upper, in)
+	options.Upper, err = a.ValuesOn(ctx, "upper", f.upper, in)
 	return options, err
 }
 
@@ -121,45 +131,45 @@ func (f *fitFlags) trends(in *fenchel.Dataset) ([]fenchel.Trend, error) {
 		}
 		switch {
 		case axis < 0:
-			return nil, usagef("--%s: there is no axis %q; use %s", flag, name, alternatives(letters))
+			return nil, cli.Usagef("--%s: there is no axis %q; use %s", flag, name, cli.Alternatives(letters))
 		case trends[axis] == -trend:
-			return nil, usagef("axis %s is in both --increasing and --decreasing", name)
+			return nil, cli.Usagef("axis %s is in both --increasing and --decreasing", name)
 		}
 		trends[axis] = trend
 	}
 	return trends, nil
 }
 
-func (a *app) fitGrid(ctx context.Context, in *fenchel.Dataset, options fenchel.FitOptions) error {
-	result, err := a.engine.Fit(ctx, in.Grid, options)
+func fitGrid(ctx context.Context, a *cli.App, in *fenchel.Dataset, options fenchel.FitOptions) error {
+	result, err := a.Engine.Fit(ctx, in.Grid, options)
 	if result == nil {
 		return err
 	}
-	a.reportFit(result, options)
-	if err := a.writeDataset(ctx, &fenchel.Dataset{Grid: result.Grid, Names: in.Names}); err != nil {
+	reportFit(a, result, options)
+	if err := a.WriteDataset(ctx, &fenchel.Dataset{Grid: result.Grid, Names: in.Names}); err != nil {
 		return err
 	}
-	return a.writePlot(ctx, func(w io.Writer, kind string) error { return fitFigure(in, result).Write(w, plot.Format(kind)) })
+	return a.WritePlot(ctx, func() plot.Figure { return figures.Fit(in, result) })
 }
 
-func (a *app) reportFit(result *fenchel.FitResult, options fenchel.FitOptions) {
-	a.report.computed(result.Report)
-	a.report.iterated(result.Converged, result.Iterations, result.Objective)
-	a.report.set("norm", options.Norm)
-	a.report.set("primal_residual", result.Primal)
-	a.report.set("dual_residual", result.Dual)
-	a.report.set("gap", result.Gap)
+func reportFit(a *cli.App, result *fenchel.FitResult, options fenchel.FitOptions) {
+	a.Report.Computed(result.Report)
+	a.Report.Iterated(result.Converged, result.Iterations, result.Objective)
+	a.Report.Set("norm", options.Norm)
+	a.Report.Set("primal_residual", result.Primal)
+	a.Report.Set("dual_residual", result.Dual)
+	a.Report.Set("gap", result.Gap)
 	if result.Iterations > 0 {
-		a.report.linef("relative residuals: primal %.2g, dual %.2g", result.Primal, result.Dual)
+		a.Report.Linef("relative residuals: primal %.2g, dual %.2g", result.Primal, result.Dual)
 	}
 	switch {
 	case math.IsNaN(result.Gap):
 	case options.Envelope:
-		a.report.linef("the result is the exact envelope of the fit, at most %.3g from it", result.Gap)
+		a.Report.Linef("the result is the exact envelope of the fit, at most %.3g from it", result.Gap)
 	default:
-		a.report.linef("largest gap to the exact envelope %.3g; --envelope returns that envelope", result.Gap)
+		a.Report.Linef("largest gap to the exact envelope %.3g; --envelope returns that envelope", result.Gap)
 	}
 	if !result.Converged && result.Primal > result.Dual && options.Lower != nil && options.Upper != nil {
-		a.report.linef("if the primal residual does not fall, no function of this shape lies between the bounds")
+		a.Report.Linef("if the primal residual does not fall, no function of this shape lies between the bounds")
 	}
 }

@@ -5,13 +5,13 @@ import (
 	"io"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/legendre/shard"
+	"example.org/fenchel/internal/cli"
 	"github.com/spf13/cobra"
 )
 
 func init() { register(newMergeCommand) }
 
-func newMergeCommand(a *app) *cobra.Command {
+func newMergeCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "merge SHARD...",
 		Short: "Join the results of 'envelope --shard K/N' into one envelope",
@@ -20,24 +20,24 @@ func newMergeCommand(a *app) *cobra.Command {
   fenchel merge part1.npy part2.npy -o hull.npy`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	cmd.RunE = a.action(writes{files: gridFiles}, func(ctx context.Context, paths []string) error {
-		set, err := shard.Open(paths)
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles}, func(ctx context.Context, paths []string) error {
+		set, err := fenchel.OpenShards(paths...)
 		if err != nil {
 			return err
 		}
-		a.report.linef("the %d shards belong together, and none is missing", len(paths))
-		a.report.set("shards", len(paths))
-		if a.output == "" {
+		a.Report.Linef("the %d shards belong together, and none is missing", len(paths))
+		a.Report.Set("shards", len(paths))
+		if a.Output == "" {
 			return nil
 		}
-		if set.Streams() && a.outputExtension() == ".npy" {
-			return a.writeFile(ctx, a.output, func(w io.Writer) error { return set.WriteNPY(ctx, w) })
+		if set.Streams() && a.OutputExtension() == ".npy" {
+			return a.WriteFile(ctx, a.Output, func(w io.Writer) error { return set.WriteNPY(ctx, w) })
 		}
-		merged, err := set.Load(ctx, a.threads)
+		merged, err := set.Merge(ctx, a.Threads)
 		if err != nil {
 			return err
 		}
-		return a.writeDataset(ctx, &fenchel.Dataset{Grid: (*fenchel.Grid)(merged)})
+		return a.WriteDataset(ctx, &fenchel.Dataset{Grid: merged})
 	})
 	return cmd
 }

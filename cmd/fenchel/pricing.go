@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/plot/pricingplot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/model/bconvex"
 	"example.org/fenchel/model/pricing"
 	"github.com/spf13/cobra"
@@ -18,7 +18,7 @@ import (
 func init() { register(newPricingCommand) }
 
 type pricingCommand struct {
-	*app
+	*cli.App
 	cmd *cobra.Command
 
 	types                    typeRegion
@@ -28,7 +28,7 @@ type pricingCommand struct {
 	regularization           float64
 }
 
-func newPricingCommand(a *app) *cobra.Command {
+func newPricingCommand(a *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "pricing linear|geometric",
 		Short: "Find a monopolist's best menu of products and prices",
@@ -47,18 +47,24 @@ and whether it is excluded or bunched with other types.`,
   fenchel pricing geometric --polygon 0,0,2,0,1,2 --density 'exp(-x)' --outside 0,0 --outside 2,0,0.1`,
 		ValidArgs: []string{"linear", "geometric"},
 	}
-	p, flags := &pricingCommand{app: a, cmd: cmd}, cmd.Flags()
+	p, flags := &pricingCommand{App: a, cmd: cmd}, cmd.Flags()
 	p.types.addFlags(cmd)
-	flags.StringVar(&p.density, "density", "", "how many buyers are of each type: a `FORMULA` in x and y, or a grid file (default 1)")
-	flags.Var(&p.outside, "outside", "a product that buyers can have elsewhere, at a price or for free; repeat for more (default 0,0)")
-	choiceVar(cmd, &p.solver, "solver", "the method; dykstra is for the geometric problem", "sdmm", "dykstra")
-	choiceVar(cmd, &p.element, "element", "the functions searched: linear or cubic on triangles, or cubic splines on a square", "p1", "p3", "spline")
-	flags.IntVar(&p.options.Stencil, "stencil", 0, "on a square, impose convexity along lattice directions up to `W` nodes long (default 2)")
-	flags.Float64Var(&p.options.Epsilon, "epsilon", 0, "impose convexity along segments sampled `E` apart (default 2 or 3 nodes, on regions other than the square)")
-	flags.Float64Var(&p.regularization, "regularization", 0, "for dykstra, add `E`/2·u² to the integrand (default 0.01)")
+	flags.StringVar(&p.density, "density", "",
+		"how many buyers are of each type: a `FORMULA` in x and y, or a grid file (default 1)")
+	flags.Var(&p.outside, "outside",
+		"a product that buyers can have elsewhere, at a price or for free; repeat for more (default 0,0)")
+	cli.Choice(cmd, &p.solver, "solver", "the method; dykstra is for the geometric problem", "sdmm", "dykstra")
+	cli.Choice(cmd, &p.element, "element",
+		"the functions searched: linear or cubic on triangles, or cubic splines on a square", "p1", "p3", "spline")
+	flags.IntVar(&p.options.Stencil, "stencil", 0,
+		"on a square, impose convexity along lattice directions up to `W` nodes long (default 2)")
+	flags.Float64Var(&p.options.Epsilon, "epsilon", 0,
+		"impose convexity along segments sampled `E` apart (default 2 or 3 nodes, on regions other than the square)")
+	flags.Float64Var(&p.regularization, "regularization", 0,
+		"for dykstra, add `E`/2·u² to the integrand (default 0.01)")
 	flags.Float64Var(&p.options.Tolerance, "tol", 0, "stop at relative residuals of `T` (default: the solver's own)")
 	flags.IntVar(&p.options.MaxIterations, "max-iter", 0, "stop after `N` iterations (default: the solver's own)")
-	cmd.RunE = a.action(writes{files: gridFiles, plot: true}, p.run)
+	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, p.run)
 	return cmd
 }
 
@@ -68,10 +74,11 @@ func (p *pricingCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	problem := pricing.Problem{Model: model, Outside: p.outside}
-	if problem.Mesh, err = p.types.mesh(ctx, p.app, p.defaultRange(model), p.defaultSide()); err != nil {
+	problem.Mesh, err = p.types.mesh(ctx, p.App, p.defaultRange(model), p.defaultSide())
+	if err != nil {
 		return err
 	}
-	density, err := p.function(ctx, "density", p.density, 2, meshRanges(problem.Mesh))
+	density, err := p.Function(ctx, "density", p.density, 2, meshRanges(problem.Mesh))
 	if err != nil {
 		return err
 	}
@@ -83,38 +90,39 @@ func (p *pricingCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	p.summarize(problem.Mesh, result)
-	if err := p.writeDataset(ctx, pricingDataset(problem.Mesh, result)); err != nil {
+	if err := p.WriteDataset(ctx, pricingDataset(problem.Mesh, result)); err != nil {
 		return err
 	}
-	return p.writePlot(ctx, func(w io.Writer, kind string) error {
-		return pricingplot.Figure("The "+args[0]+" pricing problem", problem.Mesh, result).Write(w, plot.Format(kind))
+	return p.WritePlot(ctx, func() plot.Figure {
+		return figures.Pricing("The "+args[0]+" pricing problem", problem.Mesh, result)
 	})
 }
 
 func (p *pricingCommand) checkUsage(args []string) (pricing.Model, error) {
-	model, known := map[string]pricing.Model{"linear": pricing.Linear, "geometric": pricing.Geometric}[strings.Join(args, " ")]
+	models := map[string]pricing.Model{"linear": pricing.Linear, "geometric": pricing.Geometric}
+	model, known := models[strings.Join(args, " ")]
 	if !known {
-		return 0, usagef("name one problem, linear or geometric")
+		return 0, cli.Usagef("name one problem, linear or geometric")
 	}
 	given, o := p.cmd.Flags().Changed, p.options
 	for _, name := range []string{"stencil", "epsilon", "regularization", "tol", "max-iter"} {
-		if value, err := parseFinite(p.cmd.Flag(name).Value.String()); given(name) && (err != nil || value <= 0) {
-			return 0, usagef("--%s must be positive", name)
+		if value, err := cli.ParseFinite(p.cmd.Flag(name).Value.String()); given(name) && (err != nil || value <= 0) {
+			return 0, cli.Usagef("--%s must be positive", name)
 		}
 	}
 	switch dykstra := p.solver == "dykstra"; {
 	case dykstra && model == pricing.Linear:
-		return 0, usagef("--solver dykstra is for the geometric problem")
+		return 0, cli.Usagef("--solver dykstra is for the geometric problem")
 	case dykstra && (given("element") || given("stencil") || given("epsilon")):
-		return 0, usagef("--element, --stencil and --epsilon are for --solver sdmm")
+		return 0, cli.Usagef("--element, --stencil and --epsilon are for --solver sdmm")
 	case !dykstra && given("regularization"):
-		return 0, usagef("--regularization is for --solver dykstra")
+		return 0, cli.Usagef("--regularization is for --solver dykstra")
 	case p.element == "spline" && !p.types.square():
-		return 0, usagef("--element spline is for --region square")
+		return 0, cli.Usagef("--element spline is for --region square")
 	case o.Stencil > 0 && (o.Epsilon > 0 || !p.types.square()):
-		return 0, usagef("--stencil is for --region square, without --epsilon")
-	case p.outputExtension() == ".vtk" && !p.types.square():
-		return 0, usagef("-o: a .vtk file holds a grid, so it is for --region square")
+		return 0, cli.Usagef("--stencil is for --region square, without --epsilon")
+	case p.OutputExtension() == ".vtk" && !p.types.square():
+		return 0, cli.Usagef("-o: a .vtk file holds a grid, so it is for --region square")
 	}
 	return model, nil
 }
@@ -143,37 +151,41 @@ func (p *pricingCommand) defaultSide() int {
 
 func (p *pricingCommand) solve(ctx context.Context, problem pricing.Problem) (*pricing.Result, error) {
 	options := p.options
-	options.Progress = p.progress("pricing")
+	options.Progress = p.Progress("pricing")
 	if p.solver == "dykstra" {
-		return pricing.SolveDykstra(ctx, p.engine, problem, p.regularization,
-			bconvex.Options{Tolerance: options.Tolerance, MaxIterations: options.MaxIterations, Progress: options.Progress})
+		return pricing.SolveDykstra(ctx, p.Engine, problem, p.regularization,
+			bconvex.Options{
+				Tolerance: options.Tolerance, MaxIterations: options.MaxIterations, Progress: options.Progress,
+			})
 	}
-	options.Element = map[string]fenchel.Element{"p1": fenchel.P1, "p3": fenchel.P3, "spline": fenchel.Spline}[p.element]
-	return pricing.Solve(ctx, p.engine, problem, options)
+	elements := map[string]fenchel.Element{"p1": fenchel.P1, "p3": fenchel.P3, "spline": fenchel.Spline}
+	options.Element = elements[p.element]
+	return pricing.Solve(ctx, p.Engine, problem, options)
 }
 
 func (p *pricingCommand) summarize(mesh *fenchel.Mesh, result *pricing.Result) {
-	r, along := &p.report, "between all pairs"
+	r, along := &p.Report, "between all pairs"
 	if result.Stencil > 0 {
 		along = fmt.Sprintf("along lattice lines of width %d", result.Stencil)
-		r.set("stencil", result.Stencil)
+		r.Set("stencil", result.Stencil)
 	} else if result.Epsilon > 0 {
 		along = fmt.Sprintf("along segments with epsilon %.3g", result.Epsilon)
-		r.set("epsilon", result.Epsilon)
+		r.Set("epsilon", result.Epsilon)
 	} else {
 		along += fmt.Sprintf(" to within %.1e, with a duality gap of %.1e", result.Violation, result.Gap)
-		r.set("violation", result.Violation)
-		r.set("duality_gap", result.Gap)
+		r.Set("violation", result.Violation)
+		r.Set("duality_gap", result.Gap)
 	}
-	r.linef("%d types; convex %s", len(mesh.Vertices()), along)
-	r.computed(result.Report)
-	r.iterated(result.Converged, result.Iterations, result.Objective)
-	r.set("solver", p.solver)
-	r.set("nodes", len(mesh.Vertices()))
-	r.set("revenue", result.Revenue)
-	r.set("excluded_share", result.ExcludedShare)
-	r.set("bunched_share", result.BunchedShare)
-	r.linef("revenue %.6g; %.1f%% of buyers are excluded and %.1f%% bunched", result.Revenue, 100*result.ExcludedShare, 100*result.BunchedShare)
+	r.Linef("%d types; convex %s", len(mesh.Vertices()), along)
+	r.Computed(result.Report)
+	r.Iterated(result.Converged, result.Iterations, result.Objective)
+	r.Set("solver", p.solver)
+	r.Set("nodes", len(mesh.Vertices()))
+	r.Set("revenue", result.Revenue)
+	r.Set("excluded_share", result.ExcludedShare)
+	r.Set("bunched_share", result.BunchedShare)
+	r.Linef("revenue %.6g; %.1f%% of buyers are excluded and %.1f%% bunched",
+		result.Revenue, 100*result.ExcludedShare, 100*result.BunchedShare)
 }
 
 func pricingDataset(mesh *fenchel.Mesh, result *pricing.Result) *fenchel.Dataset {
@@ -181,7 +193,7 @@ func pricingDataset(mesh *fenchel.Mesh, result *pricing.Result) *fenchel.Dataset
 	for _, y := range result.Product {
 		product = append(product, y[:]...)
 	}
-	d := meshDataset(mesh, result.Utility)
+	d := cli.MeshDataset(mesh, result.Utility)
 	d.Names = []string{"x", "y", "utility"}
 	d.Fields = append(d.Fields,
 		fenchel.Field{Name: "product", Data: product, Components: 2}, fenchel.Field{Name: "price", Data: result.Price},
@@ -197,7 +209,7 @@ func (f *offersFlag) String() string { return "" }
 func (f *offersFlag) Type() string   { return "X,Y[,PRICE]" }
 
 func (f *offersFlag) Set(text string) error {
-	var numbers numbersFlag
+	var numbers cli.Numbers
 	if err := numbers.Set(text); err != nil {
 		return err
 	}

@@ -2,13 +2,12 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/grid"
 	"github.com/spf13/cobra"
@@ -17,16 +16,19 @@ import (
 // typeRegion holds the flags that say where the buyers' types lie.
 type typeRegion struct {
 	region, file string
-	domain       rangesFlag
-	grid         shapeFlag
-	polygon      numbersFlag
+	domain       cli.Ranges
+	grid         cli.Shape
+	polygon      cli.Numbers
 }
 
 func (r *typeRegion) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	choiceVar(cmd, &r.region, "region", "the types fill the box of --domain (the default), or the disk or ellipse inside it", "", "square", "disk")
-	flags.Var(&r.domain, "domain", "the range of each coordinate (default 0:1 for linear; for geometric 1:2, or -1:1 on the disk)")
-	flags.Var(&r.grid, "grid", "nodes on each axis; other regions get about as many in all (default 65x65, less for costlier methods)")
+	cli.Choice(cmd, &r.region, "region",
+		"the types fill the box of --domain (the default), or the disk or ellipse inside it", "", "square", "disk")
+	flags.Var(&r.domain, "domain",
+		"the range of each coordinate (default 0:1 for linear; for geometric 1:2, or -1:1 on the disk)")
+	flags.Var(&r.grid, "grid",
+		"nodes on each axis; other regions get about as many in all (default 65x65, less for costlier methods)")
 	flags.Var(&r.polygon, "polygon", "the types fill the convex polygon with these corners")
 	flags.StringVar(&r.file, "mesh", "", "the types fill the triangle mesh in this OBJ or Gmsh `FILE`")
 }
@@ -34,40 +36,41 @@ func (r *typeRegion) addFlags(cmd *cobra.Command) {
 func (r *typeRegion) square() bool { return r.region != "disk" && r.polygon == nil && r.file == "" }
 
 // mesh takes the range and the nodes along a side that serve if the flags are silent.
-func (r *typeRegion) mesh(ctx context.Context, a *app, span [2]float64, side int) (*fenchel.Mesh, error) {
+func (r *typeRegion) mesh(ctx context.Context, a *cli.App, span [2]float64, side int) (*fenchel.Mesh, error) {
 	boxed := r.region != "" || r.domain != nil
 	switch {
 	case r.file != "" && (boxed || r.polygon != nil || r.grid != nil):
-		return nil, usagef("--mesh gives the region and its nodes, so it goes without --region, --domain, --polygon and --grid")
+		return nil, cli.Usagef("--mesh gives the region and its nodes, so it goes without --region, --domain, " +
+			"--polygon and --grid")
 	case r.polygon != nil && boxed:
-		return nil, usagef("--polygon gives the region, so it goes without --region and --domain")
+		return nil, cli.Usagef("--polygon gives the region, so it goes without --region and --domain")
 	case len(r.polygon)%2 != 0:
-		return nil, usagef("--polygon has %d numbers; give X,Y for each corner", len(r.polygon))
+		return nil, cli.Usagef("--polygon has %d numbers; give X,Y for each corner", len(r.polygon))
 	case r.file != "":
-		return readMeshFile(ctx, a, r.file, func(file io.Reader) (*fenchel.Mesh, error) {
+		return cli.ReadMeshFile(ctx, a, r.file, func(file io.Reader) (*fenchel.Mesh, error) {
 			mesh, _, err := fenchel.ReadMesh(file)
 			return mesh, err
 		})
 	}
 	if r.grid == nil {
-		r.grid = shapeFlag{side}
+		r.grid = cli.Shape{side}
 	}
 	if r.domain == nil {
-		r.domain = rangesFlag{span}
+		r.domain = cli.Ranges{span}
 	}
-	shape, err := r.grid.expand("grid", 2)
+	shape, err := r.grid.Expand("grid", 2)
 	if err != nil {
 		return nil, err
 	}
 	if slices.Min(shape) < 3 || grid.Size(shape) > plane.MaxVertices {
-		return nil, usagef("--grid needs at least 3 nodes on each axis, and at most %d in all", plane.MaxVertices)
+		return nil, cli.Usagef("--grid needs at least 3 nodes on each axis, and at most %d in all", plane.MaxVertices)
 	}
-	box, err := r.domain.expand("domain", 2)
+	box, err := r.domain.Expand("domain", 2)
 	if err != nil {
 		return nil, err
 	}
 	if box[0][0] == box[0][1] || box[1][0] == box[1][1] {
-		return nil, usagef("--domain has a range of no length")
+		return nil, cli.Usagef("--domain has a range of no length")
 	}
 	if r.polygon != nil {
 		var corners [][2]float64
@@ -79,7 +82,8 @@ func (r *typeRegion) mesh(ctx context.Context, a *app, span [2]float64, side int
 	if r.region == "disk" {
 		return ellipseMesh(box, grid.Size(shape))
 	}
-	return fenchel.GridMesh(fenchel.Linspace(box[0][0], box[0][1], shape[0]), fenchel.Linspace(box[1][0], box[1][1], shape[1]))
+	return fenchel.GridMesh(fenchel.Linspace(box[0][0], box[0][1], shape[0]),
+		fenchel.Linspace(box[1][0], box[1][1], shape[1]))
 }
 
 func ellipseMesh(box [][2]float64, nodes int) (*fenchel.Mesh, error) {
@@ -93,42 +97,10 @@ func ellipseMesh(box [][2]float64, nodes int) (*fenchel.Mesh, error) {
 	return fenchel.PolygonMesh(plane.Ellipse(centre, radius, nodes), nodes)
 }
 
-// readMeshFile reads a file, or standard input for "-", and names it in errors.
-func readMeshFile[T any](ctx context.Context, a *app, path string, read func(io.Reader) (*T, error)) (*T, error) {
-	return readPath(ctx, a, path, fenchel.ReadOptions{}, func(_ context.Context, path string, _ fenchel.ReadOptions) (*T, error) {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		result, err := read(file)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-		return result, nil
-	}, func(_ context.Context, stream io.Reader, _ fenchel.ReadOptions) (*T, error) { return read(stream) })
-}
-
 func meshRanges(mesh *fenchel.Mesh) [][2]float64 {
 	if axes := mesh.Axes(); axes != nil {
 		return [][2]float64{{axes[0][0], axes[0][len(axes[0])-1]}, {axes[1][0], axes[1][len(axes[1])-1]}}
 	}
 	lo, hi := plane.Bounds(mesh.Vertices())
 	return [][2]float64{{lo[0], hi[0]}, {lo[1], hi[1]}}
-}
-
-// meshDataset holds values on a mesh's grid if it has one, and otherwise at its vertices, with the triangles.
-func meshDataset(mesh *fenchel.Mesh, values []float64) *fenchel.Dataset {
-	if axes := mesh.Axes(); axes != nil {
-		return &fenchel.Dataset{Grid: &fenchel.Grid{Axes: axes, Values: values}}
-	}
-	return &fenchel.Dataset{Points: plane.Columns(mesh.Vertices()), Values: values, Fields: []fenchel.Field{trianglesField(mesh.Triangles())}}
-}
-
-func trianglesField(triangles [][3]int) fenchel.Field {
-	var corners []int
-	for _, triangle := range triangles {
-		corners = append(corners, triangle[:]...)
-	}
-	return fenchel.Field{Name: "triangles", Data: corners, Shape: []int{len(triangles), 3}}
 }

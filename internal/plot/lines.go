@@ -69,7 +69,8 @@ func (v *view) thin(xs, ys []float64) (runs [][]point) {
 	var run []point
 	for i := 0; i < len(xs); {
 		first, ok := v.place(xs[i], ys[i])
-		if i++; !ok {
+		i++
+		if !ok {
 			if len(run) > 0 {
 				runs, run = append(runs, run), nil
 			}
@@ -82,7 +83,8 @@ func (v *view) thin(xs, ys []float64) (runs [][]point) {
 			if !ok || math.Floor(p.x*pixelsPerPoint) != math.Floor(first.x*pixelsPerPoint) {
 				break
 			}
-			if last = p; p.y < low.y {
+			last = p
+			if p.y < low.y {
 				low, lowFirst = p, false
 			} else if p.y > high.y {
 				high, lowFirst = p, true

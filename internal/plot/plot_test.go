@@ -56,12 +56,21 @@ func gallery() []Panel {
 			Line{X: x, Y: apply(x, well), Label: "f"}, Points{X: few, Y: apply(few, math.Cos), Label: "data"},
 			Segments{Ends: [][4]float64{{-1, 0, 1, 0}}, Dashed: true, Label: "tangent"}}},
 		{Title: "Heat", EqualAspect: true, Layers: []Layer{
-			Heat{X: x, Y: x, At: func(i, j int) float64 { return well(radius(i, j)) + 0*math.Sqrt(1.7-radius(i, j)) }, Scale: Scale{Label: "f"}},
-			Outline{X: x, Y: x, Inside: func(i, j int) bool { return radius(i, j) < 1 }, Label: "region", Color: White}}},
+			Heat{
+				X: x, Y: x, At: func(i, j int) float64 { return well(radius(i, j)) + 0*math.Sqrt(1.7-radius(i, j)) },
+				Scale: Scale{Label: "f"},
+			},
+			Outline{
+				X: x, Y: x, Inside: func(i, j int) bool { return radius(i, j) < 1 }, Label: "region", Color: White,
+			}}},
 		{Title: "Regions", X: Axis{Log: true}, Y: Axis{Log: true}, Layers: []Layer{
-			Heat{X: graded, Y: graded, At: func(i, j int) float64 { return float64((i + 2*j) / 30) }, Scale: Scale{Categories: []string{"a", "b", "c"}}}}},
+			Heat{
+				X: graded, Y: graded, At: func(i, j int) float64 { return float64((i + 2*j) / 30) },
+				Scale: Scale{Categories: []string{"a", "b", "c"}},
+			}}},
 		{Title: "Scatter", Layers: []Layer{Scatter{X: apply(few, func(x float64) float64 { return 1e6 + x }),
-			Y: apply(few, func(x float64) float64 { return 1e-12 * well(x) }), Values: few, Scale: Scale{Diverging: true}}}},
+			Y: apply(few, func(x float64) float64 { return 1e-12 * well(x) }), Values: few,
+			Scale: Scale{Diverging: true}}}},
 		{Title: "Triangles", Layers: []Layer{Triangles{X: []float64{0, 1, 0, 2}, Y: []float64{0, 0, 1, 2},
 			Triangles: [][3]int{{0, 1, 2}, {1, 3, 2}}, Values: []float64{1, 10, 100, 1000}, Scale: Scale{Log: true}}}},
 		{Title: "Solid", Layers: []Layer{Solid{Vertices: [][3]float64{{1, 1, 1}, {1, -1, -1}, {-1, 1, -1}, {-1, -1, 1}},
@@ -87,7 +96,11 @@ func TestEveryLayerInEveryFormat(t *testing.T) {
 }
 
 func TestHeatPutsEachNodeInItsPlace(t *testing.T) {
-	panel := Panel{Layers: []Layer{Heat{X: []float64{10, 1, 0}, Y: []float64{0, 1}, Values: []float64{0, 1, 2, math.Inf(1), 4, 3}}}}
+	panel := Panel{
+		Layers: []Layer{
+			Heat{X: []float64{10, 1, 0}, Y: []float64{0, 1}, Values: []float64{0, 1, 2, math.Inf(1), 4, 3}},
+		},
+	}
 	img, err := png.Decode(bytes.NewReader(write(t, PNG, panel)))
 	if err != nil {
 		t.Fatal(err)
@@ -96,7 +109,10 @@ func TestHeatPutsEachNodeInItsPlace(t *testing.T) {
 	for _, c := range []struct {
 		x, y float64
 		want color.NRGBA
-	}{{9, 0.2, sequential.at(0)}, {6, 0.8, sequential.at(0.25)}, {5, 0.2, sequential.at(0.5)}, {1, 0.8, named[White]}, {0.3, 0.2, sequential.at(1)}} {
+	}{
+		{9, 0.2, sequential.at(0)}, {6, 0.8, sequential.at(0.25)}, {5, 0.2, sequential.at(0.5)}, {1, 0.8, named[White]},
+		{0.3, 0.2, sequential.at(1)},
+	} {
 		p, _ := v.place(c.x, c.y)
 		p = v.pixel(point{p.x + v.margins().left, p.y - v.margins().top})
 		if got := color.NRGBAModel.Convert(img.At(int(p.x), int(p.y))); got != c.want {
@@ -122,7 +138,9 @@ func TestThinningKeepsSpikesAndBreaks(t *testing.T) {
 
 func TestDegenerateDataDraws(t *testing.T) {
 	inf, nan := math.Inf(1), math.NaN()
-	for _, d := range [][]float64{{}, {0}, {5, 5}, {inf, nan}, {-1e308, 1.7e308}, {1.7e308}, {0, 5e-324}, {1, 1 + 1e-15}, {-3, -1}} {
+	for _, d := range [][]float64{
+		{}, {0}, {5, 5}, {inf, nan}, {-1e308, 1.7e308}, {1.7e308}, {0, 5e-324}, {1, 1 + 1e-15}, {-3, -1},
+	} {
 		for _, log := range []bool{false, true} {
 			v, err := newView(Panel{X: Axis{Log: log}, EqualAspect: true, Layers: []Layer{
 				Line{X: d, Y: d}, Points{X: d, Y: d}, Scatter{X: d, Y: d, Values: d, Scale: Scale{Diverging: true}},
@@ -206,7 +224,8 @@ func TestTextStaysText(t *testing.T) {
 	for _, unit := range utf16.Encode([]rune(name)) {
 		encoded = append(encoded, byte(unit>>8), byte(unit))
 	}
-	if want := strings.NewReplacer(`\`, `\\`, `)`, `\)`).Replace(string(encoded)); !strings.Contains(string(page), "("+want+") Tj") {
+	want := strings.NewReplacer(`\`, `\\`, `)`, `\)`).Replace(string(encoded))
+	if !strings.Contains(string(page), "("+want+") Tj") {
 		t.Error("the title is not a string of the PDF page")
 	}
 	for _, r := range "σψλμε⁻⁰⁹₊₋₁∞∇·−…" {

@@ -46,7 +46,9 @@ func (s Solid) render(v *view) {
 			}
 			if covered > 0 {
 				lit := func(c uint8) uint8 { return uint8(min(255, (0.55*float32(c)+115)*sum/covered)) }
-				img.SetNRGBA(x, y, color.NRGBA{lit(base.R), lit(base.G), lit(base.B), uint8(255 * covered / (oversampling * oversampling))})
+				img.SetNRGBA(x, y, color.NRGBA{
+					lit(base.R), lit(base.G), lit(base.B), uint8(255 * covered / (oversampling * oversampling)),
+				})
 			}
 		}
 	}

@@ -124,7 +124,8 @@ func (f svgFile) WriteTo(w io.Writer) (int64, error) {
 		return 0, err
 	}
 	svg := bytes.ReplaceAll(buffer.Bytes(), []byte(`"data:image/jpg;`), []byte(`"data:image/png;`))
-	svg = bytes.ReplaceAll(svg, []byte(`"font-family:DejaVu Sans;`), []byte(`"font-family:DejaVu Sans,Verdana,sans-serif;`))
+	svg = bytes.ReplaceAll(svg, []byte(`"font-family:DejaVu Sans;`),
+		[]byte(`"font-family:DejaVu Sans,Verdana,sans-serif;`))
 	n, err := w.Write(svg)
 	return int64(n), err
 }

@@ -186,7 +186,8 @@ func (v *view) drawAxes(s surface) {
 		drawText(s, t.label, point{x, -13}, textStyle{size: tickSize, align: 0.5})
 	}
 	s.stroke(lines, framePen)
-	drawText(s, shorten(v.x.label, labelSize, v.legendWidth()), point{v.width / 2, -27}, textStyle{size: labelSize, align: 0.5})
+	drawText(s, shorten(v.x.label, labelSize, v.legendWidth()), point{v.width / 2, -27},
+		textStyle{size: labelSize, align: 0.5})
 	v.drawUpright(s, v.y, 0, -1)
 }
 

@@ -38,7 +38,8 @@ func Open(paths []string) (*Set, error) {
 		case s.Input != first.Input:
 			return nil, fmt.Errorf("%s and %s were computed from different inputs", paths[0], path)
 		case s.Options != first.Options || s.Upper != first.Upper:
-			return nil, fmt.Errorf("%s and %s were computed with different options: %s, and %s", paths[0], path, first.Options, s.Options)
+			return nil, fmt.Errorf("%s and %s were computed with different options: %s, and %s",
+				paths[0], path, first.Options, s.Options)
 		case s.Count != first.Count:
 			return nil, fmt.Errorf("%s is one of %d shards, and %s is one of %d", paths[0], first.Count, path, s.Count)
 		case seen[s.Index] != "":
@@ -54,7 +55,8 @@ func Open(paths []string) (*Set, error) {
 		}
 	}
 	if missing != nil {
-		return nil, fmt.Errorf("%d of %d shards are missing, among them %s", count-len(paths), count, strings.Join(missing, ", "))
+		return nil, fmt.Errorf("%d of %d shards are missing, among them %s",
+			count-len(paths), count, strings.Join(missing, ", "))
 	}
 	return set, nil
 }

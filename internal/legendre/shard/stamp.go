@@ -3,6 +3,9 @@
 // A shard is an ordinary .npy or .npz file that ends in a stamp: a JSON object, its length
 // as 16 hexadecimal digits, and the tag "FENCHELSHARD". NumPy ignores the stamp, which
 // follows the array in a .npy file and is the archive's comment in a .npz file.
+//
+// stamp.go writes and reads the stamp, with the digest that ties a shard to its input. merge.go checks that a set
+// of shards is complete, and takes their pointwise maximum, in memory or as a stream.
 package shard
 
 import (
@@ -20,6 +23,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -129,7 +133,8 @@ func (h *withholder) Write(p []byte) (int, error) {
 	return len(p), err
 }
 
-var errNoStamp = errors.New("it is not a shard, or it is cut short; shards come from 'fenchel envelope --shard K/N'")
+var errNoStamp = advice.Errorf("it is not a shard, or it is cut short; shards come from %s",
+	advice.Option{Call: "Envelope", Name: "Shard", Value: "K/N"})
 
 func readStamp(path string) (s Stamp, err error) {
 	file, err := os.Open(path)

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"encoding"
@@ -6,31 +6,32 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"strings"
 )
 
-// jsonObject keeps its keys in order, and writes null for numbers that JSON lacks.
-type jsonObject []jsonMember
-
-type jsonMember struct {
-	key   string
-	value any
+// Object keeps its keys in order, and writes null for numbers that JSON lacks.
+type Object []struct {
+	Key   string
+	Value any
 }
 
-func (o jsonObject) with(key string, value any) jsonObject {
-	if i := slices.IndexFunc(o, func(m jsonMember) bool { return m.key == key }); i >= 0 {
-		o[i].value = value
-		return o
+// With adds a key, or replaces its value.
+func (o Object) With(key string, value any) Object {
+	for i := range o {
+		if o[i].Key == key {
+			o[i].Value = value
+			return o
+		}
 	}
-	return append(o, jsonMember{key, value})
+	return append(o, Object{{key, value}}...)
 }
 
-func (o jsonObject) MarshalJSON() ([]byte, error) {
+// MarshalJSON implements json.Marshaler.
+func (o Object) MarshalJSON() ([]byte, error) {
 	var members []string
 	for _, m := range o {
-		key, _ := json.Marshal(m.key) // a string always encodes
-		value, err := json.Marshal(withoutNonFinite(reflect.ValueOf(m.value)))
+		key, _ := json.Marshal(m.Key) // a string always encodes
+		value, err := json.Marshal(withoutNonFinite(reflect.ValueOf(m.Value)))
 		if err != nil {
 			return nil, err
 		}
@@ -74,8 +75,8 @@ func withoutNonFinite(v reflect.Value) any {
 }
 
 // structMembers follows json tags: names, "-", omitempty and omitzero.
-func structMembers(v reflect.Value) jsonObject {
-	var object jsonObject
+func structMembers(v reflect.Value) Object {
+	var object Object
 	for _, field := range reflect.VisibleFields(v.Type()) {
 		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
 		value, err := v.FieldByIndexErr(field.Index)
@@ -89,7 +90,7 @@ func structMembers(v reflect.Value) jsonObject {
 		if name == "" {
 			name = field.Name
 		}
-		object = object.with(name, value.Interface())
+		object = object.With(name, value.Interface())
 	}
 	return object
 }

@@ -1,17 +1,18 @@
-package main
+package figures
 
 import (
 	"fmt"
 	"math"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plot"
 )
 
-// fitFigure shows the data, the fit and the convergence. Of more than two
+// Fit shows the data, the fit and the convergence. Of more than two
 // dimensions it shows the slice through the middle of the later axes.
-func fitFigure(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
+func Fit(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
 	axes, shape := in.Grid.Axes, in.Grid.Shape()
 	name := func(k int) string {
 		switch {
@@ -55,7 +56,10 @@ func fitFigure(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
 	}
 	figure.Panels = append(figure.Panels, plot.Panel{
 		Title: "Data and fit" + slice, X: plot.Axis{Label: name(x)}, Y: plot.Axis{Label: value},
-		Layers: []plot.Layer{plot.Points{X: axes[x], Y: data, Label: "data", Color: plot.Gray}, plot.Line{X: axes[x], Y: fitted, Label: "fit"}},
+		Layers: []plot.Layer{
+			plot.Points{X: axes[x], Y: data, Label: "data", Color: plot.Gray},
+			plot.Line{X: axes[x], Y: fitted, Label: "fit"},
+		},
 	})
 	if len(result.History) > 0 {
 		figure.Panels = append(figure.Panels, convergencePanel(result.History))
@@ -82,6 +86,47 @@ func convergencePanel(history []fenchel.Progress) plot.Panel {
 	}
 	return plot.Panel{
 		Title: "Convergence", X: plot.Axis{Label: "iteration"}, Y: plot.Axis{Label: "relative residual", Log: true},
-		Layers: []plot.Layer{plot.Line{X: iterations, Y: primal, Label: "primal"}, plot.Line{X: iterations, Y: dual, Label: "dual"}},
+		Layers: []plot.Layer{
+			plot.Line{X: iterations, Y: primal, Label: "primal"}, plot.Line{X: iterations, Y: dual, Label: "dual"},
+		},
 	}
+}
+
+// PointFit shows a fit on points, which may have triangles. Of points in space it shows the first two coordinates.
+func PointFit(in *fenchel.Dataset, triangles [][3]int, result *fenchel.PointFit) plot.Figure {
+	names := in.Names
+	if len(names) <= len(in.Points) {
+		names = format.DefaultNames(len(in.Points))
+	}
+	x, value := in.Points[0], names[len(in.Points)]
+	var figure plot.Figure
+	if len(in.Points) == 1 {
+		layers := []plot.Layer{
+			plot.Points{X: x, Y: in.Values, Label: "data", Color: plot.Gray},
+			plot.Points{X: x, Y: result.Values, Label: "fit"},
+		}
+		figure.Panels = []plot.Panel{
+			{Title: "Data and fit", X: plot.Axis{Label: names[0]}, Y: plot.Axis{Label: value}, Layers: layers},
+		}
+	} else {
+		scale := finiteScale(in.Values, value)
+		for k, values := range [][]float64{in.Values, result.Values} {
+			var layer plot.Layer = plot.Scatter{X: x, Y: in.Points[1], Values: values, Scale: scale}
+			if triangles != nil {
+				layer = plot.Triangles{X: x, Y: in.Points[1], Triangles: triangles, Values: values, Scale: scale}
+			}
+			figure.Panels = append(figure.Panels, plot.Panel{
+				Title: []string{"Data", "Fit"}[k], X: plot.Axis{Label: names[0]}, Y: plot.Axis{Label: names[1]},
+				Layers: []plot.Layer{layer},
+			})
+		}
+		figure.Panels = append(figure.Panels, plot.Panel{
+			Title: "Data against fit", X: plot.Axis{Label: "fit"}, Y: plot.Axis{Label: value},
+			Layers: []plot.Layer{plot.Points{X: result.Values, Y: in.Values, Color: plot.Gray}},
+		})
+	}
+	if len(result.History) > 0 {
+		figure.Panels = append(figure.Panels, convergencePanel(result.History))
+	}
+	return figure
 }

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"fmt"
@@ -18,9 +18,9 @@ const (
 
 type progressBar = progressbar.ProgressBar
 
-// progress returns a callback for a library call. It draws a bar if standard error is a terminal.
-func (a *app) progress(label string) func(fenchel.Progress) {
-	if file, ok := a.stderr.(*os.File); a.quiet || !ok || !term.IsTerminal(int(file.Fd())) {
+// Progress returns a callback for a library call. It draws a bar if standard error is a terminal.
+func (a *App) Progress(label string) func(fenchel.Progress) {
+	if file, ok := a.Stderr.(*os.File); a.Quiet || !ok || !term.IsTerminal(int(file.Fd())) {
 		return func(fenchel.Progress) {}
 	}
 	next := time.Now().Add(progressDelay)
@@ -32,14 +32,15 @@ func (a *app) progress(label string) func(fenchel.Progress) {
 	}
 }
 
-func (a *app) drawProgress(label string, p fenchel.Progress) {
+func (a *App) drawProgress(label string, p fenchel.Progress) {
 	a.terminal.Lock()
 	defer a.terminal.Unlock()
 	total := max(p.Total, 1)
 	if a.bar == nil || a.bar.GetMax() != total {
 		a.bar = progressbar.NewOptions(total,
-			progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetWidth(16), progressbar.OptionShowCount(),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+			progressbar.OptionSetWriter(a.Stderr), progressbar.OptionSetWidth(16), progressbar.OptionShowCount(),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	if p.Primal != 0 || p.Dual != 0 {
 		label = fmt.Sprintf("%s, residuals %.1e %.1e", label, p.Primal, p.Dual)
@@ -49,7 +50,7 @@ func (a *app) drawProgress(label string, p fenchel.Progress) {
 	_ = a.bar.Set(min(p.Done, total-1))
 }
 
-func (a *app) clearProgress() {
+func (a *App) clearProgress() {
 	a.terminal.Lock()
 	defer a.terminal.Unlock()
 	if a.bar != nil {

@@ -1,8 +1,7 @@
-package main
+package figures
 
 import (
 	"fmt"
-	"io"
 	"math"
 
 	"example.org/fenchel"
@@ -22,8 +21,12 @@ type envelopePicture struct {
 	origin  int   // the slice's first node
 }
 
-func drawEnvelope(w io.Writer, kind string, in *fenchel.Dataset, result *fenchel.EnvelopeResult, splits []*fenchel.Split) error {
-	p := envelopePicture{pair: readout.Pair{Axes: in.Grid.Axes, F: in.Grid.Values, Envelope: result.Grid.Values}, names: in.Names, result: result, splits: splits}
+// Envelope shows the data, the envelope and the gap, with the tie lines of the splits. The result needs Contact.
+func Envelope(in *fenchel.Dataset, result *fenchel.EnvelopeResult, splits []*fenchel.Split) plot.Figure {
+	p := envelopePicture{
+		pair: readout.Pair{Axes: in.Grid.Axes, F: in.Grid.Values, Envelope: result.Grid.Values}, names: in.Names,
+		result: result, splits: splits,
+	}
 	var figure plot.Figure
 	shape := in.Grid.Shape()
 	for a, n := range shape {
@@ -32,7 +35,8 @@ func drawEnvelope(w io.Writer, kind string, in *fenchel.Dataset, result *fenchel
 			p.shown, p.strides = append(p.shown, a), append(p.strides, stride)
 			continue
 		}
-		if p.origin += n / 2 * stride; figure.Title != "" {
+		p.origin += n / 2 * stride
+		if figure.Title != "" {
 			figure.Title += ", "
 		}
 		figure.Title += fmt.Sprintf("%s = %.6g", p.names[a], p.pair.Axes[a][n/2])
@@ -42,7 +46,7 @@ func drawEnvelope(w io.Writer, kind string, in *fenchel.Dataset, result *fenchel
 	} else {
 		figure.Panels = p.maps()
 	}
-	return figure.Write(w, plot.Format(kind))
+	return figure
 }
 
 func (p *envelopePicture) valueName() string { return p.names[len(p.pair.Axes)] }
@@ -60,7 +64,9 @@ func (p *envelopePicture) curves() []plot.Panel {
 		// Each runs on a little past its contact points, within the grid.
 		over := (t.X[1] - t.X[0]) / 8
 		lo, hi := max(t.X[0]-over, min(x[0], x[len(x)-1])), min(t.X[1]+over, max(x[0], x[len(x)-1]))
-		tangents.Ends = append(tangents.Ends, [4]float64{lo, t.F[0] + t.Slope*(lo-t.X[0]), hi, t.F[1] + t.Slope*(hi-t.X[1])})
+		tangents.Ends = append(tangents.Ends, [4]float64{
+			lo, t.F[0] + t.Slope*(lo-t.X[0]), hi, t.F[1] + t.Slope*(hi-t.X[1]),
+		})
 		touching.X, touching.Y = append(touching.X, t.X[:]...), append(touching.Y, t.F[:]...)
 	}
 	if tangents.Ends != nil {
@@ -77,8 +83,11 @@ func (p *envelopePicture) maps() []plot.Panel {
 	node := func(i, j int) int { return p.origin + i*p.strides[0] + j*p.strides[1] }
 	panel := func(title string, scale plot.Scale, value func(node int) float64) plot.Panel {
 		return plot.Panel{
-			Title: title, X: plot.Axis{Label: p.names[p.shown[0]]}, Y: plot.Axis{Label: p.names[p.shown[1]]}, EqualAspect: true,
-			Layers: []plot.Layer{plot.Heat{X: x, Y: y, At: func(i, j int) float64 { return value(node(i, j)) }, Scale: scale}},
+			Title: title, X: plot.Axis{Label: p.names[p.shown[0]]}, Y: plot.Axis{Label: p.names[p.shown[1]]},
+			EqualAspect: true,
+			Layers: []plot.Layer{
+				plot.Heat{X: x, Y: y, At: func(i, j int) float64 { return value(node(i, j)) }, Scale: scale},
+			},
 		}
 	}
 	shared := p.valueScale(len(x), len(y), node)
@@ -92,7 +101,9 @@ func (p *envelopePicture) maps() []plot.Panel {
 			ties.Ends = append(ties.Ends, [4]float64{s.Point[0], s.Point[1], part.Point[0], part.Point[1]})
 			ends.X, ends.Y = append(ends.X, part.Point[0]), append(ends.Y, part.Point[1])
 		}
-		gap.Layers = append(gap.Layers, ties, ends, plot.Points{X: s.Point[:1], Y: s.Point[1:], Color: plot.Red, Radius: 2.5})
+		gap.Layers = append(gap.Layers, ties, ends, plot.Points{
+			X: s.Point[:1], Y: s.Point[1:], Color: plot.Red, Radius: 2.5,
+		})
 	}
 	return []plot.Panel{
 		panel(p.valueName(), shared, func(node int) float64 { return p.pair.F[node] }),
@@ -113,7 +124,8 @@ func (p *envelopePicture) valueScale(rows, columns int, node func(i, j int) int)
 				if v > math.MaxFloat64 {
 					continue
 				}
-				if all = [2]float64{min(all[0], v), max(all[1], v)}; !p.result.Contact[at] {
+				all = [2]float64{min(all[0], v), max(all[1], v)}
+				if !p.result.Contact[at] {
 					regions = [2]float64{min(regions[0], v), max(regions[1], v)}
 				}
 			}
@@ -121,7 +133,10 @@ func (p *envelopePicture) valueScale(rows, columns int, node func(i, j int) int)
 	}
 	whole, margin := all[1]-all[0], (regions[1]-regions[0])/2
 	if margin > 1e-6*whole && margin < whole/8 {
-		return plot.Scale{Label: p.valueName() + ", clipped", Min: max(all[0], regions[0]-margin), Max: min(all[1], regions[1]+margin)}
+		return plot.Scale{
+			Label: p.valueName() + ", clipped", Min: max(all[0], regions[0]-margin),
+			Max: min(all[1], regions[1]+margin),
+		}
 	}
 	return plot.Scale{Label: p.valueName(), Min: all[0], Max: all[1]}
 }

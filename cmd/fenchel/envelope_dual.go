@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/grid"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -17,7 +18,7 @@ import (
 type dualFlags struct {
 	flags            *pflag.FlagSet
 	kind             string
-	shape            shapeFlag
+	shape            cli.Shape
 	added            addedSlopesFlag
 	fraction, window float64
 	steps            int
@@ -26,11 +27,14 @@ type dualFlags struct {
 
 func addDualFlags(cmd *cobra.Command) *dualFlags {
 	d := &dualFlags{flags: cmd.Flags()}
-	choiceVar(cmd, &d.kind, "dual", "how a double transform picks its slopes (default uniform)", "", "uniform", "adaptive", "progressive")
+	cli.Choice(cmd, &d.kind, "dual", "how a double transform picks its slopes (default uniform)",
+		"", "uniform", "adaptive", "progressive")
 	d.flags.Var(&d.shape, "dual-grid", "the number of slopes on each axis (default the input's shape)")
 	d.flags.Var(&d.added, "add-slopes", "add slopes to every axis, or to one as in y=0,2; may be repeated")
-	d.flags.Float64Var(&d.fraction, "fraction", 0, "with --dual adaptive, the `SHARE` of slopes that go near non-convex parts (default 0.2)")
-	d.flags.Float64Var(&d.window, "window", 0, "with --dual adaptive, how near, as a `SLOPE` (default chosen from the data)")
+	d.flags.Float64Var(&d.fraction, "fraction", 0,
+		"with --dual adaptive, the `SHARE` of slopes that go near non-convex parts (default 0.2)")
+	d.flags.Float64Var(&d.window, "window", 0,
+		"with --dual adaptive, how near, as a `SLOPE` (default chosen from the data)")
 	d.flags.IntVar(&d.steps, "steps", 0, "with --dual progressive, take the slopes of `N` grid lines (default 15)")
 	d.flags.Var(&d.shard, "shard", "use part K of N of the slopes; 'fenchel merge' joins the results")
 	return d
@@ -49,34 +53,37 @@ func (d *dualFlags) grid(dims int) (dual fenchel.DualGrid, err error) {
 	changed := d.flags.Changed
 	switch {
 	case (changed("fraction") || changed("window")) && d.kind != "adaptive":
-		return dual, usagef("--fraction and --window go with --dual adaptive")
+		return dual, cli.Usagef("--fraction and --window go with --dual adaptive")
 	case changed("steps") && d.kind != "progressive":
-		return dual, usagef("--steps goes with --dual progressive")
+		return dual, cli.Usagef("--steps goes with --dual progressive")
 	case changed("dual-grid") && d.kind == "progressive":
-		return dual, usagef("--dual progressive takes its slopes from the data; give it --steps, not --dual-grid")
+		return dual, cli.Usagef("--dual progressive takes its slopes from the data; give it --steps, not --dual-grid")
 	case changed("fraction") && !(d.fraction > 0 && d.fraction <= 1):
-		return dual, usagef("--fraction is %g; it must be above 0 and at most 1", d.fraction)
+		return dual, cli.Usagef("--fraction is %g; it must be above 0 and at most 1", d.fraction)
 	case changed("window") && !(d.window > 0):
-		return dual, usagef("--window is %g; it must be positive", d.window)
+		return dual, cli.Usagef("--window is %g; it must be positive", d.window)
 	case changed("steps") && d.steps < 1:
-		return dual, usagef("--steps is %d; it must be at least 1", d.steps)
+		return dual, cli.Usagef("--steps is %d; it must be at least 1", d.steps)
 	}
-	dual = fenchel.DualGrid{Kind: fenchel.DualKind(d.kind), Fraction: d.fraction, Window: d.window, Steps: d.steps, Shard: fenchel.Shard(d.shard)}
+	dual = fenchel.DualGrid{
+		Kind: fenchel.DualKind(d.kind), Fraction: d.fraction, Window: d.window, Steps: d.steps,
+		Shard: fenchel.Shard(d.shard),
+	}
 	for a := 0; changed("add-slopes") && a < grid.MaxDims; a++ {
 		if a < dims {
 			dual.Extra = append(dual.Extra, slices.Concat(d.added.all, d.added.one[a]))
 		} else if d.added.one[a] != nil {
-			return dual, usagef("--add-slopes names axis %s, and the grid is %d-D", grid.AxisName(a), dims)
+			return dual, cli.Usagef("--add-slopes names axis %s, and the grid is %d-D", grid.AxisName(a), dims)
 		}
 	}
-	dual.Shape, err = d.shape.expand("dual-grid", dims)
+	dual.Shape, err = d.shape.Expand("dual-grid", dims)
 	return dual, err
 }
 
 // addedSlopesFlag is S,S,… for every axis, or AXIS=S,S,… for one.
 type addedSlopesFlag struct {
-	all numbersFlag
-	one [grid.MaxDims]numbersFlag
+	all cli.Numbers
+	one [grid.MaxDims]cli.Numbers
 }
 
 func (f *addedSlopesFlag) String() string { return "" }

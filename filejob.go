@@ -1,0 +1,201 @@
+package fenchel
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"time"
+
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/files/format"
+	"example.org/fenchel/internal/files/format/npy"
+	"example.org/fenchel/internal/sys/atomicfile"
+	"example.org/fenchel/internal/sys/memory"
+)
+
+// FileJob describes a transform from one .npy file to another, for a grid that need not fit in memory. It runs in
+// tiles, unless Auto is set. The result equals the one computed in memory. Output is replaced only by a complete
+// result, and scratch files never outlive the call.
+type FileJob struct {
+	Input, Output string
+	// Domain holds each axis's range; one range serves all, and none means 0, 1, 2, …
+	Domain [][2]float64
+	// NaNOutside reads NaN as +Inf.
+	NaNOutside bool
+	// Memory bounds the resident memory of the process, in bytes, if it holds nothing
+	// else. By default it is half of what the machine or its container allows.
+	Memory int64
+	// Scratch is the folder for scratch files; by default, that of Output.
+	Scratch string
+	// Auto picks the fastest [Route] that fits in memory: tiles only if Memory is set or the job is too large
+	// for one piece. An envelope's default method is then that of [Engine.Envelope]. If that is Exact, which has no
+	// tiles, it runs in one piece if it fits, and otherwise Symmetric takes its place, with a warning.
+	Auto bool
+}
+
+// FileResult describes the output of a FileJob.
+type FileResult struct {
+	// Axes holds the output's coordinates: for a conjugate, its slopes.
+	Axes  [][]float64
+	Route Route
+	// Description says how the input was read, unless that was in tiles.
+	Description string
+	// Method and Stages are those of an envelope.
+	Method Method
+	Stages []Stage
+	// In tiles, Report's time includes the reading and writing, which they interleave with the work.
+	Report
+}
+
+// ConjugateFile is [Engine.Conjugate] from file to file. It takes neither Argmax nor Into.
+func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options ConjugateOptions) (*FileResult, error) {
+	if options.Argmax || options.Into != nil {
+		return nil, errors.New("a conjugate in tiles writes only its values, to a file, so it gives no maximisers")
+	}
+	if !job.Auto {
+		return e.conjugateInTiles(ctx, job, options)
+	}
+	route, err := job.ConjugateRoute(options)
+	if err != nil {
+		return nil, err
+	}
+	if route == InTiles {
+		return e.conjugateInTiles(ctx, job, options)
+	}
+	return e.runInOnePiece(ctx, job, route, func(g *Grid, into []float64) (*FileResult, npyWriter, error) {
+		options.Into = into
+		result, err := e.Conjugate(ctx, g, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		return &FileResult{Axes: result.Grid.Axes, Report: result.Report}, result.Grid.writeNPY, nil
+	})
+}
+
+// EnvelopeFile is [Engine.Envelope] from file to file, with no read-outs. In tiles it is a double transform,
+// Symmetric by default. The output of a shard is stamped for [MergeShards].
+func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
+	if options.readsOut() || options.Into != nil {
+		return nil, errors.New("an envelope in tiles writes only its values, to a file, so it gives no read-outs")
+	}
+	if !job.Auto {
+		return e.envelopeInTiles(ctx, job, options)
+	}
+	route, err := job.EnvelopeRoute(options)
+	if err != nil {
+		return nil, err
+	}
+	if route == InTiles {
+		if shape, err := job.Shape(); err == nil && options.wouldBeExact(shape) {
+			e.runner().Warnf("the exact method needs %s of memory, so this is the symmetric method's lower bound",
+				memory.Format(exactBytes(shape)))
+		}
+		return e.envelopeInTiles(ctx, job, options)
+	}
+	return e.runInOnePiece(ctx, job, route, func(g *Grid, into []float64) (*FileResult, npyWriter, error) {
+		options.Into = into
+		result, err := e.Envelope(ctx, g, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		write := result.Grid.writeNPY
+		if options.Dual.Shard != (Shard{}) {
+			write = func(w io.Writer) error { return WriteShard(w, ".npy", g, options, result) }
+		}
+		summary := &FileResult{Axes: g.Axes, Method: result.Method, Stages: result.Stages, Report: result.Report}
+		return summary, write, nil
+	})
+}
+
+// npyWriter writes a result as a .npy file.
+type npyWriter func(io.Writer) error
+
+func (g *Grid) writeNPY(w io.Writer) error { return Write(w, ".npy", &Dataset{Grid: g}) }
+
+// onePiece computes on a whole grid, with the values going to into unless that is nil.
+type onePiece func(g *Grid, into []float64) (*FileResult, npyWriter, error)
+
+// runInOnePiece takes the route Mapped or InMemory.
+func (e *Engine) runInOnePiece(ctx context.Context, job FileJob, route Route, compute onePiece) (*FileResult, error) {
+	read := ReadOptions{Layout: LayoutMatrix, Domain: job.Domain}
+	if job.NaNOutside {
+		read.NaN = NaNOutside
+	}
+	_, err := e.runner().RunOnCPU(ctx, func(_ backend.Backend, threads int) error {
+		read.Threads = threads
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if route == Mapped {
+		if result, err := job.runMapped(read.Threads, compute); result != nil || err != nil {
+			return result, err
+		}
+	}
+	if err := atomicfile.Check(job.Output); err != nil {
+		return nil, err
+	}
+	in, err := ReadFile(ctx, job.Input, read)
+	if err != nil {
+		return nil, err
+	}
+	result, write, err := compute(in.Grid, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := atomicfile.Write(ctx, job.Output, write); err != nil {
+		return nil, err
+	}
+	result.Route, result.Description = InMemory, in.Description
+	return result, nil
+}
+
+// runMapped computes in the page cache itself. It returns nil, with no trace left, if the files cannot be mapped
+// or the computation fails; the route InMemory then does the job, or explains the failure.
+func (j FileJob) runMapped(threads int, compute onePiece) (*FileResult, error) {
+	in, err := os.Open(j.Input)
+	if err != nil {
+		return nil, nil
+	}
+	defer in.Close()
+	header, err := npy.ReadHeader(in)
+	if err != nil || header.Type != npy.Float64 || header.Fortran {
+		return nil, nil
+	}
+	axes, err := format.DomainAxes(header.Shape, j.Domain)
+	if err != nil {
+		return nil, nil
+	}
+	values, unmapInput := memory.MapHuge(in, header.Offset, header.Len(), false, threads)
+	if values == nil {
+		return nil, nil
+	}
+	defer unmapInput()
+	out, err := atomicfile.Create(j.Output)
+	if err != nil {
+		return nil, err
+	}
+	defer out.Discard()
+	start, preamble := time.Now(), header.Bytes()
+	into, unmapOutput := memory.MapHuge(out.File, int64(len(preamble)), len(values), true, threads)
+	if into == nil {
+		return nil, nil
+	}
+	defer unmapOutput()
+	allocation := time.Since(start)
+	result, _, err := compute(&Grid{Axes: axes, Values: values}, into)
+	if err != nil {
+		return nil, nil
+	}
+	if _, err := out.WriteAt(preamble, 0); err != nil {
+		return nil, err
+	}
+	if err := out.Commit(); err != nil {
+		return nil, err
+	}
+	result.Route, result.Description = Mapped, format.DescribeGrid(axes, nil)+" (.npy; float64, mapped)"
+	result.ComputeTime += allocation
+	return result, nil
+}
