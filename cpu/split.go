@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
@@ -11,13 +12,17 @@ import (
 
 // splitting runs SDMM steps. A step is one sweep, which takes each cache-sized unit of
 // rows through L, the proximal operator and Lᵀ, and then the x-update.
+//
+// split_block.go cuts blocks into units, split_tasks.go shares those among the workers, and
+// split_sweep.go steps one. L is in split_rows.go and split_strips.go, the proximal operators in
+// split_prox.go, hinge.go and split_periodic.go, and a coupled x-update in split_coupled.go.
 type splitting struct {
 	team    *parallel.Team
 	vector  *splitKernels
 	problem *backend.SplitProblem
 	blocks  []*splitBlock
 	normal  *backend.Normal
-	coupled coupledSolver // nil if Q is diagonal
+	coupled *backend.CoupledSolver // nil if Q is diagonal
 
 	x, origin, kept []float64 // origin is x₀
 	// sums receive Lᵀ of the rows, and are zero between steps. Which task adds to
@@ -96,15 +101,15 @@ func (s *splitting) restart(ctx context.Context, penalty []float64) error {
 		return nil
 	}
 	if s.coupled == nil {
-		s.coupled = newCoupledSolver(s.normal, s.team)
+		s.coupled = backend.NewCoupledSolver(s.normal, &coupledKernels{splitting: s}, math.Inf(1))
 	}
-	return s.coupled.update(ctx)
+	return s.coupled.Update(ctx)
 }
 
 func (s *splitting) updateX(ctx context.Context) {
 	s.team.Run(len(s.x), nodeGrain, (*xUpdate)(s))
 	if s.coupled != nil {
-		s.coupled.solve(ctx, s.x, s.sums[0])
+		s.coupled.Solve(ctx)
 		clear(s.sums[0])
 	}
 }

@@ -17,7 +17,7 @@ type neverFactoring struct{ backend.Backend }
 func (b neverFactoring) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
 	state, err := b.Backend.Split(p, start)
 	if s, ok := state.(*splitting); ok && p.Quadratic != nil {
-		s.coupled = newGradientSolver(s.normal, s.team)
+		s.coupled = backend.NewCoupledSolver(s.normal, &coupledKernels{splitting: s}, 0)
 	}
 	return state, err
 }

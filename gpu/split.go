@@ -47,9 +47,10 @@ func (d *device) Split(p *backend.SplitProblem, start []float64) (backend.Splitt
 		drive[i] = -q
 	}
 	err := d.do(func() error {
-		s.solver = d.newNormalSolver(p)
 		s.x, s.origin, s.kept = s.doubles(start), s.doubles(start), s.doubles(start)
-		s.drive, s.sum, s.partials = s.doubles(drive), s.zeros(float64s, p.N), s.zeros(float64s, 4*reductionGroups(math.MaxInt32))
+		s.drive, s.sum = s.doubles(drive), s.zeros(float64s, p.N)
+		s.partials = s.zeros(float64s, 4*reductionGroups(math.MaxInt32))
+		s.solver = d.newNormalSolver(p, s.x, s.sum)
 		for _, pieces := range arrangeParts(p, d.blockDoubles()) {
 			if d.err == nil {
 				s.addPart(p, pieces)
@@ -68,12 +69,14 @@ func (s *splitting) addPart(p *backend.SplitProblem, pieces []*piece) {
 	slots, host := countSlots(pieces), mapOf(p, pieces)
 	part := &splitPart{
 		pieces: pieces, forward: s.newMatrix(host), transposed: s.newMatrix(host.Transpose()),
-		v: s.zeros(float64s, slots), y: s.zeros(float64s, slots), anchor: s.zeros(float64s, slots), rows: s.zeros(float64s, slots),
+		v: s.zeros(float64s, slots), y: s.zeros(float64s, slots),
+		anchor: s.zeros(float64s, slots), rows: s.zeros(float64s, slots),
 		penalties: s.zeros(float64s, 2*slots/splitGroup),
 	}
 	s.parts = append(s.parts, part)
 	block := pieces[0].block
-	if part.lines = s.newLineProjector(p.Blocks[block].Prox, pieces); part.lines != nil {
+	part.lines = s.newLineProjector(p.Blocks[block].Prox, pieces)
+	if part.lines != nil {
 		return
 	}
 	if len(s.rowWise) == 0 || s.rowWise[len(s.rowWise)-1].block != block {
@@ -137,21 +140,21 @@ func (s *splitting) step(ctx context.Context, relax, pull float64, restart []flo
 		prox.apply(s.device, penalty)
 	}
 	if restart != nil {
-		s.restart(restart)
+		s.restart(ctx, restart)
 	}
 	s.copy(s.sum, s.drive)
 	for _, part := range s.parts {
 		s.eachSlot(reflectKernel, part, uniforms{"restart": restart != nil})
 		s.multiply(s.sum, part.transposed, part.rows, true)
 	}
-	s.solver.solve(ctx, s.x, s.sum)
+	s.solver.solve(ctx)
 }
 
 func (s *splitting) eachSlot(k *kernel, part *splitPart, values uniforms) {
 	s.dispatch(k, part.v.Len()/splitGroup, values, part.v, part.y, part.anchor, part.rows, part.penalties)
 }
 
-func (s *splitting) restart(penalty []float64) {
+func (s *splitting) restart(ctx context.Context, penalty []float64) {
 	s.copy(s.origin, s.x)
 	for _, part := range s.parts {
 		var pairs []float64
@@ -162,7 +165,7 @@ func (s *splitting) restart(penalty []float64) {
 		s.write(part.penalties, pairs)
 	}
 	copy(s.penalty, penalty)
-	s.solver.setPenalties(penalty)
+	s.solver.setPenalties(ctx, penalty)
 }
 
 func (s *splitting) measure() backend.Residuals {
@@ -194,7 +197,9 @@ func (s *splitting) measurePart(blocks []backend.BlockResiduals, part *splitPart
 			if moves {
 				blocks[each.block].Merge(backend.BlockResiduals{PrimalMove: p[2], DualMove: p[3]})
 			} else {
-				blocks[each.block].Merge(backend.BlockResiduals{MaxGap: p[0], MaxValue: p[1], Gap: p[2], Multiplier: p[3]})
+				blocks[each.block].Merge(backend.BlockResiduals{
+					MaxGap: p[0], MaxValue: p[1], Gap: p[2], Multiplier: p[3],
+				})
 			}
 		}
 	}

@@ -29,13 +29,6 @@ type Normal struct {
 // Damping is the δ of Normal.
 const Damping = 1e-10
 
-// GradientReduction is the factor by which conjugate gradients cut the residual of the
-// previous x, where a backend uses them. Their error then shrinks along with the steps.
-const GradientReduction = 1e-4
-
-// GradientLimit bounds the iterations of conjugate gradients on n unknowns.
-func GradientLimit(n int) int { return 10*n + 100 }
-
 // NewNormal does the work that does not depend on the penalties. Call Assemble next.
 func NewNormal(p *SplitProblem) *Normal {
 	q := &Normal{
