@@ -36,7 +36,8 @@ type bundledHinge struct {
 	vector      *splitKernels
 	knots, free []uint8
 	scratch     []hingeScratch
-	// stored is the block's, if there is one. A round leaves memory idle, so it fetches the next unit.
+	// stored is splitBlock.stored, or nil outside a solve. A round only computes, so the
+	// next unit's part of it is prefetched meanwhile.
 	stored []float64
 }
 
@@ -105,7 +106,8 @@ func (p *bundledHinge) apply(worker, unit int, y, v []float64, _ float64) {
 	}
 }
 
-// projectLane takes one line out of a bundle, with a knots entry for each of its samples.
+// projectLane projects one line of a bundle by itself; knots has an entry for each of its samples.
+// cycled says that the vector rounds have failed to settle it, so that it needs the safe method.
 func (s *hingeScratch) projectLane(y, v []float64, knots []uint8, lane int, cycled bool) {
 	lineV, lineY := grow(&s.v, len(knots)), grow(&s.y, len(knots))
 	s.isKnot = slices.Grow(s.isKnot[:0], len(knots))[:len(knots)]

@@ -55,7 +55,8 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 				search.picks[k] = -1
 			}
 			search.visit(1, 0, n)
-			if s.Worst[j], s.Picks[j] = search.worst, search.picks; search.worst == s.Floor {
+			s.Worst[j], s.Picks[j] = search.worst, search.picks
+			if search.worst == s.Floor {
 				s.Worst[j] = 0
 			}
 		}

@@ -23,7 +23,8 @@ type splitBlock struct {
 
 func (b *splitBlock) units() int { return len(b.cuts) - 1 }
 
-// unit returns what a unit keeps between sweeps. Each unit's memory follows the last one's.
+// unit returns what a unit keeps between sweeps: its state (see sweep) and its anchor.
+// They lie side by side, unit after unit, so that a sweep reads memory in order.
 func (b *splitBlock) unit(u int) (state, anchor []float64) {
 	lo, hi := b.cuts[u], b.cuts[u+1]
 	return b.stored[2*lo : lo+hi], b.stored[lo+hi : 2*hi]

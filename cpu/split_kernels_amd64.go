@@ -50,7 +50,9 @@ func combineWith(kernel func(dst, x, y *float64, n int, a, b, c float64)) func(d
 	}
 }
 
-func reflectWith(kernel func(v, state, y *float64, n int, relax, penalty float64)) func(v, state, y []float64, relax, penalty float64) {
+func reflectWith(
+	kernel func(v, state, y *float64, n int, relax, penalty float64),
+) func(v, state, y []float64, relax, penalty float64) {
 	return func(v, state, y []float64, relax, penalty float64) {
 		n := len(v) &^ 7
 		reflectPortable(v[n:], state[n:], y[n:], relax, penalty)

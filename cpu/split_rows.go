@@ -43,8 +43,9 @@ func newLatticeRows(lattice backend.Lattice, layout *lanes.Layout, vector *split
 	return m
 }
 
-// planPrefetch spreads the first touches of n unknowns evenly over the bundles before
-// them. The processor foresees no stride longer than a page.
+// planPrefetch lists, for each bundle, the cache lines of x to fetch for the bundles after it. The
+// processor's own prefetcher follows no stride longer than a page. The fetches are spread evenly, since
+// a burst of them would stall as the misses do. Up to cachedValues unknowns stay in the cache anyway.
 func (m *latticeRows) planPrefetch(n int) {
 	const lineValues, cachedValues = 8, 1 << 16
 	if n <= cachedValues {
@@ -64,7 +65,7 @@ func (m *latticeRows) planPrefetch(n int) {
 		needed[u], steps = len(fresh), steps+int(b.length[0])
 	}
 	fresh = slices.Clone(fresh)
-	const lead = 2048
+	const lead = 2048 // the most cache lines fetched before the next bundle needs them
 	done := 0
 	for u := range len(m.bundles) - 1 {
 		pace := 3 * int(m.bundles[u].length[0]) * len(fresh) / (2 * steps)
@@ -92,7 +93,8 @@ func (m *latticeRows) move(slots, x []float64, unit int, together latticeMove, a
 		together(slots, x, &b.first, m.stride, common)
 	}
 	for lane := 0; int(b.length[lane]) > common; lane++ {
-		alone(slots[common*laneCount+lane:], x, int(b.first[lane])+common*m.stride, m.stride, int(b.length[lane])-common)
+		next := int(b.first[lane]) + common*m.stride
+		alone(slots[common*laneCount+lane:], x, next, m.stride, int(b.length[lane])-common)
 	}
 }
 

@@ -26,7 +26,9 @@ type stripStep struct{ used, onward uint8 }
 
 // newStripRows also returns the lanes of each step that are inside a line. It returns
 // nil if the lines gain nothing from strips.
-func newStripRows(lattice backend.Lattice, lines backend.Convex, n int, vector *splitKernels) (m *stripRows, free []uint8) {
+func newStripRows(
+	lattice backend.Lattice, lines backend.Convex, n int, vector *splitKernels,
+) (m *stripRows, free []uint8) {
 	stride := lattice.Stride
 	if vector.gatherStrip == nil || lines.Position != nil || stride < laneCount {
 		return nil, nil

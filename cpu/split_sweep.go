@@ -75,7 +75,8 @@ func (s *splitting) measureUnit(worker, b, unit int) []float64 {
 		v[i], mapped[i] = multiplier, block.penalty*gap
 	}
 	block.residuals[unit] = backend.BlockResiduals{
-		MaxGap: maxGap, MaxValue: maxValue, Gap: gaps, Multiplier: multipliers, PrimalMove: primalMove, DualMove: dualMove,
+		MaxGap: maxGap, MaxValue: maxValue, Gap: gaps, Multiplier: multipliers,
+		PrimalMove: primalMove, DualMove: dualMove,
 	}
 	return mapped
 }

@@ -47,7 +47,8 @@ const (
 
 // Realias implements backend.Alias. Without it, a pass would deliver to the array that b was made for.
 func (b *buffer) Realias(host []float64) {
-	if b.host, b.state = host, onDevice; len(host) != b.length {
+	b.host, b.state = host, onDevice
+	if len(host) != b.length {
 		b.host = nil
 	}
 }
@@ -102,12 +103,16 @@ func (d *device) window(b *buffer, lo, hi int) (v view, skip int) {
 // usable reports whether all is well so far and the view's first n elements exist.
 // Every use of a buffer goes through it, so it also makes an upload that was put off.
 func (d *device) usable(v view, n int) bool {
-	if d.err == nil && (v.buffer.id == 0 || v.buffer.pool != &d.pool || v.lo < 0 || v.lo+n > v.hi || v.hi > v.buffer.length) {
-		d.fail(fmt.Errorf("gpu: %d elements of [%d:%d] are outside a buffer of %d, or it is released or foreign", n, v.lo, v.hi, v.buffer.length))
+	ours := v.buffer.id != 0 && v.buffer.pool == &d.pool
+	inside := v.lo >= 0 && v.lo+n <= v.hi && v.hi <= v.buffer.length
+	if !ours || !inside {
+		d.fail(fmt.Errorf("gpu: %d elements of [%d:%d] are outside a buffer of %d, or it is released or foreign",
+			n, v.lo, v.hi, v.buffer.length))
 	}
 	if b := v.buffer; d.err == nil {
 		state := b.state
-		if b.state = onDevice; state == awaitsUpload {
+		b.state = onDevice
+		if state == awaitsUpload {
 			d.write(b, b.host)
 		}
 	}
@@ -119,6 +124,9 @@ type pool struct {
 	free []block
 }
 
+// mostBytes is more than any card has, and keeps sizes far from overflow.
+const mostBytes = 1 << 46
+
 // idleBytes is how much released memory is kept when none of it fits a request.
 const idleBytes = 64 << 20
 
@@ -128,7 +136,8 @@ func (d *device) alloc(e element, n int) *buffer {
 	if d.err != nil {
 		return b
 	}
-	if bytes := float64(n) * float64(e.bytes()); n < 0 || bytes > 1<<46 || d.about.Software && memory.Check("", bytes) != nil {
+	bytes := float64(n) * float64(e.bytes())
+	if n < 0 || bytes > mostBytes || d.about.Software && memory.Check("", bytes) != nil {
 		d.outOfMemory("there is no room for " + memory.Format(bytes))
 		return b
 	}
@@ -174,7 +183,8 @@ func (d *device) newBlock(size int, usage uint32) block {
 // trimPool deletes the oldest released blocks until at most keep bytes remain.
 func (d *device) trimPool(keep int) {
 	for i, free := range slices.Backward(d.pool.free) {
-		if keep -= free.size; keep < 0 {
+		keep -= free.size
+		if keep < 0 {
 			d.gl.DeleteBuffer(free.id)
 			d.pool.free = slices.Delete(d.pool.free, i, i+1)
 		}

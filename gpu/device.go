@@ -134,7 +134,8 @@ func (d *device) lose(cause string) {
 }
 
 func (d *device) outOfMemory(cause string) {
-	d.fail(fmt.Errorf("%w: %s on %s; use a smaller grid, 32-bit precision or the CPU backend", backend.ErrOutOfMemory, cause, d.about.Name))
+	d.fail(fmt.Errorf("%w: %s on %s; use a smaller grid, 32-bit precision or the CPU backend",
+		backend.ErrOutOfMemory, cause, d.about.Name))
 }
 
 // checkErrors turns OpenGL's error flags, and the log of a debug context, into a failure.

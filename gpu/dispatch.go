@@ -54,7 +54,8 @@ func (d *device) program(k *kernel) gl.Program {
 	}
 	if err != nil {
 		d.gl.DebugErrors() // they repeat the compiler's log
-		d.fail(fmt.Errorf("%w: %s cannot compile %s; update its driver or use the CPU backend: %w", backend.ErrUnavailable, d.about.Name, k.file, err))
+		d.fail(fmt.Errorf("%w: %s cannot compile %s; update its driver or use the CPU backend: %w",
+			backend.ErrUnavailable, d.about.Name, k.file, err))
 		return program
 	}
 	d.programs[k] = program
@@ -105,7 +106,8 @@ func (d *device) dispatch(k *kernel, groups int, values uniforms, buffers ...vie
 		d.meter.countDispatch(count * program.GroupSize)
 		d.marks.groups += uint32(count)
 		d.marks.unchecked = true
-		if d.unflushed += count * program.GroupSize; d.unflushed >= flushInvocations {
+		d.unflushed += count * program.GroupSize
+		if d.unflushed >= flushInvocations {
 			d.gl.Flush()
 			d.unflushed = 0
 		}
@@ -119,9 +121,11 @@ func (d *device) bind(k *kernel, index int, v view) {
 	}
 	switch offset, size := v.span(); {
 	case size > d.limits.BlockBytes:
-		d.outOfMemory(fmt.Sprintf("%s needs a block of %s, over the limit of %s,", k.file, memory.Format(float64(size)), memory.Format(float64(d.limits.BlockBytes))))
+		d.outOfMemory(fmt.Sprintf("%s needs a block of %s, over the limit of %s,",
+			k.file, memory.Format(float64(size)), memory.Format(float64(d.limits.BlockBytes))))
 	case offset%d.limits.Alignment != 0:
-		d.fail(fmt.Errorf("gpu: binding %d of %s starts at byte %d, which is not a multiple of %d", index, k.file, offset, d.limits.Alignment))
+		d.fail(fmt.Errorf("gpu: binding %d of %s starts at byte %d, which is not a multiple of %d",
+			index, k.file, offset, d.limits.Alignment))
 	case size == 0: // OpenGL binds no empty range
 		d.gl.BindRange(gl.ShaderStorageBuffer, index, v.buffer.id, 0, 16)
 	default:
@@ -154,7 +158,8 @@ type marks struct {
 }
 
 func (d *device) startMarks() {
-	if d.marks.block = d.newBlock(16, gl.DynamicCopy); d.err == nil {
+	d.marks.block = d.newBlock(16, gl.DynamicCopy)
+	if d.err == nil {
 		d.gl.Fill(d.marks.id, 0, 16, 0)
 		d.gl.BindRange(gl.AtomicCounterBuffer, 0, d.marks.id, 0, 16)
 	}

@@ -36,14 +36,16 @@ func (s *spy) String(name uint32) string {
 }
 
 func (s *spy) Error() (code uint32) {
-	if code, s.pending = s.pending, 0; code != 0 {
+	code, s.pending = s.pending, 0
+	if code != 0 {
 		return code
 	}
 	return s.Context.Error()
 }
 
 func (s *spy) NewBuffer(size int, usage uint32) uint32 {
-	if s.log = append(s.log, 'n'); s.largestBuffer > 0 && size > s.largestBuffer {
+	s.log = append(s.log, 'n')
+	if s.largestBuffer > 0 && size > s.largestBuffer {
 		s.pending = gl.OutOfMemory
 	}
 	return s.Context.NewBuffer(size, usage)
@@ -57,7 +59,8 @@ func (s *spy) Map(buffer uint32, size int, access uint32) []byte {
 }
 
 func (s *spy) Dispatch(groups int) {
-	if s.log, s.pending = append(s.log, 'd'), s.dispatchFault; !s.dropDispatches {
+	s.log, s.pending = append(s.log, 'd'), s.dispatchFault
+	if !s.dropDispatches {
 		s.Context.Dispatch(groups)
 	}
 	if s.onDispatch != nil {
@@ -95,11 +98,14 @@ func (s *spy) device(t *testing.T) *device {
 }
 
 func TestSelection(t *testing.T) {
-	sources := []gl.Source{{Name: "broken", Open: func(bool) (gl.Context, error) { return nil, errors.New("no driver") }}}
+	sources := []gl.Source{
+		{Name: "broken", Open: func(bool) (gl.Context, error) { return nil, errors.New("no driver") }},
+	}
 	for _, name := range []string{"llvmpipe (LLVM)", "Radeon 780M", "GeForce RTX 4090"} {
 		sources = append(sources, (&spy{name: name}).source(t))
 	}
-	for wanted, index := range map[string]int{"": 2, "1": 1, "3": 3, "geforce": 3, "4090": 3, "LLVM": 1, "0": -1, "7": -1, "Arc": -1} {
+	indices := map[string]int{"": 2, "1": 1, "3": 3, "geforce": 3, "4090": 3, "LLVM": 1, "0": -1, "7": -1, "Arc": -1}
+	for wanted, index := range indices {
 		devices := list(sources, Options{Device: wanted})
 		for i, d := range devices {
 			if d.Selected != (i == index) || d.Selected == (d.PassedOver != "") {
@@ -108,7 +114,8 @@ func TestSelection(t *testing.T) {
 		}
 		d, err := open(sources, Options{Device: wanted})
 		if index < 0 {
-			if !errors.Is(err, backend.ErrUnavailable) || !strings.Contains(err.Error(), "no driver") || !strings.Contains(err.Error(), "Radeon") {
+			if !errors.Is(err, backend.ErrUnavailable) || !strings.Contains(err.Error(), "no driver") ||
+				!strings.Contains(err.Error(), "Radeon") {
 				t.Errorf("%q: %v", wanted, err)
 			}
 			continue
@@ -137,10 +144,10 @@ func TestDriverFaultsAreDeviceFaults(t *testing.T) {
 		"silent failure": {&spy{dropDispatches: true}, backend.ErrLost},
 	} {
 		source := c.spy.source(t)
-		engine := fenchel.NewEngine(fenchel.Config{RequireGPU: true, GPU: backend.NewDriver(func() (backend.Backend, error) {
-			return start(source, Options{Debug: true})
-		})})
-		_, err := engine.Envelope(t.Context(), (*fenchel.Grid)(surface.Noisy(1, 40, 40)), fenchel.EnvelopeOptions{Method: fenchel.Modified})
+		driver := backend.NewDriver(func() (backend.Backend, error) { return start(source, Options{Debug: true}) })
+		engine := fenchel.NewEngine(fenchel.Config{RequireGPU: true, GPU: driver})
+		g := (*fenchel.Grid)(surface.Noisy(1, 40, 40))
+		_, err := engine.Envelope(t.Context(), g, fenchel.EnvelopeOptions{Method: fenchel.Modified})
 		if !errors.Is(err, c.want) || !strings.Contains(err.Error(), "CPU backend") {
 			t.Errorf("%s: %v", name, err)
 		}
@@ -212,7 +219,8 @@ func TestMeasureCountsWhatTheDriverSaw(t *testing.T) {
 		t.Fatal(usage, err)
 	}
 	pass, bytes := usage.Passes[0], int64(8*len(values))
-	if usage.Dispatches != strings.Count(string(s.log), "d") || pass.Dispatches != usage.Dispatches || pass.Kind != "hull" ||
+	if usage.Dispatches != strings.Count(string(s.log), "d") || pass.Dispatches != usage.Dispatches ||
+		pass.Kind != "hull" ||
 		usage.Uploaded != bytes+8*64 || usage.Downloaded != bytes || pass.Nodes != len(values) ||
 		pass.Bytes < 4*bytes || pass.Bytes > 5*bytes || usage.Compute <= 0 {
 		t.Errorf("%+v after the calls %s", usage, s.log)

@@ -81,10 +81,11 @@ func TestPlanDeliversEachResultOnceToItsOwnArray(t *testing.T) {
 	const side = 70
 	var device backend.Backend
 	driver := gputest.Driver(t, gputest.Options{BlockBytes: 17 << 10})
-	engine := fenchel.NewEngine(fenchel.Config{RequireGPU: true, GPU: backend.NewDriver(func() (_ backend.Backend, err error) {
+	watched := backend.NewDriver(func() (_ backend.Backend, err error) {
 		device, err = backend.Open(driver)
 		return device, err
-	})})
+	})
+	engine := fenchel.NewEngine(fenchel.Config{RequireGPU: true, GPU: watched})
 	defer engine.Close()
 	inputs := []*grid.Grid{surface.Noisy(1, side, side), surface.Noisy(2, side, side)}
 	plan, err := engine.NewPlan(inputs[0].Axes, inputs[0].Axes)
@@ -103,7 +104,8 @@ func TestPlanDeliversEachResultOnceToItsOwnArray(t *testing.T) {
 		t.Errorf("%+v, %v", usage, err)
 	}
 	for k, g := range inputs {
-		want, err := (*fenchel.Engine)(nil).Conjugate(t.Context(), (*fenchel.Grid)(g), fenchel.ConjugateOptions{Slopes: g.Axes})
+		options := fenchel.ConjugateOptions{Slopes: g.Axes}
+		want, err := (*fenchel.Engine)(nil).Conjugate(t.Context(), (*fenchel.Grid)(g), options)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -159,7 +161,8 @@ func TestSinglePrecisionError(t *testing.T) {
 		// Rounding the values also moves the estimated slopes, by up to 2⁻²³ of the range over a step.
 		methods := []fenchel.Method{fenchel.Standard, fenchel.Modified, fenchel.Symmetric}
 		for _, method := range methods {
-			check(fmt.Sprint(method), envelope(t, engine, g, method), envelope(t, nil, g, method), 0x1p-23*span*float64(nodes))
+			shift := 0x1p-23 * span * float64(nodes)
+			check(fmt.Sprint(method), envelope(t, engine, g, method), envelope(t, nil, g, method), shift)
 		}
 		// Values that float32 holds exactly leave only the kernels' own error.
 		step := math.Ldexp(1, math.Ilogb(span)-20)
@@ -172,12 +175,15 @@ func TestSinglePrecisionError(t *testing.T) {
 	}
 }
 
-// BenchmarkPass reports the counts in docs/backends.md. Its time is the driver's, which may be a software renderer.
+// BenchmarkPass reports the counts in docs/methods/gpu.md. Its time is the driver's, which may be a software renderer.
 func BenchmarkPass(b *testing.B) {
 	for _, c := range []struct {
 		name            string
 		outer, n, inner int
-	}{{"4096x4096/x", 1, 4096, 4096}, {"4096x4096/y", 4096, 4096, 1}, {"1000000", 1, 1e6, 1}, {"4500x4500/x", 1, 4500, 4500}} {
+	}{
+		{"4096x4096/x", 1, 4096, 4096}, {"4096x4096/y", 4096, 4096, 1},
+		{"1000000", 1, 1e6, 1}, {"4500x4500/x", 1, 4500, 4500},
+	} {
 		for _, kind := range []string{"conjugate", "hull", "survey"} {
 			b.Run(c.name+"/"+kind, func(b *testing.B) {
 				device := gputest.Open(b, gputest.Options{})
@@ -190,7 +196,8 @@ func BenchmarkPass(b *testing.B) {
 					p.Slopes = grid.Linspace(-21, 21, c.n)
 				}
 				var err error
-				if p.Src, err = device.Alloc(len(g.Values)); err == nil {
+				p.Src, err = device.Alloc(len(g.Values))
+				if err == nil {
 					p.Dst, err = device.Alloc(len(g.Values))
 				}
 				if err == nil {

@@ -3,6 +3,16 @@
 //
 // The package builds everywhere. Where OpenGL cannot work (without cgo, on macOS,
 // without a driver) opening it fails, and an automatic engine uses the CPU.
+//
+// For readers of the source:
+//
+//   - Opening: gpu.go picks a context, and device.go gives it a thread.
+//   - Running: buffer.go allocates, transfer.go copies, dispatch.go launches, and meter.go counts.
+//   - A pass: tile.go cuts the array, hulls.go builds the hulls of a tile's lines, and pass.go or
+//     survey.go evaluates them. longline.go joins the parts of a line that exceeds a tile.
+//   - The solver: split.go runs a step, on the layout of split_layout.go and split_matrix.go. It calls
+//     the proximal operators (split_prox.go, hinge.go, split_periodic.go) and the x-update (split_normal.go).
+//   - The pair scan: pairs.go.
 package gpu
 
 import (
@@ -80,7 +90,8 @@ func list(sources []gl.Source, options Options) []Device {
 	devices := make([]Device, len(sources))
 	for i, source := range sources {
 		var d *device
-		if d, devices[i] = try(i, source, options); d != nil {
+		d, devices[i] = try(i, source, options)
+		if d != nil {
 			_ = d.Close()
 		}
 	}
@@ -116,7 +127,8 @@ func try(index int, source gl.Source, options Options) (*device, Device) {
 	}
 	if !matches {
 		_ = d.Close()
-		about.PassedOver = fmt.Sprintf("device %q was asked for, and this is device %d, %s", options.Device, index, about.Name)
+		about.PassedOver = fmt.Sprintf("device %q was asked for, and this is device %d, %s",
+			options.Device, index, about.Name)
 		return nil, about
 	}
 	return d, about
@@ -158,6 +170,9 @@ func open(sources []gl.Source, options Options) (*device, error) {
 }
 
 func isSoftware(renderer string) bool {
-	names := []string{"llvmpipe", "softpipe", "swrast", "swiftshader", "lavapipe", "software rasterizer", "basic render driver"}
-	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(strings.ToLower(renderer), name) })
+	names := []string{
+		"llvmpipe", "softpipe", "swrast", "swiftshader", "lavapipe", "software rasterizer", "basic render driver",
+	}
+	lower := strings.ToLower(renderer)
+	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(lower, name) })
 }

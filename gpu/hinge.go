@@ -37,7 +37,8 @@ func (a *arena) newConvexLines(pieces []*piece, position []float64) *convexLines
 				if lane < len(bundle.Lines) {
 					length = p.lines.Len(int(bundle.Lines[lane]))
 				}
-				table = append(table, int32(p.slot+bundle.Slot+lane), int32(p.layout.Width), int32(length), int32(bundle.Steps))
+				first := int32(p.slot + bundle.Slot + lane)
+				table = append(table, first, int32(p.layout.Width), int32(length), int32(bundle.Steps))
 			}
 		}
 	}
@@ -56,9 +57,12 @@ func (a *arena) newConvexLines(pieces []*piece, position []float64) *convexLines
 // project dispatches until no line is left unfinished.
 func (c *convexLines) project(ctx context.Context, y, v, work *buffer) {
 	budget := min(max(dispatchSteps/c.count, leastLineSteps), mostLineSteps)
-	values := uniforms{"count": c.count, "budget": budget, "resume": false, "uneven": c.positions.Len() > 0, "slack": hinge.Slack}
+	values := uniforms{
+		"count": c.count, "budget": budget, "resume": false, "uneven": c.positions.Len() > 0, "slack": hinge.Slack,
+	}
 	for pending := []int32{0}; c.err == nil && ctx.Err() == nil; values["resume"] = true {
-		c.dispatch(hingeKernel, groupsFor(c.count, splitGroup), values, c.lines, c.cursors, v, y, work, c.bends, c.positions, c.pending)
+		c.dispatch(hingeKernel, groupsFor(c.count, splitGroup), values,
+			c.lines, c.cursors, v, y, work, c.bends, c.positions, c.pending)
 		if c.readInts(pending, c.pending); pending[0] == 0 {
 			return
 		}
@@ -82,7 +86,8 @@ func (d *device) Projector(lines backend.Convex) (backend.Projector, error) {
 	p := &projector{arena: arena{device: d}}
 	err := d.do(func() error {
 		// A window of the caller's buffer may start a little before the piece.
-		for _, each := range cutBlock(0, backend.Block{Prox: lines}, lines.Total(), d.blockDoubles()-d.limits.Alignment/8) {
+		capacity := d.blockDoubles() - d.limits.Alignment/8
+		for _, each := range cutBlock(0, backend.Block{Prox: lines}, lines.Total(), capacity) {
 			slots := len(each.order)
 			p.parts = append(p.parts, projectorPart{
 				firstRow: each.firstRow, endRow: each.endRow,

@@ -9,7 +9,8 @@ import (
 type runKernels struct{ direct, staged *kernel }
 
 func newRunKernels(file string, defines ...string) runKernels {
-	return runKernels{newKernel(file, deviceReal, defines...), newKernel(file, deviceReal, append(defines, "STAGED")...)}
+	staged := newKernel(file, deviceReal, append(defines, "STAGED")...)
+	return runKernels{newKernel(file, deviceReal, defines...), staged}
 }
 
 var (
@@ -67,13 +68,15 @@ func (h hulls) treeBytes() int { return h.items() * 4 * (1 + bridgeWords) }
 // dispatch runs a kernel that includes hulls.glsl, with more buffers from binding 4 on.
 func (h hulls) dispatch(d *device, k *kernel, groups int, values uniforms, more ...viewer) {
 	values["lines"], values["bands"], values["root"] = h.lines, h.bands, 1<<h.depth>>1
-	values["copied"], values["valuesSkip"], values["lineStep"], values["nodeStep"] = h.copied, h.skip, h.lineStep, h.nodeStep
+	values["copied"], values["valuesSkip"] = h.copied, h.skip
+	values["lineStep"], values["nodeStep"] = h.lineStep, h.nodeStep
 	d.dispatch(k, groups, values, append([]viewer{h.values, h.masks, h.bridges, h.x}, more...)...)
 }
 
 // dispatchRuns runs a kernel that includes runs.glsl over an array with lines of length n.
 func (h hulls) dispatchRuns(d *device, k runKernels, array placement, width, n int, values uniforms, more ...viewer) {
-	values["skip"], values["stride"], values["width"], values["lineLength"] = array.skip, min(array.stride, d.reach()), width, n
+	values["skip"], values["stride"] = array.skip, min(array.stride, d.reach())
+	values["width"], values["lineLength"] = width, n
 	values["runBits"] = min(bits.Len(uint(n-1)), bandBits)
 	form := k.direct
 	if width < narrowestRows {
@@ -126,17 +129,20 @@ func (d *device) buildHulls(t tile, n int, x view, source placement, use purpose
 	h.masks = d.reserve(&w.masks, int32s, h.items())
 	h.bridges = d.reserve(&w.bridges, int32s, bridgeWords*h.items())
 	ranges := d.reserve(&w.ranges, d.real, 2*h.items())
-	h.dispatchRuns(d, findBands, source, t.width, n, uniforms{"surveying": use == forSurvey}, source.view, w.flags, ranges)
+	values := uniforms{"surveying": use == forSurvey}
+	h.dispatchRuns(d, findBands, source, t.width, n, values, source.view, w.flags, ranges)
 	d.meter.countWork(h.valueBytes()+h.treeBytes(), 3*bandNodes)
 
 	for level := 0; level < h.depth; level += levelsAtOnce {
 		levels := min(h.depth-level, levelsAtOnce)
 		subtrees := h.lines * groupsFor(h.bands, 1<<(level+levels))
-		h.dispatch(d, findBridges, groupsFor(subtrees<<(levels-1), bridgeGroup), uniforms{"firstLevel": level, "levels": levels})
+		groups := groupsFor(subtrees<<(levels-1), bridgeGroup)
+		h.dispatch(d, findBridges, groups, uniforms{"firstLevel": level, "levels": levels})
 		// On each side, a bridge of level k reads k others, and splits a band at most six times.
 		bytes, turns := 0, 0
 		for k := level; k < level+levels; k++ {
-			bytes += h.lines * groupsFor(h.bands, 2<<k) * 2 * (k*(4*bridgeWords+d.real.bytes()) + 2*(bandBits+1)*d.real.bytes())
+			eachSide := k*(4*bridgeWords+d.real.bytes()) + 2*(bandBits+1)*d.real.bytes()
+			bytes += h.lines * groupsFor(h.bands, 2<<k) * 2 * eachSide
 			turns += 1 + 2*(k+bandBits+1)
 		}
 		d.meter.countWork(bytes, turns)

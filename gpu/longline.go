@@ -105,11 +105,13 @@ func (l *longLine) crossing(segment int) crossing {
 	lo, hi := l.bounds(segment)
 	at := func(k link, i int) float64 { return k.value + float64(k.slope*(l.x[i]-l.x[k.a])) }
 	c := wholeLine
-	k, onChain := slices.BinarySearchFunc(l.chain, segment, func(k link, segment int) int { return k.segment - segment })
+	bySegment := func(k link, segment int) int { return k.segment - segment }
+	k, onChain := slices.BinarySearchFunc(l.chain, segment, bySegment)
 	if k > 0 && k < len(l.chain) {
 		c.enterAt, c.enterValue, c.enterSlope = min(l.chain[k].b, hi)-lo, at(l.chain[k], lo), l.chain[k].slope
 	}
-	if k++; onChain && k < len(l.chain) {
+	k++
+	if onChain && k < len(l.chain) {
 		c.leaveAt, c.leaveValue, c.leaveSlope = max(l.chain[k].a-lo, c.enterAt), at(l.chain[k], hi-1), l.chain[k].slope
 	}
 	return c
@@ -144,7 +146,10 @@ func (p *pass) runLongLines(ctx context.Context) error {
 	})
 }
 
-func (d *device) surveyLongLines(ctx context.Context, src *buffer, lines backend.Lines, s *backend.Survey, fold func(h hulls, startsLine, endsLine bool)) error {
+func (d *device) surveyLongLines(
+	ctx context.Context, src *buffer, lines backend.Lines, s *backend.Survey,
+	fold func(h hulls, startsLine, endsLine bool),
+) error {
 	return d.longLines(ctx, src, lines, func(l *longLine) {
 		last := l.chain[len(l.chain)-1]
 		if len(l.chain) > 1 {

@@ -47,7 +47,8 @@ func (d *device) timed(total *time.Duration, commands func()) {
 	d.meter.timing = true
 	commands()
 	d.meter.timing = false
-	if d.meter.pending = append(d.meter.pending, interval{start, d.gl.Timestamp(), total}); len(d.meter.pending) >= 4096 {
+	d.meter.pending = append(d.meter.pending, interval{start, d.gl.Timestamp(), total})
+	if len(d.meter.pending) >= 4096 {
 		d.collectTimes()
 	}
 }

@@ -32,7 +32,8 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 	return d.do(func() error {
 		tiles := groupsFor(n, pairTile)
 		points, slopes, values := d.alloc(float64s, 4*n), d.alloc(float64s, 4*n), d.alloc(float64s, n)
-		boxes, worst, scores, picks := d.alloc(float64s, 16*tiles), d.alloc(float64s, n), d.alloc(float64s, 4*n), d.alloc(int32s, 4*n)
+		boxes := d.alloc(float64s, 16*tiles)
+		worst, scores, picks := d.alloc(float64s, n), d.alloc(float64s, 4*n), d.alloc(int32s, 4*n)
 		for _, b := range []*buffer{points, slopes, values, boxes, worst, scores, picks} {
 			defer b.Release()
 		}
@@ -48,7 +49,9 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			settings := uniforms{"count": n, "firstTile": first, "endTile": min(first+span, tiles), "threshold": s.Floor}
+			settings := uniforms{
+				"count": n, "firstTile": first, "endTile": min(first+span, tiles), "threshold": s.Floor,
+			}
 			d.dispatch(pairScan, groupsFor(n, 64), settings, points, slopes, values, boxes, worst, scores, picks)
 		}
 		d.read(s.Worst, worst)

@@ -75,7 +75,9 @@ func (d *device) readFlags() int32 {
 
 // sweep builds the hulls of each tile in turn, and calls use with them. A tile of
 // src whose upload was put off is sent while the device works on the one before.
-func (d *device) sweep(ctx context.Context, src *buffer, lines backend.Lines, outLen int, why purpose, use func(tile, hulls)) error {
+func (d *device) sweep(
+	ctx context.Context, src *buffer, lines backend.Lines, outLen int, why purpose, use func(tile, hulls),
+) error {
 	n, x := len(lines.X), d.writeX(lines.X)
 	streamed := src.state == awaitsUpload && src.length == lines.Outer*n*lines.Inner
 	if streamed {

@@ -67,9 +67,11 @@ func run(t *testing.T, d *device, p backend.Pass, values []float64) []float64 {
 		t.Fatal(err)
 	}
 	defer src.Release()
-	if p.Src, p.Dst, p.Last = src, src, true; p.OutLen() != len(p.X) {
+	p.Src, p.Dst, p.Last = src, src, true
+	if p.OutLen() != len(p.X) {
 		result = make([]float64, p.Outer*p.OutLen()*p.Inner)
-		if p.Dst, err = d.Mirror(result); err != nil {
+		p.Dst, err = d.Mirror(result)
+		if err != nil {
 			t.Fatal(err)
 		}
 		defer p.Dst.Release()
@@ -113,7 +115,8 @@ func checkSurvey(t *testing.T, d *device, lines backend.Lines, values []float64)
 	got, err := d.Survey(t.Context(), src, lines)
 	want, _ := reference.Survey(values, lines)
 	near := func(a, b float64) bool { return a == b || math.Abs(a/b-1) <= 1e-13 }
-	if err != nil || !near(got.Lo, want.Lo) || !near(got.Hi, want.Hi) || got.Min != want.Min || got.Max != want.Max || got.Absent != want.Absent {
+	if err != nil || !near(got.Lo, want.Lo) || !near(got.Hi, want.Hi) ||
+		got.Min != want.Min || got.Max != want.Max || got.Absent != want.Absent {
 		t.Fatalf("Survey = %+v, %v; want %+v", got, err, want)
 	}
 }
@@ -138,7 +141,8 @@ func TestLargeAndAdversarialLines(t *testing.T) {
 		d.LowerLimits(c.blockBytes, 0)
 		lines := backend.Lines{Outer: c.outer, Inner: c.inner, X: grid.Linspace(-1, 1, c.n)}
 		for _, p := range c.profiles {
-			t.Run(fmt.Sprintf("%dx%dx%d, block %d, %s", c.outer, c.n, c.inner, c.blockBytes, p.name), func(t *testing.T) {
+			name := fmt.Sprintf("%dx%dx%d, block %d, %s", c.outer, c.n, c.inner, c.blockBytes, p.name)
+			t.Run(name, func(t *testing.T) {
 				values := p.sample(lines)
 				checkSurvey(t, d, lines, values)
 				checkPass(t, d, backend.Pass{Lines: lines}, values, 1e-14)
@@ -191,7 +195,8 @@ func TestNearTiesStayAccurate(t *testing.T) {
 		lines := backend.Lines{Outer: 48, Inner: 1, X: x}
 		var values []float64
 		for range lines.Outer {
-			kink, bend, noise, absent := x[r.IntN(len(x))], float64(r.IntN(3)-1), math.Pow(10, -10-8*r.Float64()), r.Float64()*float64(r.IntN(2))
+			kink, bend := x[r.IntN(len(x))], float64(r.IntN(3)-1)
+			noise, absent := math.Pow(10, -10-8*r.Float64()), r.Float64()*float64(r.IntN(2))
 			for _, at := range x {
 				if v := at/3 + bend*max(at-kink, 0) + noise*r.NormFloat64(); r.Float64() < absent {
 					values = append(values, math.Inf(1))

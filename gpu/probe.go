@@ -18,5 +18,6 @@ func findDeviceFile(dev fs.FS) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w: there is no graphics device in /dev, and a software renderer does not count", backend.ErrUnavailable)
+	return fmt.Errorf("%w: there is no graphics device in /dev, and a software renderer does not count",
+		backend.ErrUnavailable)
 }

@@ -44,7 +44,8 @@ func addUp(d *device, values []float64, turns int) error {
 		b := d.alloc(d.real, len(values))
 		defer b.Release()
 		d.write(b, values)
-		d.dispatch(selfTest, groupsFor(len(values), 64), uniforms{"count": len(values), "turns": turns, "increment": 0.25}, b)
+		settings := uniforms{"count": len(values), "turns": turns, "increment": 0.25}
+		d.dispatch(selfTest, groupsFor(len(values), 64), settings, b)
 		d.read(values, b)
 		return nil
 	})

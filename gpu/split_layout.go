@@ -98,7 +98,8 @@ func countSlots(pieces []*piece) int {
 func (p *piece) inSlots(rows []float64, fallback float64) []float64 {
 	slots := make([]float64, len(p.order))
 	for slot, row := range p.order {
-		if slots[slot] = fallback; row >= 0 && rows != nil {
+		slots[slot] = fallback
+		if row >= 0 && rows != nil {
 			slots[slot] = rows[row]
 		}
 	}

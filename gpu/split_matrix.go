@@ -124,8 +124,11 @@ func (d *device) multiply(dst *buffer, m *matrix, src *buffer, add bool) {
 		target = m.pieces
 	}
 	for _, band := range m.bands {
-		values := uniforms{"count": band.rows, "firstRow": band.firstRow, "ones": band.entry.Len() == 0, "add": add && m.join == nil}
-		d.dispatch(productKernel, groupsFor(band.rows, splitGroup), values, band.start, band.index, band.entry, src, target)
+		values := uniforms{
+			"count": band.rows, "firstRow": band.firstRow, "ones": band.entry.Len() == 0, "add": add && m.join == nil,
+		}
+		d.dispatch(productKernel, groupsFor(band.rows, splitGroup), values,
+			band.start, band.index, band.entry, src, target)
 	}
 	if m.join != nil {
 		d.multiply(dst, m.join, m.pieces, add)

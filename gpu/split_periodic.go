@@ -27,7 +27,8 @@ func (a *arena) newPeriodicLines(offsets backend.Offsets) lineProjector {
 	for line := range offsets.Count() {
 		n := offsets.Len(line)
 		if n < periodic.MinLength || n > periodic.MaxLength {
-			a.fail(fmt.Errorf("%w: it projects loops of %d to %d samples, not %d", backend.ErrUnavailable, periodic.MinLength, periodic.MaxLength, n))
+			a.fail(fmt.Errorf("%w: it projects loops of %d to %d samples, not %d",
+				backend.ErrUnavailable, periodic.MinLength, periodic.MaxLength, n))
 			return nil
 		}
 		if _, known := tableStart[n]; !known {
@@ -37,7 +38,8 @@ func (a *arena) newPeriodicLines(offsets backend.Offsets) lineProjector {
 			}
 		}
 		longest = max(longest, n)
-		loops = append(loops, offsets[line], int32(n), tableStart[n], 0, 1, int32(n), 0, 0) // a Loop with a knot at every sample
+		// A Loop with a knot at every sample.
+		loops = append(loops, offsets[line], int32(n), tableStart[n], 0, 1, int32(n), 0, 0)
 	}
 	// Many loops get fewer steps each, so that a dispatch stays short on a card with slow doubles.
 	budget := min(periodicBudget, 1<<25/max(offsets.Count(), 1))
@@ -52,7 +54,8 @@ func (a *arena) newPeriodicLines(offsets backend.Offsets) lineProjector {
 func (p *periodicLines) project(ctx context.Context, y, v, work *buffer) {
 	values := uniforms{"count": p.count, "rounds": p.rounds, "blockRounds": periodic.BlockRounds, "resume": false}
 	for pending := []int32{0}; p.err == nil && ctx.Err() == nil; values["resume"] = true {
-		p.dispatch(periodicKernel, groupsFor(p.count, splitGroup), values, p.loops, v, y, work, p.extra, p.marks, p.table, p.pending)
+		p.dispatch(periodicKernel, groupsFor(p.count, splitGroup), values,
+			p.loops, v, y, work, p.extra, p.marks, p.table, p.pending)
 		if p.readInts(pending, p.pending); pending[0] == 0 {
 			return
 		}

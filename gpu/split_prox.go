@@ -75,7 +75,8 @@ func (r *rowProx) addPart(a *arena, prox backend.Prox, part *splitPart) {
 
 func (r *rowProx) apply(d *device, penalty float64) {
 	if r.kind == backend.LInf {
-		r.level = backend.ClipLevel(r.level, penalty, func(level float64) (float64, float64) { return r.above(d, level) })
+		above := func(level float64) (float64, float64) { return r.above(d, level) }
+		r.level = backend.ClipLevel(r.level, penalty, above)
 	}
 	for _, part := range r.parts {
 		values := uniforms{"count": part.rows, "kind": int(r.kind), "inversePenalty": 1 / penalty, "level": r.level}
@@ -86,7 +87,8 @@ func (r *rowProx) apply(d *device, penalty float64) {
 func (r *rowProx) above(d *device, level float64) (excess, slope float64) {
 	for _, part := range r.parts {
 		groups := reductionGroups(part.rows)
-		d.dispatch(clipLevelKernel, groups, uniforms{"count": part.rows, "groups": groups, "level": level}, part.v, r.partials.slice(0, 2*groups), part.first, part.second)
+		d.dispatch(clipLevelKernel, groups, uniforms{"count": part.rows, "groups": groups, "level": level},
+			part.v, r.partials.slice(0, 2*groups), part.first, part.second)
 		sums := make([]float64, 2*groups)
 		d.read(sums, r.partials)
 		for group := range groups {

@@ -28,7 +28,8 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 		d.write(totals, minima)
 		fold := func(h hulls, startsLine, endsLine bool) {
 			ranges := d.work.ranges.slice(0, 2*h.items())
-			h.dispatch(d, foldSurvey, groupsFor(h.items(), bandGroup), uniforms{"startsLine": startsLine, "endsLine": endsLine}, ranges, totals)
+			values := uniforms{"startsLine": startsLine, "endsLine": endsLine}
+			h.dispatch(d, foldSurvey, groupsFor(h.items(), bandGroup), values, ranges, totals)
 			d.meter.countWork(4*h.items()*d.real.bytes(), 2*h.depth+4+bandGroup)
 		}
 		if len(lines.X) > d.tileNodes() {
@@ -44,7 +45,8 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 			s.Lo, s.Hi, s.Min, s.Max = min(s.Lo, m[0]), max(s.Hi, -m[1]), min(s.Min, m[2]), max(s.Max, -m[3])
 		}
 		flags := d.readFlags()
-		if s.Absent = flags&sawAbsent != 0; flags&sawBadValue != 0 {
+		s.Absent = flags&sawAbsent != 0
+		if flags&sawBadValue != 0 {
 			return backend.ErrBadValue
 		}
 		return nil

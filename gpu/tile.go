@@ -49,7 +49,8 @@ func tiles(lines backend.Lines, limit int) iter.Seq[tile] {
 		}
 		for outer := 0; outer < lines.Outer; outer += outers {
 			for column := 0; column < lines.Inner; column += width {
-				if !yield(tile{outer, min(outers, lines.Outer-outer), column, min(width, lines.Inner-column), lines.Inner}) {
+				next := tile{outer, min(outers, lines.Outer-outer), column, min(width, lines.Inner-column), lines.Inner}
+				if !yield(next) {
 					return
 				}
 			}

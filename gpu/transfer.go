@@ -168,7 +168,8 @@ func (d *device) finishFetch() {
 
 func (d *device) deliver(b *buffer) {
 	f := d.staging.inFlight
-	if d.staging.inFlight = (delivery{}); f.host == nil {
+	d.staging.inFlight = (delivery{})
+	if f.host == nil {
 		return
 	}
 	if !d.gl.Wait(f.fence) {

@@ -37,7 +37,9 @@ void split(int line, inout Part part, bool onLeft) {
 	if (part.empty) return;
 	// Where the data are convex the edge nearest the cut settles a band at once, so it is tried first.
 	uint lower = lowerHalf(part.mask);
-	if (entering && lower != part.mask) lower = onLeft ? part.mask ^ (1u << findMSB(part.mask)) : 1u << findLSB(part.mask);
+	if (entering && lower != part.mask) {
+		lower = onLeft ? part.mask ^ (1u << findMSB(part.mask)) : 1u << findLSB(part.mask);
+	}
 	part.a = part.b = part.band * 32 + findMSB(lower);
 	if (lower != part.mask) {
 		part.b = part.band * 32 + findLSB(part.mask ^ lower);

@@ -139,7 +139,8 @@ void substitute() {
 
 // Adds and drops knots, and finds the widest gap between the new ones.
 void revise() {
-	bool bold = loop.solves < blockRounds, dropping = bold || !missing, stepping = !dropping && loop.phase == DESCENDING;
+	bool bold = loop.solves < blockRounds, dropping = bold || !missing;
+	bool stepping = !dropping && loop.phase == DESCENDING;
 	bool exhausted = !missing && loop.solves > 50 * loop.count; // by rounding alone
 	int left = loop.knots, kept = 0, firstKept = 0, previous = 0, widest = 0, widestEnd = 0;
 	for (int position = 0; position < loop.count; position++) {
@@ -149,7 +150,8 @@ void revise() {
 			knot = stepping ? i == blocking : mark[i] == WANTED;
 			extra[i] = max(stepping ? extra[i] + stepLength * (work[i] - extra[i]) : work[i], 0.0LF);
 		} else if (dropping && !exhausted) {
-			double kink = (y[slot((position > 0 ? position : loop.count) - 1)] - y[i]) + (y[slot(position + 1)] - y[i]) + bend * y[i];
+			double kink = (y[slot((position > 0 ? position : loop.count) - 1)] - y[i]) + (y[slot(position + 1)] - y[i])
+				+ bend * y[i];
 			// Two knots that are not antipodal must stay.
 			bool othersAntipodal = 2 * loop.lastGap == loop.count && position != 0 && position != loop.lastGap;
 			if (kink < -4.0LF * noise && (left > 3 || left == 3 && loop.knots == 3 && !othersAntipodal)) {
@@ -165,7 +167,10 @@ void revise() {
 		previous = position;
 		kept++;
 	}
-	if (firstKept + loop.count - previous > widest) { widest = firstKept + loop.count - previous; widestEnd = firstKept; }
+	if (firstKept + loop.count - previous > widest) {
+		widest = firstKept + loop.count - previous;
+		widestEnd = firstKept;
+	}
 	if (!missing && left == loop.knots) loop.phase = FINISHED;
 	else if (!bold && !missing) loop.phase = DESCENDING;
 	loop.start = slot(widestEnd) - loop.first;

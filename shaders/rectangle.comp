@@ -8,6 +8,8 @@ uniform int rows, width, destinationSkip, destinationStride, sourceSkip, sourceS
 void run() {
 	for (int turn = 0; turn < 8; turn++) {
 		int word = (GROUP * 8 + turn) * 256 + LANE, row = word / width, column = word - row * width;
-		if (row < rows) destination[destinationSkip + row * destinationStride + column] = source[sourceSkip + row * sourceStride + column];
+		if (row >= rows) continue;
+		WORD value = source[sourceSkip + row * sourceStride + column];
+		destination[destinationSkip + row * destinationStride + column] = value;
 	}
 }

@@ -3,6 +3,11 @@
 // A .comp file declares its group size, buffers and uniforms, and defines void run().
 // prelude.glsl goes before it and epilogue.glsl, which holds main, after it.
 // A line of the form #include "name.glsl" is replaced by that file.
+//
+//   - A pass builds hulls (hulls.glsl) in bands.comp and bridges.comp. conjugate.comp, hull.comp or
+//     survey.comp then reads them. rectangle.comp packs the tiles of large arrays.
+//   - A solver step is the split_*.comp files, with hinge.comp and periodic.comp to project lines.
+//   - A pair scan is pairs_bound.comp and then pairs_scan.comp.
 package shaders
 
 import (

@@ -1,5 +1,14 @@
 // Package backend is the contract between the algorithms and the devices.
 // A backend holds buffers and coarse kernels, and no method logic.
+//
+//   - backend.go: devices, their buffers and their faults; meter.go: accounts of their work.
+//   - transform.go: passes and surveys of the Legendre–Fenchel transform.
+//   - split.go: the steps of the SDMM solver, on a problem (split_problem.go, split_check.go).
+//   - pairs.go: the scan of all pairs of points for b-convexity.
+//
+// What the backends would otherwise each write is here too: the matrix of the solver's x-update
+// (split_normal.go), the ways to solve with it (split_coupled.go), and the level at which
+// an L∞ distance clips (split_level.go).
 package backend
 
 import "errors"

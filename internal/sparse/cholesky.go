@@ -58,7 +58,8 @@ func (c *Cholesky) allocate() error {
 	for _, node := range c.nodes {
 		values, rows, tallest = values+node.width*len(node.rows), rows+len(node.rows), max(tallest, len(node.rows))
 	}
-	if err := memory.Check(fmt.Sprintf("factoring a system of %d unknowns", len(c.order)), 8*float64(values)); err != nil {
+	what := fmt.Sprintf("factoring a system of %d unknowns", len(c.order))
+	if err := memory.Check(what, 8*float64(values)); err != nil {
 		return err
 	}
 	valuePool, rowPool := memory.Floats(values), make([]int32, 0, rows)

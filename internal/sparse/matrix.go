@@ -1,5 +1,12 @@
 // Package sparse holds compressed sparse row matrices and a sparse Cholesky
 // factorisation. Mismatched dimensions are the caller's bug and panic, as in gonum.
+//
+// Matrices are built and applied in matrix.go, and multiplied and summed in product.go. To factor one:
+//
+//  1. Order the unknowns so that the factor stays sparse (order.go).
+//  2. Find the factor's pattern, as runs of like columns called supernodes (symbolic.go).
+//  3. Compute its values (cholesky.go). Only this step is repeated when the values change.
+//  4. Solve by forward and backward substitution (solve.go).
 package sparse
 
 import "slices"
@@ -25,7 +32,8 @@ func Diagonal(d []float64) *Matrix {
 	for i := range start {
 		start[i] = int32(i)
 	}
-	return &Matrix{Rows: len(d), Cols: len(d), Start: start, Index: slices.Clone(start[:len(d)]), Value: slices.Clone(d)}
+	index := slices.Clone(start[:len(d)])
+	return &Matrix{Rows: len(d), Cols: len(d), Start: start, Index: index, Value: slices.Clone(d)}
 }
 
 // AppendRow adds a short row. Its columns may come in any order; repeats are

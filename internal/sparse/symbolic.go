@@ -48,7 +48,8 @@ func postorder(order, parent []int32) []int32 {
 	n := int32(len(order))
 	size := make([]int32, n)
 	for j, p := range parent {
-		if size[j]++; p >= 0 {
+		size[j]++
+		if p >= 0 {
 			size[p] += size[j]
 		}
 	}

@@ -52,7 +52,8 @@ func bind(lookUp func(name string) unsafe.Pointer, destroy func(), debug bool) (
 	c := &context{t: new(C.table), destroy: destroy}
 	for i := range c.t.at {
 		name := C.GoString(C.functionName(C.int(i)))
-		if c.t.at[i] = lookUp(name); c.t.at[i] == nil {
+		c.t.at[i] = lookUp(name)
+		if c.t.at[i] == nil {
 			destroy()
 			return nil, fmt.Errorf("the driver lacks %s; install one with OpenGL 4.3", name)
 		}
@@ -134,12 +135,14 @@ func (c *context) Read(data []byte, buffer uint32, offset int) {
 func (c *context) Copy(dst uint32, dstOffset int, src uint32, srcOffset, size int) {
 	C.callBindBuffer(c.t, copyReadBuffer, C.uint32_t(src))
 	C.callBindBuffer(c.t, copyWriteBuffer, C.uint32_t(dst))
-	C.callCopyBufferSubData(c.t, copyReadBuffer, copyWriteBuffer, C.intptr_t(srcOffset), C.intptr_t(dstOffset), C.intptr_t(size))
+	C.callCopyBufferSubData(c.t, copyReadBuffer, copyWriteBuffer,
+		C.intptr_t(srcOffset), C.intptr_t(dstOffset), C.intptr_t(size))
 }
 
 func (c *context) Fill(buffer uint32, offset, size int, word uint32) {
 	C.callBindBuffer(c.t, copyWriteBuffer, C.uint32_t(buffer))
-	C.callClearBufferSubData(c.t, copyWriteBuffer, r32UI, C.intptr_t(offset), C.intptr_t(size), redInteger, typeUnsignedInt, unsafe.Pointer(&word))
+	C.callClearBufferSubData(c.t, copyWriteBuffer, r32UI, C.intptr_t(offset), C.intptr_t(size),
+		redInteger, typeUnsignedInt, unsafe.Pointer(&word))
 }
 
 func (c *context) Map(buffer uint32, size int, access uint32) []byte {
@@ -157,7 +160,8 @@ func (c *context) Unmap(buffer uint32) bool {
 }
 
 func (c *context) BindRange(target uint32, index int, buffer uint32, offset, size int) {
-	C.callBindBufferRange(c.t, C.uint32_t(target), C.uint32_t(index), C.uint32_t(buffer), C.intptr_t(offset), C.intptr_t(size))
+	C.callBindBufferRange(c.t, C.uint32_t(target), C.uint32_t(index), C.uint32_t(buffer),
+		C.intptr_t(offset), C.intptr_t(size))
 }
 
 func (c *context) Compile(source string) (Program, error) {

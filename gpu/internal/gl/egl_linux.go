@@ -10,23 +10,29 @@ package gl
 static void *eglLookUp(void *f, const char *name) { return ((void *(*)(const char *))f)(name); }
 static int32_t eglError(void *f) { return ((int32_t (*)(void))f)(); }
 static unsigned eglRelease(void *f) { return ((unsigned (*)(void))f)(); }
-static const char *eglString(void *f, uintptr_t of, int32_t name) { return ((const char *(*)(void *, int32_t))f)((void *)of, name); }
+static const char *eglString(void *f, uintptr_t of, int32_t name) {
+	return ((const char *(*)(void *, int32_t))f)((void *)of, name);
+}
 static unsigned eglDevices(void *f, int32_t max, uintptr_t *devices, int32_t *count) {
 	return ((unsigned (*)(int32_t, void **, int32_t *))f)(max, (void **)devices, count);
 }
 static uintptr_t eglDisplay(void *f, unsigned platform, uintptr_t native) {
 	return (uintptr_t)((void *(*)(unsigned, void *, const int32_t *))f)(platform, (void *)native, NULL);
 }
-static unsigned eglInit(void *f, uintptr_t display) { return ((unsigned (*)(void *, int32_t *, int32_t *))f)((void *)display, NULL, NULL); }
+static unsigned eglInit(void *f, uintptr_t display) {
+	return ((unsigned (*)(void *, int32_t *, int32_t *))f)((void *)display, NULL, NULL);
+}
 static unsigned eglBind(void *f, unsigned api) { return ((unsigned (*)(unsigned))f)(api); }
 static uintptr_t eglConfig(void *f, uintptr_t display, const int32_t *attributes) {
 	void *config = NULL;
 	int32_t count = 0;
-	((unsigned (*)(void *, const int32_t *, void **, int32_t, int32_t *))f)((void *)display, attributes, &config, 1, &count);
+	((unsigned (*)(void *, const int32_t *, void **, int32_t, int32_t *))f)(
+		(void *)display, attributes, &config, 1, &count);
 	return count > 0 ? (uintptr_t)config : 0;
 }
 static uintptr_t eglCreate(void *f, uintptr_t display, uintptr_t config, const int32_t *attributes) {
-	return (uintptr_t)((void *(*)(void *, void *, void *, const int32_t *))f)((void *)display, (void *)config, NULL, attributes);
+	return (uintptr_t)((void *(*)(void *, void *, void *, const int32_t *))f)(
+		(void *)display, (void *)config, NULL, attributes);
 }
 static unsigned eglCurrent(void *f, uintptr_t display, uintptr_t context) {
 	return ((unsigned (*)(void *, void *, void *, void *))f)((void *)display, NULL, NULL, (void *)context);
@@ -117,7 +123,8 @@ func eglSources() []Source {
 	extensions := strings.Fields(C.GoString(C.eglString(l.symbol("eglQueryString"), 0, eglExtensions)))
 	var sources []Source
 	add := func(name string, platform C.unsigned, native C.uintptr_t) {
-		sources = append(sources, Source{name, func(debug bool) (Context, error) { return l.open(platform, native, debug) }})
+		open := func(debug bool) (Context, error) { return l.open(platform, native, debug) }
+		sources = append(sources, Source{name, open})
 	}
 	if query := l.lookUp("eglQueryDevicesEXT"); query != nil && slices.Contains(extensions, "EGL_EXT_platform_device") {
 		var devices [64]C.uintptr_t
@@ -152,7 +159,8 @@ func (l library) open(platform C.unsigned, native C.uintptr_t, debug bool) (Cont
 		return nil, l.failure("its driver has no desktop OpenGL")
 	}
 	// No surface is made, so any config will do, or none under EGL_KHR_no_config_context.
-	config := C.eglConfig(l.symbol("eglChooseConfig"), display, &[]C.int32_t{eglSurfaceType, 0, eglRenderableType, eglOpenGLBit, eglNone}[0])
+	wanted := []C.int32_t{eglSurfaceType, 0, eglRenderableType, eglOpenGLBit, eglNone}
+	config := C.eglConfig(l.symbol("eglChooseConfig"), display, &wanted[0])
 	attributes := []C.int32_t{eglContextMajorVersion, 4, eglContextMinorVersion, 3}
 	if debug {
 		attributes = append(attributes, eglContextFlags, eglContextDebugBit)

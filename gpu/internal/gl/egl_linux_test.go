@@ -18,7 +18,8 @@ func TestProgramStartsWithoutOpenGL(t *testing.T) {
 	}
 	defer self.Close()
 	libraries, err := self.ImportedLibraries()
-	if needed := strings.Join(libraries, " "); err != nil || strings.Contains(needed, "GL") || strings.Contains(needed, "libX") {
+	needed := strings.Join(libraries, " ")
+	if err != nil || strings.Contains(needed, "GL") || strings.Contains(needed, "libX") {
 		t.Errorf("the program needs %s; error: %v", needed, err)
 	}
 }

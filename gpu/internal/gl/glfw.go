@@ -75,7 +75,8 @@ func openWindow(debug bool) (Context, error) {
 		}
 		for _, robustness := range []int{glfw.LoseContextOnReset, glfw.NoRobustness} {
 			glfw.WindowHint(glfw.ContextRobustness, robustness)
-			if window, err = glfw.CreateWindow(1, 1, "fenchel", nil, nil); err == nil {
+			window, err = glfw.CreateWindow(1, 1, "fenchel", nil, nil)
+			if err == nil {
 				openWindows++
 				break
 			}
@@ -83,7 +84,9 @@ func openWindow(debug bool) (Context, error) {
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("no hidden window could be opened (%w); it needs a display and a driver with OpenGL 4.3", err)
+		return nil, fmt.Errorf(
+			"no hidden window could be opened (%w); it needs a display and a driver with OpenGL 4.3", err,
+		)
 	}
 	destroy := func() {
 		_ = guard(func() error { glfw.DetachCurrentContext(); return nil })

@@ -50,7 +50,8 @@ func PairScanner(t *testing.T, b backend.Backend) {
 func newPairScan(n, dim int, shape func(float64, *rand.Rand) (float64, float64)) *backend.PairScan {
 	r := rand.New(rand.NewPCG(uint64(n), uint64(dim)))
 	s := &backend.PairScan{
-		Points: make([][4]float64, n), Slopes: make([][4]float64, n), Values: make([]float64, n), Floor: 1e-3 * float64(n%2),
+		Points: make([][4]float64, n), Slopes: make([][4]float64, n), Values: make([]float64, n),
+		Floor: 1e-3 * float64(n%2),
 		Worst: slices.Repeat([]float64{guardValue}, n), Picks: make([][backend.PairPicks]int32, n),
 	}
 	for j := range n {

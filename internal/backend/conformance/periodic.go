@@ -85,7 +85,8 @@ func loops(lengths []int, r *rand.Rand) (lines backend.Offsets, v []float64) {
 // projectLoops reads the projection y off the first step, which takes x = v to 2y − v.
 func projectLoops(t *testing.T, b backend.Backend, lines backend.Offsets, v []float64) []float64 {
 	t.Helper()
-	s, err := b.Split(&backend.SplitProblem{N: len(v), Blocks: []backend.Block{{Map: backend.Identity{}, Prox: backend.Periodic{Offsets: lines}}}}, v)
+	blocks := []backend.Block{{Map: backend.Identity{}, Prox: backend.Periodic{Offsets: lines}}}
+	s, err := b.Split(&backend.SplitProblem{N: len(v), Blocks: blocks}, v)
 	if err != nil {
 		t.Fatal(err)
 	}

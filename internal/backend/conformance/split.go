@@ -104,8 +104,12 @@ func coupledProblem(r *rand.Rand) *backend.SplitProblem {
 		Blocks: []backend.Block{
 			{Map: randomMap(lines.Total(), 3, 3, false, r), Prox: lines},
 			{Map: randomMap(lines.Total(), 0, 9, false, r), Prox: lines},
-			{Map: randomMap(tall, 4, 4, true, r), Prox: backend.Box{Lower: randomValues(tall, -1, 0, r), Upper: randomValues(tall, 0, 1, r)}},
-			{Map: randomMap(tall, 1, 2, false, r), Prox: backend.Distance{Norm: backend.LInf, Target: randomValues(tall, -1, 1, r)}},
+			{Map: randomMap(tall, 4, 4, true, r), Prox: backend.Box{
+				Lower: randomValues(tall, -1, 0, r), Upper: randomValues(tall, 0, 1, r),
+			}},
+			{Map: randomMap(tall, 1, 2, false, r), Prox: backend.Distance{
+				Norm: backend.LInf, Target: randomValues(tall, -1, 1, r),
+			}},
 		},
 	}
 }
@@ -159,7 +163,8 @@ func checkCancelled(t *testing.T, b backend.Backend, r *rand.Rand) {
 	defer s.Release()
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	if _, err := s.Iterate(ctx, backend.Batch{Pull: []float64{0}, Restart: randomValues(len(p.Blocks), 1, 1, r)}); !errors.Is(err, context.Canceled) {
+	batch := backend.Batch{Pull: []float64{0}, Restart: randomValues(len(p.Blocks), 1, 1, r)}
+	if _, err := s.Iterate(ctx, batch); !errors.Is(err, context.Canceled) {
 		t.Errorf("got error %v", err)
 	}
 	x := make([]float64, p.N)

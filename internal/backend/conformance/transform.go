@@ -1,5 +1,8 @@
 // Package conformance holds the tests that every backend must pass. Each
 // compares a kernel with package reference on seeded inputs around block edges.
+//
+// The files are passes and surveys (transform.go), solver steps (split.go), the projections
+// of open and closed lines (hinge.go, periodic.go), and the pair scan (pairs.go).
 package conformance
 
 import (
@@ -71,7 +74,8 @@ func Transformer(t *testing.T, b backend.Backend) {
 				}
 				checkSurvey(t, b, profile.name, lines, src)
 				checkPass(t, b, profile.name+", hull", r, backend.Pass{Lines: lines}, src)
-				checkPass(t, b, profile.name+", conjugate", r, backend.Pass{Lines: lines, Slopes: randomAxis(r, l.slopes, 6)}, src)
+				conjugate := backend.Pass{Lines: lines, Slopes: randomAxis(r, l.slopes, 6)}
+				checkPass(t, b, profile.name+", conjugate", r, conjugate, src)
 			}
 			checkBadValues(t, b, r, l)
 		})
@@ -105,7 +109,8 @@ func checkSurvey(t *testing.T, b backend.Backend, name string, lines backend.Lin
 	got, err := b.Survey(context.Background(), buffer, lines)
 	want, _ := reference.Survey(src, lines)
 	near := func(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-12*(1+min(math.Abs(a), math.Abs(b))) }
-	if err != nil || !near(got.Lo, want.Lo) || !near(got.Hi, want.Hi) || got.Min != want.Min || got.Max != want.Max || got.Absent != want.Absent {
+	if err != nil || !near(got.Lo, want.Lo) || !near(got.Hi, want.Hi) ||
+		got.Min != want.Min || got.Max != want.Max || got.Absent != want.Absent {
 		t.Errorf("%s: Survey = %+v, %v; want %+v", name, got, err, want)
 	}
 }
@@ -125,7 +130,8 @@ func checkPass(t *testing.T, b backend.Backend, name string, r *rand.Rand, p bac
 	}
 	p.Dst = mustImport(t, b, want)
 	defer p.Dst.Release()
-	if p.Src = p.Dst; !inPlace {
+	p.Src = p.Dst
+	if !inPlace {
 		p.Src = mustImport(t, b, src)
 		defer p.Src.Release()
 	}

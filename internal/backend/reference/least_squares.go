@@ -15,6 +15,7 @@ import (
 func leastSquares(columns *mat.Dense, v []float64) []float64 {
 	_, n := columns.Dims()
 	solution, work := slices.Clone(v), make([]float64, 2*n)
-	lapack64.Gels(blas.NoTrans, mat.DenseCopyOf(columns).RawMatrix(), mat.NewDense(len(v), 1, solution).RawMatrix(), work, len(work))
+	right := mat.NewDense(len(v), 1, solution).RawMatrix()
+	lapack64.Gels(blas.NoTrans, mat.DenseCopyOf(columns).RawMatrix(), right, work, len(work))
 	return solution[:n]
 }

@@ -46,7 +46,8 @@ func NearestSupport(v []float64) []float64 {
 				lambda[k] += step * (trial[i] - lambda[k])
 			}
 			if blocking >= 0 {
-				if lambda[free[blocking]] = 0; free[blocking] == worst && step == 0 { // its kink was rounding
+				lambda[free[blocking]] = 0
+				if free[blocking] == worst && step == 0 { // its kink was rounding
 					return y
 				}
 				free = slices.Delete(free, blocking, blocking+1)

@@ -46,7 +46,8 @@ func nearestIncreasing(y, v []float64) {
 	for len(v) > 0 {
 		least, count, sum := math.Inf(1), 0, 0.0
 		for i, value := range v {
-			if sum += value; sum/float64(i+1) <= least {
+			sum += value
+			if sum/float64(i+1) <= least {
 				least, count = sum/float64(i+1), i+1
 			}
 		}

@@ -34,7 +34,9 @@ func (Splitter) Split(p *backend.SplitProblem, start []float64) (backend.Splitti
 	s := &splitting{problem: p, x: slices.Clone(start), kept: slices.Clone(start)}
 	for _, block := range p.Blocks {
 		rows := block.Sparse(p.N).Matrix
-		s.blocks = append(s.blocks, &splitBlock{rows: rows, prox: block.Prox, v: rows.Apply(start), y: rows.Apply(start), anchor: rows.Apply(start)})
+		s.blocks = append(s.blocks, &splitBlock{
+			rows: rows, prox: block.Prox, v: rows.Apply(start), y: rows.Apply(start), anchor: rows.Apply(start),
+		})
 	}
 	return s, nil
 }

@@ -1,5 +1,9 @@
 // Package reference states each kernel in plain serial Go on slices. The
 // backends are tested against it, and it is tested against brute force.
+//
+// Passes and surveys are in transform.go, and device.go makes a backend of them. A solver step
+// (split.go) calls the proximal operators (prox.go), of which two are least-squares fits
+// (hinge.go, periodic.go, least_squares.go). The pair scan is in pairs.go.
 package reference
 
 import (
@@ -66,7 +70,8 @@ func Survey(src []float64, lines backend.Lines) (backend.Survey, error) {
 				s.Min, s.Max = min(s.Min, line[i]), max(s.Max, line[i])
 			}
 		}
-		if hull = lowerHull(hull[:0], lines.X, line); len(hull) > 1 {
+		hull = lowerHull(hull[:0], lines.X, line)
+		if len(hull) > 1 {
 			s.Lo = min(s.Lo, slope(lines.X, line, hull[0], hull[1]))
 			s.Hi = max(s.Hi, slope(lines.X, line, hull[len(hull)-2], hull[len(hull)-1]))
 		}

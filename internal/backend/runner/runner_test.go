@@ -37,18 +37,23 @@ func TestChoiceOfBackend(t *testing.T) {
 		{name: "software", software: true, work: GPUThreshold, visits: "[cpu cpu]", warnings: 1},
 		{name: "missing", work: GPUThreshold, onOpen: backend.ErrUnavailable, visits: "[cpu cpu]", warnings: 1},
 		{name: "no hardware", work: GPUThreshold, onProbe: backend.ErrUnavailable, visits: "[cpu cpu]", warnings: 1},
-		{name: "required, no hardware", software: true, require: true, onProbe: backend.ErrUnavailable, visits: "[gpu gpu]"},
-		{name: "out of memory", work: GPUThreshold, onGPU: backend.ErrOutOfMemory, visits: "[gpu cpu gpu cpu]", warnings: 1},
+		{name: "required, no hardware", software: true, require: true, onProbe: backend.ErrUnavailable,
+			visits: "[gpu gpu]"},
+		{name: "out of memory", work: GPUThreshold, onGPU: backend.ErrOutOfMemory,
+			visits: "[gpu cpu gpu cpu]", warnings: 1},
 		{name: "lost", work: GPUThreshold, onGPU: backend.ErrLost, visits: "[gpu cpu cpu]", warnings: 1},
 		{name: "bad input", work: GPUThreshold, onGPU: errInput, visits: "[gpu gpu]", want: errInput},
 		{name: "required software", software: true, require: true, visits: "[gpu gpu]"},
-		{name: "required and missing", require: true, onOpen: backend.ErrUnavailable, visits: "[]", want: backend.ErrUnavailable},
+		{name: "required and missing", require: true, onOpen: backend.ErrUnavailable,
+			visits: "[]", want: backend.ErrUnavailable},
 		{name: "required and lost", require: true, onGPU: backend.ErrLost, visits: "[gpu gpu]", want: backend.ErrLost},
 	}
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			var visits, warnings []string
-			driver := backend.NewDriver(func() (backend.Backend, error) { return fakeGPU{software: c.software}, c.onOpen })
+			driver := backend.NewDriver(func() (backend.Backend, error) {
+				return fakeGPU{software: c.software}, c.onOpen
+			})
 			r := New(Config{
 				GPU:        backend.WithProbe(driver, func() error { return c.onProbe }),
 				RequireGPU: c.require, Warn: func(message string) { warnings = append(warnings, message) },
@@ -56,12 +61,14 @@ func TestChoiceOfBackend(t *testing.T) {
 			defer r.Close()
 			for range 2 {
 				report, err := r.Run(t.Context(), c.work, func(b backend.Backend, _ int) error {
-					if visits = append(visits, b.Info().Kind); b.Info().Kind == backend.GPU {
+					visits = append(visits, b.Info().Kind)
+					if b.Info().Kind == backend.GPU {
 						return c.onGPU
 					}
 					return nil
 				})
-				if !errors.Is(err, c.want) || (err == nil && !slices.Equal(visits[len(visits)-1:], []string{report.Backend})) {
+				if !errors.Is(err, c.want) ||
+					(err == nil && !slices.Equal(visits[len(visits)-1:], []string{report.Backend})) {
 					t.Errorf("got %+v, %v; want error %v", report, err, c.want)
 				}
 			}
