@@ -162,6 +162,21 @@ func (s *splitting) measure() backend.Residuals {
 	return residuals
 }
 
+func (s *splitting) Force(blocks int, force []float64) error {
+	clear(force)
+	for _, block := range s.blocks[:blocks] {
+		for unit := range block.units() {
+			state, _ := block.unit(unit) // v − y, since the last sweep measured
+			multiplier := grow(&s.scratch[0].v, len(state))
+			for i, value := range state {
+				multiplier[i] = block.penalty * value
+			}
+			block.rows.scatter(force, multiplier, unit)
+		}
+	}
+	return nil
+}
+
 func (s *splitting) Keep() error {
 	copy(s.kept, s.x)
 	return nil

@@ -13,6 +13,7 @@ import (
 var (
 	advanceKernel = newKernel("split_step.comp", alwaysDouble, "ADVANCE")
 	reflectKernel = newKernel("split_step.comp", alwaysDouble, "REFLECT")
+	forceKernel   = newKernel("split_step.comp", alwaysDouble, "FORCE")
 	gapKernel     = newKernel("split_step.comp", alwaysDouble)
 	measureKernel = newKernel("split_measure.comp", alwaysDouble)
 )
@@ -203,6 +204,24 @@ func (s *splitting) measurePart(blocks []backend.BlockResiduals, part *splitPart
 			}
 		}
 	}
+}
+
+func (s *splitting) Force(blocks int, force []float64) error {
+	return s.do(func() error {
+		s.fill(s.sum, 0)
+		for _, part := range s.parts {
+			end := 0
+			for _, each := range part.pieces {
+				if each.block < blocks {
+					end = each.slot + len(each.order)
+				}
+			}
+			s.eachSlot(forceKernel, part, uniforms{"end": end})
+			s.multiply(s.sum, part.transposed, part.rows, true)
+		}
+		s.read(force, s.sum)
+		return nil
+	})
 }
 
 func (s *splitting) Keep() error {

@@ -9,6 +9,7 @@ layout(std430, binding = 3) buffer Rows { double rows[]; };
 layout(std430, binding = 4) readonly buffer Penalties { dvec2 penalty[]; };
 uniform double relax, pull;
 uniform bool restart;
+uniform int end; // of the slots whose force counts
 
 void run() {
 	int i = INVOCATION;
@@ -18,6 +19,8 @@ void run() {
 	dvec2 rho = penalty[GROUP];
 	if (restart) anchor[i] = v[i] = y[i] + (v[i] - y[i]) * (rho.y / rho.x);
 	rows[i] = rho.x * (2.0LF * y[i] - v[i]);
+#elif defined(FORCE)
+	rows[i] = i < end ? penalty[GROUP].x * (v[i] - y[i]) : 0.0LF;
 #else // the force of the gap
 	rows[i] = penalty[GROUP].x * (rows[i] - y[i]);
 #endif

@@ -34,6 +34,8 @@ type Projector interface {
 type Splitting interface {
 	// Iterate runs a batch and measures where it ends. After an error, only Kept and Release may be called.
 	Iterate(ctx context.Context, batch Batch) (Residuals, error)
+	// Force sets force to Σ Lᵀρ(v − y) over the first blocks, for the state after the last Iterate.
+	Force(blocks int, force []float64) error
 	// Keep remembers x, on the device.
 	Keep() error
 	// Kept reads the x of the last Keep, or the start.

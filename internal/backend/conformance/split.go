@@ -138,6 +138,13 @@ func checkSplitting(t *testing.T, b backend.Backend, p *backend.SplitProblem, to
 		if !compare.Close(gotResiduals, wantResiduals, tolerance) {
 			t.Fatalf("batch %d: the residuals are\n%v, want\n%v", k, gotResiduals, wantResiduals)
 		}
+		blocks := (k + 1) * len(p.Blocks) / 4
+		if err := errors.Join(got.Force(blocks, gotX), want.Force(blocks, wantX)); err != nil {
+			t.Fatal(err)
+		}
+		if !compare.Close(gotX, wantX, tolerance) {
+			t.Fatalf("batch %d: the force is off by %g", k, compare.MaxDifference(gotX, wantX))
+		}
 	}
 }
 

@@ -133,6 +133,16 @@ func (s *splitting) measure() (residuals backend.Residuals) {
 	return residuals
 }
 
+func (s *splitting) Force(blocks int, force []float64) error {
+	clear(force)
+	for _, block := range s.blocks[:blocks] {
+		multiplier := floats.SubTo(make([]float64, len(block.v)), block.v, block.y)
+		floats.Scale(block.penalty, multiplier)
+		block.rows.AddMulTransposed(force, multiplier)
+	}
+	return nil
+}
+
 func (s *splitting) Keep() error {
 	copy(s.kept, s.x)
 	return nil
