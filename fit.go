@@ -111,7 +111,9 @@ func (e *Engine) Fit(ctx context.Context, g *Grid, options FitOptions) (*FitResu
 	return result, stopped
 }
 
-func (e *Engine) fitGrid(ctx context.Context, cone *fit.Grid, data *fit.Data, options *FitOptions) (*fit.Result, Report, error) {
+func (e *Engine) fitGrid(
+	ctx context.Context, cone *fit.Grid, data *fit.Data, options *FitOptions,
+) (*fit.Result, Report, error) {
 	var solved *fit.Result
 	if cone.Direct(data) {
 		report, err := e.runner().RunOnCPU(ctx, func(backend.Backend, int) (err error) {
@@ -177,7 +179,9 @@ func (o *FitOptions) data(values []float64, describe func(sample int) string) (*
 	if err := o.solver().Check(); err != nil {
 		return nil, err
 	}
-	data := &fit.Data{Values: values, Weights: o.Weights, Lower: o.Lower, Upper: o.Upper, Norm: norm, Concave: o.Concave}
+	data := &fit.Data{
+		Values: values, Weights: o.Weights, Lower: o.Lower, Upper: o.Upper, Norm: norm, Concave: o.Concave,
+	}
 	return data, data.Check(describe)
 }
 

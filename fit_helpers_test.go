@@ -12,7 +12,9 @@ import (
 
 // roughGrid is a twisted trough with repeatable noise, on 9×8 nodes.
 func roughGrid() (g *fenchel.Grid, weights []float64) {
-	g, _ = fenchel.Sample(func(p []float64) float64 { return p[0]*p[0] + p[0]*p[1]/2 }, fenchel.Linspace(-1, 1, 9), fenchel.Linspace(0, 2, 8))
+	g, _ = fenchel.Sample(func(p []float64) float64 {
+		return p[0]*p[0] + p[0]*p[1]/2
+	}, fenchel.Linspace(-1, 1, 9), fenchel.Linspace(0, 2, 8))
 	for k := range g.Values {
 		g.Values[k] += math.Sin(float64(k*k)) / 4
 		weights = append(weights, float64(1+k%3))
@@ -27,7 +29,8 @@ func mustFit(t *testing.T, engine *fenchel.Engine, g *fenchel.Grid, options fenc
 		t.Fatal(err)
 	}
 	if !result.Converged {
-		t.Fatalf("no convergence: residuals %g and %g after %d iterations", result.Primal, result.Dual, result.Iterations)
+		t.Fatalf("no convergence: residuals %g and %g after %d iterations", result.Primal, result.Dual,
+			result.Iterations)
 	}
 	return result
 }
@@ -59,19 +62,26 @@ func fitConstraints(g *fenchel.Grid, options fenchel.FitOptions) (list []halfSpa
 				if x := g.Axes[0]; len(shape) == 1 {
 					t = (x[b] - x[a]) / (x[c] - x[a])
 				}
-				list = append(list, halfSpace{nodes: []int{a, b, c}, factors: []float64{sign * (t - 1), sign, -sign * t}})
+				list = append(list, halfSpace{
+					nodes: []int{a, b, c}, factors: []float64{sign * (t - 1), sign, -sign * t},
+				})
 			}
 			for axis, trend := range options.Monotone {
-				if rise := float64(trend) * (g.Axes[axis][point(b)[axis]] - g.Axes[axis][point(a)[axis]]); moved == 1 && rise != 0 {
+				rise := float64(trend) * (g.Axes[axis][point(b)[axis]] - g.Axes[axis][point(a)[axis]])
+				if moved == 1 && rise != 0 {
 					list = append(list, halfSpace{nodes: []int{a, b}, factors: []float64{rise, -rise}})
 				}
 			}
 		}
 		if options.Lower != nil {
-			list = append(list, halfSpace{nodes: []int{a}, factors: []float64{-1}, bound: -options.Lower[a%len(options.Lower)]})
+			list = append(list, halfSpace{
+				nodes: []int{a}, factors: []float64{-1}, bound: -options.Lower[a%len(options.Lower)],
+			})
 		}
 		if options.Upper != nil {
-			list = append(list, halfSpace{nodes: []int{a}, factors: []float64{1}, bound: options.Upper[a%len(options.Upper)]})
+			list = append(list, halfSpace{
+				nodes: []int{a}, factors: []float64{1}, bound: options.Upper[a%len(options.Upper)],
+			})
 		}
 	}
 	return list

@@ -32,18 +32,23 @@ func TestDirectLineFitsMatchTheIteration(t *testing.T) {
 		}
 		values[r.IntN(n)] = 1
 		trend := fenchel.Trend(r.IntN(3) - 1)
-		options := fenchel.FitOptions{Weights: weights, Concave: r.IntN(2) == 0, Monotone: []fenchel.Trend{0, trend}, Stencil: 1, Tolerance: 1e-8}
+		options := fenchel.FitOptions{
+			Weights: weights, Concave: r.IntN(2) == 0, Monotone: []fenchel.Trend{0, trend}, Stencil: 1, Tolerance: 1e-8,
+		}
 		copies := 3.0
 		if r.IntN(2) == 0 {
 			options.Norm, options.Lower, options.Upper, copies = fenchel.LInf, lower, upper, 1
 		}
 		got := mustFit(t, nil, &fenchel.Grid{Axes: [][]float64{{0}, x}, Values: values}, options)
-		points, err := (*fenchel.Engine)(nil).FitPoints(t.Context(), [][]float64{make([]float64, n), x}, values, options)
+		points, err := (*fenchel.Engine)(nil).FitPoints(t.Context(), [][]float64{make([]float64, n), x}, values,
+			options)
 		if err != nil || got.Iterations+points.Iterations != 0 {
 			t.Fatalf("trial %d was not direct; error %v", trial, err)
 		}
-		options.Weights, options.Lower, options.Upper = slices.Repeat(weights, 3), slices.Repeat(options.Lower, 3), slices.Repeat(options.Upper, 3)
-		want := mustFit(t, nil, &fenchel.Grid{Axes: [][]float64{{0, 1, 2}, x}, Values: slices.Repeat(values, 3)}, options).Objective / copies
+		options.Weights, options.Lower, options.Upper = slices.Repeat(weights, 3), slices.Repeat(options.Lower, 3),
+			slices.Repeat(options.Upper, 3)
+		want := mustFit(t, nil, &fenchel.Grid{Axes: [][]float64{{0, 1, 2}, x}, Values: slices.Repeat(values, 3)},
+			options).Objective / copies
 		requireClose(t, "objective", []float64{got.Objective, points.Objective}, []float64{want, want}, 1e-6)
 
 		line := fenchel.FitOptions{Concave: options.Concave, Monotone: []fenchel.Trend{trend}, Stencil: n}
@@ -70,13 +75,16 @@ func TestFitRefusesBoundsThatLeaveNoRoom(t *testing.T) {
 		g       *fenchel.Grid
 		options fenchel.FitOptions
 	}{
-		"uneven":  {line, fenchel.FitOptions{Lower: []float64{free, 2, free}, Upper: []float64{0, free, 10}}},
-		"direct":  {line, fenchel.FitOptions{Lower: []float64{free, 2, free}, Upper: []float64{0, free, 10}, Norm: fenchel.LInf}},
-		"trend":   {line, fenchel.FitOptions{Lower: []float64{1, free, free}, Upper: []float64{free, free, 0}, Monotone: []fenchel.Trend{fenchel.Increasing}}},
+		"uneven": {line, fenchel.FitOptions{Lower: []float64{free, 2, free}, Upper: []float64{0, free, 10}}},
+		"direct": {line, fenchel.FitOptions{Lower: []float64{free, 2, free}, Upper: []float64{0, free, 10},
+			Norm: fenchel.LInf}},
+		"trend": {line, fenchel.FitOptions{Lower: []float64{1, free, free}, Upper: []float64{free, free, 0},
+			Monotone: []fenchel.Trend{fenchel.Increasing}}},
 		"corners": {square, fenchel.FitOptions{Lower: bump, Upper: corners}},
 		"concave": {square, fenchel.FitOptions{Lower: square.Values, Upper: square.Values, Concave: true}},
 	} {
-		if _, err := (*fenchel.Engine)(nil).Fit(t.Context(), c.g, c.options); err == nil || !strings.Contains(err.Error(), "function meets the bounds") {
+		_, err := (*fenchel.Engine)(nil).Fit(t.Context(), c.g, c.options)
+		if err == nil || !strings.Contains(err.Error(), "function meets the bounds") {
 			t.Errorf("%s: got error %v", name, err)
 		}
 	}

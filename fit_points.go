@@ -29,7 +29,9 @@ type PointFit struct {
 // In one dimension the fit is exact. In more it is the multilinear interpolant of a
 // grid around the points, with about a node for every four, that is convex along the stencil.
 // If the points crowd into a corner the grid follows them, and the default tolerance is 3e-4.
-func (e *Engine) FitPoints(ctx context.Context, points [][]float64, values []float64, options FitOptions) (*PointFit, error) {
+func (e *Engine) FitPoints(
+	ctx context.Context, points [][]float64, values []float64, options FitOptions,
+) (*PointFit, error) {
 	if err := checkPoints(points, len(values)); err != nil {
 		return nil, err
 	}
@@ -111,10 +113,11 @@ func (e *Engine) FitMesh(ctx context.Context, mesh *Mesh, values []float64, opti
 		solver.Tolerance = sdmm.MinimaxMeshFit.Tolerance
 	}
 	var solved *fit.Result
-	report, stopped := e.runner().Run(ctx, typicalIterations*float64(model.Blocks[0].Rows(model.N)), func(b backend.Backend, _ int) (err error) {
-		solved, err = fit.Solve(ctx, b, data, model, solver)
-		return err
-	})
+	report, stopped := e.runner().Run(ctx, typicalIterations*float64(model.Blocks[0].Rows(model.N)),
+		func(b backend.Backend, _ int) (err error) {
+			solved, err = fit.Solve(ctx, b, data, model, solver)
+			return err
+		})
 	if solved == nil {
 		return nil, stopped
 	}
@@ -134,8 +137,10 @@ func checkPoints(points [][]float64, count int) error {
 		if len(coordinate) != count {
 			return fmt.Errorf("there are %d values for %d points", count, len(coordinate))
 		}
-		if i := slices.IndexFunc(coordinate, func(x float64) bool { return !(math.Abs(x) <= plane.MaxCoordinate) }); i >= 0 {
-			return fmt.Errorf("point %d has the coordinate %g; coordinates must be finite and within ±%g", i, coordinate[i], plane.MaxCoordinate)
+		i := slices.IndexFunc(coordinate, func(x float64) bool { return !(math.Abs(x) <= plane.MaxCoordinate) })
+		if i >= 0 {
+			return fmt.Errorf("point %d has the coordinate %g; coordinates must be finite and within ±%g", i,
+				coordinate[i], plane.MaxCoordinate)
 		}
 	}
 	return nil
@@ -164,7 +169,8 @@ func (r *PointFit) measureGap(points [][]float64, data *fit.Data, replace bool) 
 	}
 	envelope := scatter.Envelope(points[0], points[1], convex)
 	if envelope == nil && replace {
-		return errors.New("the points lie on one line, so they have no envelope in the plane; fit them in one dimension")
+		return errors.New("the points lie on one line, so they have no envelope in the plane; " +
+			"fit them in one dimension")
 	}
 	if envelope != nil {
 		r.Gap = 0

@@ -66,8 +66,10 @@ func TestFitPointsDenoises(t *testing.T) {
 
 func TestFitPointsMergesRepeatsOnALine(t *testing.T) {
 	inf, nan := math.Inf(1), math.NaN()
-	result := mustFitPoints(t, [][]float64{{2, 1, 0, 1, 1.5, 9}}, []float64{0, 0, 0, 2, nan, inf}, fenchel.FitOptions{Weights: []float64{1, 0.5, 1, 0.5, 1, 1}})
-	if !compare.Close(result.Values[:5], slices.Repeat([]float64{1.0 / 3}, 5), 1e-12) || result.Values[5] != inf || math.Abs(result.Objective-5.0/6) > 1e-12 {
+	result := mustFitPoints(t, [][]float64{{2, 1, 0, 1, 1.5, 9}}, []float64{0, 0, 0, 2, nan, inf},
+		fenchel.FitOptions{Weights: []float64{1, 0.5, 1, 0.5, 1, 1}})
+	if !compare.Close(result.Values[:5], slices.Repeat([]float64{1.0 / 3}, 5), 1e-12) || result.Values[5] != inf ||
+		math.Abs(result.Objective-5.0/6) > 1e-12 {
 		t.Errorf("got %v, objective %g", result.Values, result.Objective)
 	}
 }
@@ -87,7 +89,8 @@ func TestFitPointsKnownAnswers(t *testing.T) {
 		"concave":  {fenchel.FitOptions{Concave: true}, values},
 		"bounded":  {fenchel.FitOptions{Upper: []float64{0.1}}, []float64{0.1, 0.1, 0.1, 0.1, 0.1}},
 		"minimax":  {fenchel.FitOptions{Norm: fenchel.LInf}, []float64{0.5, 0.5, 0.5, 0.5, 0.5}},
-		"rising":   {fenchel.FitOptions{Concave: true, Monotone: []fenchel.Trend{fenchel.Increasing, fenchel.Increasing}}, nil},
+		"rising": {fenchel.FitOptions{Concave: true,
+			Monotone: []fenchel.Trend{fenchel.Increasing, fenchel.Increasing}}, nil},
 	} {
 		got := mustFitPoints(t, points, values, c.options).Values
 		if c.want == nil && got[3] < got[4]-1e-3 || c.want != nil && !compare.Close(got, c.want, 5e-3) {
@@ -114,14 +117,16 @@ func TestFitMesh(t *testing.T) {
 	if gain := compare.Distance(noisy, truth) / compare.Distance(plain.Values, truth); gain < 2 {
 		t.Errorf("the fit is only %g times closer to the truth than the data", gain)
 	}
-	if moved := compare.MaxDifference(plain.Values, envelope.Values); plain.Gap <= 0 || math.Abs(moved-plain.Gap) > 1e-9 {
+	moved := compare.MaxDifference(plain.Values, envelope.Values)
+	if plain.Gap <= 0 || math.Abs(moved-plain.Gap) > 1e-9 {
 		t.Errorf("the gap is %g, and the envelope is %g away", plain.Gap, moved)
 	}
 	if testing.Short() {
 		return
 	}
 	for norm, p := range map[fenchel.Norm]float64{fenchel.L1: 1, fenchel.LInf: math.Inf(1)} {
-		if got, rival := fit(noisy, fenchel.FitOptions{Norm: norm}).Objective, floats.Distance(plain.Values, noisy, p); got >= rival {
+		got, rival := fit(noisy, fenchel.FitOptions{Norm: norm}).Objective, floats.Distance(plain.Values, noisy, p)
+		if got >= rival {
 			t.Errorf("the %s fit has the misfit %g, and least squares only %g", norm, got, rival)
 		}
 	}
@@ -140,7 +145,8 @@ func TestFitPointsRefusesBadInput(t *testing.T) {
 		"point 1 has the coordinate NaN": {{0, math.NaN(), 2}},
 		"point 2 at [2 5] is -Inf":       {{0, 1, 2}, {0, 1, 5}},
 	} {
-		_, err := new(fenchel.Engine).FitPoints(t.Context(), points, []float64{0, 1, math.Inf(-1)}, fenchel.FitOptions{})
+		values := []float64{0, 1, math.Inf(-1)}
+		_, err := new(fenchel.Engine).FitPoints(t.Context(), points, values, fenchel.FitOptions{})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

@@ -22,17 +22,21 @@ func TestFitMatchesHildreth(t *testing.T) {
 	descending := &fenchel.Grid{Axes: [][]float64{fenchel.Linspace(1, -1, 9), rough.Axes[1]}, Values: rough.Values}
 	cube := &fenchel.Grid{Axes: [][]float64{{0, 1, 2, 3}, {0, 1, 2}, fenchel.Linspace(0, 1, 6)}, Values: rough.Values}
 	line := &fenchel.Grid{Axes: [][]float64{{9, 7, 6.5, 5, 4, 3.8, 2, 0}}, Values: rough.Values[:8]}
-	vast := &fenchel.Grid{Axes: [][]float64{floats.ScaleTo(make([]float64, 8), 1e250, line.Axes[0])}, Values: line.Values}
+	vast := &fenchel.Grid{
+		Axes: [][]float64{floats.ScaleTo(make([]float64, 8), 1e250, line.Axes[0])}, Values: line.Values,
+	}
 	up, down := fenchel.Increasing, fenchel.Decreasing
 	for name, c := range map[string]struct {
 		g       *fenchel.Grid
 		options fenchel.FitOptions
 	}{
-		"plain":         {rough, fenchel.FitOptions{Stencil: 2}},
-		"weights":       {rough, fenchel.FitOptions{Stencil: 3, Weights: weights}},
-		"bounds":        {rough, fenchel.FitOptions{Stencil: 1, Lower: []float64{0.1}, Upper: floats.Span(make([]float64, 72), 0.5, 1.5)}},
-		"monotone":      {rough, fenchel.FitOptions{Stencil: 1, Monotone: []fenchel.Trend{up, down}}},
-		"concave":       {descending, fenchel.FitOptions{Stencil: 2, Concave: true, Monotone: []fenchel.Trend{down}, Upper: []float64{0.6}}},
+		"plain":   {rough, fenchel.FitOptions{Stencil: 2}},
+		"weights": {rough, fenchel.FitOptions{Stencil: 3, Weights: weights}},
+		"bounds": {rough, fenchel.FitOptions{Stencil: 1, Lower: []float64{0.1},
+			Upper: floats.Span(make([]float64, 72), 0.5, 1.5)}},
+		"monotone": {rough, fenchel.FitOptions{Stencil: 1, Monotone: []fenchel.Trend{up, down}}},
+		"concave": {descending, fenchel.FitOptions{Stencil: 2, Concave: true, Monotone: []fenchel.Trend{down},
+			Upper: []float64{0.6}}},
 		"3-D":           {cube, fenchel.FitOptions{Stencil: 1}},
 		"line":          {line, fenchel.FitOptions{Stencil: 1, Weights: weights[:8]}},
 		"vast line":     {vast, fenchel.FitOptions{Stencil: 1}},
@@ -62,7 +66,8 @@ func TestFitAgreesBetweenBackends(t *testing.T) {
 	defer engine.Close()
 	g, weights := roughGrid()
 	for _, norm := range []fenchel.Norm{fenchel.L2, fenchel.L1, fenchel.LInf}[:max(trials(3), 1)] {
-		options := fenchel.FitOptions{Norm: norm, Weights: weights, Stencil: 1, Lower: []float64{0}, Monotone: []fenchel.Trend{0, fenchel.Increasing}}
+		options := fenchel.FitOptions{Norm: norm, Weights: weights, Stencil: 1, Lower: []float64{0},
+			Monotone: []fenchel.Trend{0, fenchel.Increasing}}
 		got, want := mustFit(t, engine, g, options), mustFit(t, nil, g, options)
 		if got.Backend != "gpu" {
 			t.Fatalf("%s ran on the %s", norm, got.Backend)
@@ -77,7 +82,8 @@ func TestFitDefaultToleranceReachesTheOptimum(t *testing.T) {
 		side = 16
 	}
 	noisy, _ := fit.Trial(2, side, 1)
-	got, optimum := mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{}), mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{Tolerance: 2e-7})
+	got := mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{})
+	optimum := mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{Tolerance: 2e-7})
 	if distance := compare.MaxDifference(got.Grid.Values, optimum.Grid.Values); distance > 1e-4 {
 		t.Errorf("the fit is %g from the optimum", distance)
 	}
@@ -86,12 +92,15 @@ func TestFitDefaultToleranceReachesTheOptimum(t *testing.T) {
 func TestFitIgnoresUnitsAndAffineTerms(t *testing.T) {
 	noisy, _ := fit.Trial(2, 20, 2)
 	plain := mustFit(t, nil, (*fenchel.Grid)(noisy), fenchel.FitOptions{})
-	for _, c := range []struct{ scale, slope, weight float64 }{{1e6, 0, 1}, {1e-6, 0, 1e9}, {1, 1e5, 1}, {1e-200, 3e-200, 1e-9}} {
+	for _, c := range []struct{ scale, slope, weight float64 }{{1e6, 0, 1}, {1e-6, 0, 1e9}, {1, 1e5, 1},
+		{1e-200, 3e-200, 1e-9}} {
 		g := &fenchel.Grid{Axes: noisy.Axes, Values: slices.Clone(noisy.Values)}
 		affine := func(p []float64) float64 { return c.slope * (3 + p[0] - 2*p[1]) }
 		grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] = c.scale*g.Values[node] + affine(p) })
 		got := mustFit(t, nil, g, fenchel.FitOptions{Weights: []float64{c.weight}})
-		grid.EachNode(g.Axes, func(node int, p []float64) { got.Grid.Values[node] = (got.Grid.Values[node] - affine(p)) / c.scale })
+		grid.EachNode(g.Axes, func(node int, p []float64) {
+			got.Grid.Values[node] = (got.Grid.Values[node] - affine(p)) / c.scale
+		})
 		requireClose(t, "fit", got.Grid.Values, plain.Grid.Values, 2e-5)
 		if change := float64(got.Iterations) / float64(plain.Iterations); change < 0.9 || change > 1.1 {
 			t.Errorf("%+v: %d iterations, against %d", c, got.Iterations, plain.Iterations)
@@ -108,7 +117,8 @@ func TestFitRemovesNoiseThatIsSmallBesideTheRange(t *testing.T) {
 		g, _ := roughGrid()
 		grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] += (c.slope + c.curvature*p[0]) * p[0] })
 		options := fenchel.FitOptions{Stencil: 2, Monotone: []fenchel.Trend{c.trend}}
-		if miss := compare.MaxDifference(mustFit(t, nil, g, options).Grid.Values, hildrethFit(t, g, options)); miss > 5e-4 {
+		miss := compare.MaxDifference(mustFit(t, nil, g, options).Grid.Values, hildrethFit(t, g, options))
+		if miss > 5e-4 {
 			t.Errorf("%s: the fit is %g from the optimum", name, miss)
 		}
 	}
@@ -121,7 +131,9 @@ func TestFitDoesNotDependOnThreads(t *testing.T) {
 		var results [][]float64
 		for _, threads := range []int{1, 5} {
 			engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: threads})})
-			result, err := engine.Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{MaxIterations: 3})
+			result, err := engine.Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{
+				MaxIterations: 3,
+			})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -155,9 +167,12 @@ func TestFitKeepsConvexData(t *testing.T) {
 		{{0, 1, 2}, {0, 1, 2}, {0, 1, 2}, {0, 1, 2}},
 	} {
 		for _, curvature := range []float64{0, 1} {
-			g, _ := fenchel.Sample(func(p []float64) float64 { return 7 - floats.Sum(p)/3 + curvature*floats.Dot(p, p) }, axes...)
+			g, _ := fenchel.Sample(func(p []float64) float64 {
+				return 7 - floats.Sum(p)/3 + curvature*floats.Dot(p, p)
+			}, axes...)
 			for _, norm := range []fenchel.Norm{fenchel.L2, fenchel.L1, fenchel.LInf} {
-				requireClose(t, string(norm), mustFit(t, nil, g, fenchel.FitOptions{Norm: norm}).Grid.Values, g.Values, 1e-9)
+				requireClose(t, string(norm), mustFit(t, nil, g, fenchel.FitOptions{Norm: norm}).Grid.Values, g.Values,
+					1e-9)
 			}
 		}
 	}
@@ -170,7 +185,8 @@ func TestFitFillsMissingNodesAndBridgesHoles(t *testing.T) {
 		{[]float64{0, inf, 1, inf, 0, inf}, []float64{third, inf, third, inf, third, inf}},
 	} {
 		for _, rows := range []int{1, 3} {
-			g := &fenchel.Grid{Axes: [][]float64{fenchel.Linspace(0, 1, rows), fenchel.Linspace(0, 1, 6)}, Values: slices.Repeat(c.data, rows)}
+			g := &fenchel.Grid{Axes: [][]float64{fenchel.Linspace(0, 1, rows), fenchel.Linspace(0, 1, 6)},
+				Values: slices.Repeat(c.data, rows)}
 			got := mustFit(t, nil, g, fenchel.FitOptions{Tolerance: 1e-9})
 			requireClose(t, "fit", got.Grid.Values, slices.Repeat(c.want, rows), 1e-7)
 			requireClose(t, "objective", []float64{got.Objective}, []float64{third * float64(rows)}, 1e-7)
@@ -180,7 +196,9 @@ func TestFitFillsMissingNodesAndBridgesHoles(t *testing.T) {
 
 // Neither an outlier in L1 nor one heavy weight may set the scale of the tolerance.
 func TestFitKeepsItsAccuracyBesideExtremes(t *testing.T) {
-	g, _ := fenchel.Sample(func(p []float64) float64 { return floats.Dot(p, p) }, fenchel.Linspace(-1, 1, 9), fenchel.Linspace(-1, 1, 9))
+	g, _ := fenchel.Sample(func(p []float64) float64 {
+		return floats.Dot(p, p)
+	}, fenchel.Linspace(-1, 1, 9), fenchel.Linspace(-1, 1, 9))
 	g.Values[40] = 10
 	want := mustFit(t, nil, g, fenchel.FitOptions{Norm: fenchel.L1, Tolerance: 1e-9})
 	g.Values[40] = 1e9
@@ -239,7 +257,8 @@ func TestFitRefusesBadInput(t *testing.T) {
 		"iteration limit":       {good, fenchel.FitOptions{MaxIterations: -1}},
 		"axis 2":                {good, fenchel.FitOptions{Monotone: []fenchel.Trend{0, 1}}},
 	} {
-		if _, err := (*fenchel.Engine)(nil).Fit(context.Background(), c.g, c.options); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := (*fenchel.Engine)(nil).Fit(context.Background(), c.g, c.options)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)
 		}
 	}

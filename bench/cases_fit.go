@@ -63,7 +63,8 @@ func prepareProjection(on target, side int) (*trial, error) {
 			}
 		},
 	}
-	if err = errors.Join(firstErr, secondErr, dstErr); err == nil {
+	err = errors.Join(firstErr, secondErr, dstErr)
+	if err == nil {
 		err = projector.Project(context.Background(), dst, first)
 	}
 	if err != nil {
@@ -93,7 +94,8 @@ func prepareFit(on target, side int) (*trial, error) {
 			if err != nil {
 				return nil, err
 			}
-			result, err := fit.Solve(context.Background(), reference.Splitter{}, data, model, sdmm.Options{Tolerance: 1e-7})
+			tight := sdmm.Options{Tolerance: 1e-7}
+			result, err := fit.Solve(context.Background(), reference.Splitter{}, data, model, tight)
 			if err != nil {
 				return nil, err
 			}

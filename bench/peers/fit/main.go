@@ -24,7 +24,8 @@ var driver string
 const stencil = 2
 
 func main() {
-	python := flag.String("python", "/usr/bin/python3", "a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
+	python := flag.String("python", "/usr/bin/python3",
+		"a Python with NumPy and CVXOPT (Debian: python3-numpy, python3-cvxopt)")
 	flag.Parse()
 	fmt.Println("Least-squares convex fit, stencil 2. Errors are the largest distance from CVXOPT at tolerance 1e-9.")
 	fmt.Println("   grid  Fenchel (s)  CVXOPT (s)  ratio  Fenchel error  CVXOPT error")
@@ -37,7 +38,8 @@ func main() {
 
 func race(python string, side int) error {
 	noisy, _ := fit.Trial(2, side, 1)
-	ours, err := fenchel.NewEngine(fenchel.Config{}).Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Stencil: stencil})
+	engine := fenchel.NewEngine(fenchel.Config{})
+	ours, err := engine.Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Stencil: stencil})
 	if err != nil {
 		return err
 	}

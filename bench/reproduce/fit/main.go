@@ -69,7 +69,8 @@ func trial(string) error {
 	if err != nil {
 		return err
 	}
-	optimum, err := fenchel.NewEngine(fenchel.Config{}).Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Tolerance: 1e-7})
+	engine := fenchel.NewEngine(fenchel.Config{})
+	optimum, err := engine.Fit(context.Background(), (*fenchel.Grid)(noisy), fenchel.FitOptions{Tolerance: 1e-7})
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,9 @@ func cube(out string) error {
 		at := func(i, j int) float64 { return values[(i*side+j)*side+side/2] }
 		figure.Panels = append(figure.Panels, plot.Panel{
 			Title: []string{"Data", "Fit"}[k], X: plot.Axis{Label: "x"}, Y: plot.Axis{Label: "y"}, EqualAspect: true,
-			Layers: []plot.Layer{plot.Heat{X: noisy.Axes[0], Y: noisy.Axes[1], At: at, Scale: plot.Scale{Min: -0.05, Max: 0.6}}},
+			Layers: []plot.Layer{
+				plot.Heat{X: noisy.Axes[0], Y: noisy.Axes[1], At: at, Scale: plot.Scale{Min: -0.05, Max: 0.6}},
+			},
 		})
 	}
 	if err := os.MkdirAll(out, 0o777); err != nil {

@@ -1,4 +1,3 @@
-// Package fit finds the convex function nearest to noisy data.
 package fit
 
 import (
@@ -61,7 +60,8 @@ func (d *Data) Check(describe func(sample int) string) error {
 	for k, array := range [][]float64{d.Weights, d.Lower, d.Upper} {
 		if len(array) > 1 && len(array) != len(d.Values) {
 			name := []string{"weights", "lower bounds", "upper bounds"}[k]
-			return fmt.Errorf("there are %d %s for %d values; give one for each, or one for all", len(array), name, len(d.Values))
+			return fmt.Errorf("there are %d %s for %d values; give one for each, or one for all", len(array), name,
+				len(d.Values))
 		}
 	}
 	weighted := false
@@ -69,11 +69,13 @@ func (d *Data) Check(describe func(sample int) string) error {
 		weight := d.weight(i)
 		switch lower, upper := d.bounds(i); {
 		case math.IsInf(value, -1):
-			return fmt.Errorf("%s is -Inf; values must be finite, NaN for missing, or +Inf for outside the domain", describe(i))
+			return fmt.Errorf("%s is -Inf; values must be finite, NaN for missing, or +Inf for outside the domain",
+				describe(i))
 		case !(weight >= 0) || math.IsInf(weight, 1):
 			return fmt.Errorf("%s has weight %g; weights must be finite and not negative", describe(i), weight)
 		case lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1):
-			return fmt.Errorf("%s has lower bound %g and upper bound %g, which no value meets", describe(i), lower, upper)
+			return fmt.Errorf("%s has lower bound %g and upper bound %g, which no value meets", describe(i), lower,
+				upper)
 		}
 		weighted = weighted || weight > 0
 	}

@@ -1,3 +1,15 @@
+// Package fit finds the convex function nearest to noisy data on a grid.
+//
+// The steps are:
+//
+//  1. The values, weights and bounds are checked (data.go).
+//  2. The cone of convex functions becomes one block of lines for each direction (grid.go, stencil.go).
+//  3. The data lose their best affine function and their units (frame.go).
+//  4. Bounds that shut out every fit are refused (minorant.go), and the tolerance is chosen (tolerance.go).
+//  5. SDMM solves the problem (fit.go).
+//
+// On a single line, least squares (line.go) and L∞ (line_largest.go) need no iteration.
+// trial.go holds the example that tests and benchmarks share.
 package fit
 
 import (
@@ -45,7 +57,9 @@ const roomSlack = 4
 
 // Solve fits the model to data that have passed Check. It sets the options' Start, Penalty
 // and Force itself. Like sdmm.Solve, it returns a result with ctx's error.
-func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options sdmm.Options) (*Result, error) {
+func Solve(
+	ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options sdmm.Options,
+) (*Result, error) {
 	frame, err := newFrame(data, model)
 	if err != nil {
 		return nil, err

@@ -38,7 +38,8 @@ func newFrame(data *Data, model *Model) (*frame, error) {
 		lower, upper := data.bounds(i)
 		f.scale = max(f.scale, lower-f.sampledTrend[i], f.sampledTrend[i]-upper)
 		if data.weight(i) > 0 {
-			f.scale, largest = max(f.scale, math.Abs(f.clip(value)-f.sampledTrend[i])), max(largest, math.Abs(f.clip(value)))
+			f.scale = max(f.scale, math.Abs(f.clip(value)-f.sampledTrend[i]))
+			largest = max(largest, math.Abs(f.clip(value)))
 		}
 	}
 	if !(f.scale <= math.MaxFloat64) {
@@ -92,7 +93,8 @@ func (f *frame) findTrend(data *Data, model *Model) {
 		next := function{values, model.sample(values)}
 		basis = append(basis, next)
 		sampled := model.sample(f.trend)
-		floats.AddScaled(f.trend, product(next.atSamples, func(i int) float64 { return f.clip(data.Values[i]) - sampled[i] }), values)
+		unexplained := func(i int) float64 { return f.clip(data.Values[i]) - sampled[i] }
+		floats.AddScaled(f.trend, product(next.atSamples, unexplained), values)
 	}
 	f.sampledTrend = model.sample(f.trend)
 }

@@ -80,7 +80,8 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 		}
 		model.add(backend.Block{Map: lattice, Prox: convex})
 	}
-	if model.lattice = len(oblique) == 0; !model.lattice {
+	model.lattice = len(oblique) == 0
+	if !model.lattice {
 		block, err := segment.Oblique(axes, oblique, inside)
 		if err != nil {
 			return nil, err
@@ -91,7 +92,8 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 	return model, nil
 }
 
-// trend is +1 if the function that the solver sees must not fall as an axis's index grows, −1 if it must not rise, or 0.
+// trend is +1 if the function that the solver sees must not fall as an axis's index grows, −1 if it must not
+// rise, or 0.
 func (g *Grid) trend(axis int, concave bool) int {
 	switch {
 	case axis >= len(g.Monotone) || g.Monotone[axis] == 0:
@@ -164,7 +166,8 @@ func positions(lattice backend.Lattice, offsets backend.Offsets, of func(node in
 // that rises at first rises throughout, so the start of each line is enough.
 func monotoneBlock(shape []int, axis int, forwards bool, inside []bool) backend.Block {
 	direction := make([]int, len(shape))
-	if direction[axis] = -1; forwards {
+	direction[axis] = -1
+	if forwards {
 		direction[axis] = 1
 	}
 	lattice, whole := Lines(shape, direction, inside, 2)

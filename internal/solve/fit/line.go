@@ -33,8 +33,11 @@ func (g *Grid) SolveLine(data *Data, sample *sparse.Matrix) (*Result, error) {
 	solved := sdmm.Result{Converged: true, Stop: stop.Converged}
 	if data.Norm == backend.L2 {
 		solved.X = leastSquares(data, frame, axis, trend)
-	} else if solved.X, err = leastLargest(data, model, frame, axis, trend); err != nil {
-		return nil, err
+	} else {
+		solved.X, err = leastLargest(data, model, frame, axis, trend)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return finish(solved, data, model, frame), nil
 }

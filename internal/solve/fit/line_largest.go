@@ -25,7 +25,8 @@ type band struct {
 
 // leastLargest returns the greatest of the LInf fits, by bisection on the level.
 func leastLargest(data *Data, model *Model, frame *frame, axis []float64, trend int) ([]float64, error) {
-	b := &band{axis: axis, trend: trend, bounds: boxOf(data, frame), floor: make([]float64, len(axis)), greatest: make([]float64, len(axis))}
+	b := &band{axis: axis, trend: trend, bounds: boxOf(data, frame)}
+	b.floor, b.greatest = make([]float64, len(axis)), make([]float64, len(axis))
 	for i, value := range data.Values {
 		node := i
 		if model.Sample != nil {
@@ -35,7 +36,9 @@ func leastLargest(data *Data, model *Model, frame *frame, axis []float64, trend 
 				node = 0 // outside the domain, so with no weight and no bounds
 			}
 		}
-		b.node, b.target, b.weight = append(b.node, node), append(b.target, frame.enter(value, i)), append(b.weight, data.weight(i)/frame.weight)
+		b.node = append(b.node, node)
+		b.target = append(b.target, frame.enter(value, i))
+		b.weight = append(b.weight, data.weight(i)/frame.weight)
 	}
 	slack := b.shortfall(math.Inf(1))
 	for i, node := range b.node {

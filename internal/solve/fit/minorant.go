@@ -79,7 +79,8 @@ func (m *latticeMinorant) lower(ceiling []float64, block backend.Block) (fall fl
 	for l, first := range lattice.First {
 		m.line = m.line[:0]
 		for k := range offsets.Len(l) {
-			if m.line = append(m.line, ceiling[int(first)+k*lattice.Stride]); k == len(m.steps) {
+			m.line = append(m.line, ceiling[int(first)+k*lattice.Stride])
+			if k == len(m.steps) {
 				m.steps = append(m.steps, float64(k))
 			}
 		}
@@ -105,5 +106,6 @@ func (d *Data) noRoom(sample int) error {
 	if d.Concave {
 		shape, pressing, broken, side = "concave", "lower", "upper", "above"
 	}
-	return fmt.Errorf("no %s function meets the bounds and trends: the %s bounds force %s %s its %s bound", shape, pressing, d.describe(sample), side, broken)
+	return fmt.Errorf("no %s function meets the bounds and trends: the %s bounds force %s %s its %s bound", shape,
+		pressing, d.describe(sample), side, broken)
 }

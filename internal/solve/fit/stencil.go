@@ -58,7 +58,8 @@ func Lines(shape, direction []int, inside []bool, shortest int) (backend.Lattice
 			offsets = append(offsets, offsets[len(offsets)-1]+int32(length))
 		}
 		for a := len(shape) - 1; a >= 0; a-- {
-			if index[a]++; index[a] < shape[a] {
+			index[a]++
+			if index[a] < shape[a] {
 				break
 			}
 			index[a] = 0

@@ -10,7 +10,8 @@ func fineness(data *Data, model *Model, frame *frame) float64 {
 	entered := func(i int) float64 { return frame.enter(frame.clip(data.Values[i]), i) }
 	ceiling, gap := make([]float64, model.N), 0.0
 	for i := range ceiling {
-		if ceiling[i] = math.Inf(1); data.weight(i) > 0 {
+		ceiling[i] = math.Inf(1)
+		if data.weight(i) > 0 {
 			ceiling[i] = entered(i)
 			lower, upper := data.bounds(i)
 			gap = max(gap, max(lower-data.Values[i], data.Values[i]-upper)/math.Abs(frame.scale))

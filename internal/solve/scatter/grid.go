@@ -1,4 +1,7 @@
 // Package scatter fits convex functions to data that lie on no grid.
+//
+// Scattered points get a grid around them (grid.go), whose interpolant is fitted to the
+// data (solve.go). A mesh is made convex along sampled segments (mesh.go).
 package scatter
 
 import (
@@ -21,12 +24,13 @@ func Axes(points [][]float64, values []float64) [][]float64 {
 			}
 		}
 		slices.Sort(axes[a])
-		if count = len(axes[a]); axes[a][0] < axes[a][count-1] {
+		count = len(axes[a])
+		if axes[a][0] < axes[a][count-1] {
 			dims++
 		}
 	}
 	const pointsPerNode = 4
-	fewest, most := 33, 256
+	fewest, most := 33, 256 // nodes along an axis
 	if dims > 2 {
 		fewest, most = 11, 40
 	}

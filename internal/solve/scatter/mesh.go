@@ -33,7 +33,9 @@ func MeshModel(mesh *plane.Mesh, monotone []int, concave bool) (*fit.Model, erro
 			cell = -cell
 		}
 		rises := sparse.New(model.N)
-		elements.Quadrature(1, func(_ plane.Point, _ float64, basis *fem.Basis) { basis.AppendTo(rises, fem.SlopeX+axis, cell) })
+		elements.Quadrature(1, func(_ plane.Point, _ float64, basis *fem.Basis) {
+			basis.AppendTo(rises, fem.SlopeX+axis, cell)
+		})
 		model.Blocks = append(model.Blocks, notNegative(rises))
 	}
 	return model, nil

@@ -14,7 +14,9 @@ import (
 )
 
 // Solve fits the interpolant of a grid from Axes to data at the points, and returns as fit.Solve does.
-func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]float64, data *fit.Data, options sdmm.Options) (*fit.Result, error) {
+func Solve(
+	ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]float64, data *fit.Data, options sdmm.Options,
+) (*fit.Result, error) {
 	sample := Sampling(cone.Axes, points, data.Values)
 	if cone.Direct(data) && data.Norm == backend.LInf {
 		return cone.SolveLine(data, sample)
@@ -35,7 +37,9 @@ func Solve(ctx context.Context, b backend.Backend, cone *fit.Grid, points [][]fl
 
 // solveLine merges the points at each node into their weighted mean, which has the same least-squares fit.
 func solveLine(cone *fit.Grid, sample *sparse.Matrix, data *fit.Data) (*fit.Result, error) {
-	merged := &fit.Data{Values: make([]float64, sample.Cols), Weights: make([]float64, sample.Cols), Concave: data.Concave}
+	merged := &fit.Data{
+		Values: make([]float64, sample.Cols), Weights: make([]float64, sample.Cols), Concave: data.Concave,
+	}
 	for i, value := range data.Values {
 		weight := 1.0
 		if len(data.Weights) > 0 {

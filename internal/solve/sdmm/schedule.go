@@ -37,7 +37,10 @@ const (
 )
 
 func newSchedule(p *backend.SplitProblem, options *Options) *schedule {
-	s := &schedule{pull: linearPull, restrain: options.Restrain, insist: options.Insist, restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks))}
+	s := &schedule{
+		pull: linearPull, restrain: options.Restrain, insist: options.Insist,
+		restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks)),
+	}
 	if p.Quadratic != nil || p.Diagonal != nil {
 		s.pull = quadraticPull
 	}
@@ -90,9 +93,10 @@ func (s *schedule) merit(residuals backend.Residuals) float64 {
 	return math.Sqrt(sum)
 }
 
-// rebalance moves each penalty halfway, on a log scale, to the one that makes a block's
-// values and multipliers travel equally far. That minimises the bound on the steps to
-// come if the last moves tell the distance left, and it does not depend on units.
+// rebalance moves each penalty halfway, on a log scale, to the one at which the block's values and
+// its multipliers would have moved equally far since the last restart. The number of steps still
+// needed is bounded by ρ·(the values' distance to go)² + (the multipliers' distance to go)²/ρ, which is
+// least when the two terms are equal; the last moves stand in for those distances. Units play no part.
 func (s *schedule) rebalance(residuals backend.Residuals, status Status) {
 	var allPrimal, allDual float64
 	for b, block := range residuals.Blocks {
@@ -106,12 +110,14 @@ func (s *schedule) rebalance(residuals backend.Residuals, status Status) {
 	for b, block := range residuals.Blocks {
 		primal := s.penalty[b]*block.PrimalMove + sharedMove*allPrimal
 		dual := s.penalty[b]*block.DualMove + sharedMove*allDual
-		change := within(min(max(math.Sqrt(penaltyBias*math.Sqrt(dual/primal)), floor), ceiling), 1, largestChange)
+		halfway := math.Sqrt(penaltyBias * math.Sqrt(dual/primal))
+		change := within(min(max(halfway, floor), ceiling), 1, largestChange)
 		s.penalty[b] = within(s.penalty[b]*change, s.firstPenalty[b], largestDrift)
 	}
 }
 
-// changeBounds applies Options.Restrain and Options.Insist.
+// changeBounds returns the least and the greatest factor by which a penalty may change,
+// under Options.Restrain and Options.Insist.
 func (s *schedule) changeBounds(status Status) (floor, ceiling float64) {
 	const farLarger, largestFloor = 10, 3
 	switch {

@@ -43,13 +43,15 @@ func TestKnownMinimisers(t *testing.T) {
 		"a string over a peg": {backend.SplitProblem{N: 5, Quadratic: differences(5).Gram(nil), Blocks: []backend.Block{
 			box(backend.Identity{}, []float64{0, 3, -inf, -inf, 0}, []float64{0, inf, inf, inf, 0}),
 		}}, []float64{0, 3, 2, 1, 0}},
-		"the lowest convex function with bounded slopes": {backend.SplitProblem{N: 4, Linear: []float64{1, 1, 1, 1}, Blocks: []backend.Block{
-			{Map: backend.Identity{}, Prox: backend.Convex{Offsets: backend.Offsets{0, 4}}},
-			box(backend.Sparse{Matrix: differences(4)}, []float64{-2, -2, -2}, []float64{1, 1, 1}),
-			box(backend.Gather(4, []int32{0, 3}), []float64{5, 5}, nil),
-		}}, []float64{5, 3, 4, 5}},
+		"the lowest convex function with bounded slopes": {backend.SplitProblem{N: 4, Linear: []float64{1, 1, 1, 1},
+			Blocks: []backend.Block{
+				{Map: backend.Identity{}, Prox: backend.Convex{Offsets: backend.Offsets{0, 4}}},
+				box(backend.Sparse{Matrix: differences(4)}, []float64{-2, -2, -2}, []float64{1, 1, 1}),
+				box(backend.Gather(4, []int32{0, 3}), []float64{5, 5}, nil),
+			}}, []float64{5, 3, 4, 5}},
 		"a median": {backend.SplitProblem{N: 1, Blocks: []backend.Block{
-			{Map: backend.Gather(1, []int32{0, 0, 0}), Prox: backend.Distance{Norm: backend.L1, Target: []float64{1, 9, 2}}},
+			{Map: backend.Gather(1, []int32{0, 0, 0}),
+				Prox: backend.Distance{Norm: backend.L1, Target: []float64{1, 9, 2}}},
 		}}, []float64{2}},
 	} {
 		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true, Insist: true}} {
@@ -67,8 +69,9 @@ func TestProblemsWithNoMinimiserDoNotConverge(t *testing.T) {
 		return backend.Block{Map: backend.Identity{}, Prox: backend.Box{Lower: lower, Upper: upper}}
 	}
 	for name, p := range map[string]*backend.SplitProblem{
-		"unbounded":  {N: 1, Linear: []float64{1}, Blocks: []backend.Block{bound(nil, []float64{0})}},
-		"infeasible": {N: 1, Diagonal: []float64{1}, Blocks: []backend.Block{bound(nil, []float64{0}), bound([]float64{1}, nil)}},
+		"unbounded": {N: 1, Linear: []float64{1}, Blocks: []backend.Block{bound(nil, []float64{0})}},
+		"infeasible": {N: 1, Diagonal: []float64{1},
+			Blocks: []backend.Block{bound(nil, []float64{0}), bound([]float64{1}, nil)}},
 	} {
 		if result, err := solve(t, p, sdmm.Options{MaxIterations: 2000}); err != nil || result.Converged {
 			t.Errorf("%s: got %+v, error %v", name, result, err)

@@ -1,4 +1,7 @@
 // Package segment samples straight segments across a region, for convexity to be imposed along each.
+//
+// On a mesh the segments join points of the boundary (boundary.go). On a grid with
+// uneven axes they run in parallel, in each oblique direction of a stencil (oblique.go).
 package segment
 
 import (
@@ -15,7 +18,8 @@ import (
 // CheckSize refuses a block before it is built. A sample has a row and its transpose, and the solver's state.
 func CheckSize(what string, samples, entriesEach float64) error {
 	if samples*entriesEach > math.MaxInt32 {
-		return fmt.Errorf("%s would have about %.3g samples, and the limit is %.3g", what, samples, math.MaxInt32/entriesEach)
+		return fmt.Errorf("%s would have about %.3g samples, and the limit is %.3g", what, samples,
+			math.MaxInt32/entriesEach)
 	}
 	return memory.Check(what, samples*(48+36*entriesEach))
 }
@@ -24,9 +28,11 @@ func CheckSize(what string, samples, entriesEach float64) error {
 // cells in both directions. On fine meshes epsilon shrinks only as the square root of the
 // cells, since the method converges as cell/epsilon → 0, and its cost grows as epsilon⁻³.
 func Spacing(mesh *plane.Mesh, cells float64) (epsilon, aspect float64) {
-	const fewestSteps, plentyOfSteps = 20, 128
+	const fewestSteps, plentyOfSteps = 20, 128 // of epsilon, around the perimeter
+	const nearlySquare = 1.25
 	cell := mesh.CellSize()
-	if aspect = cell[0] / cell[1]; aspect > 0.8 && aspect < 1.25 {
+	aspect = cell[0] / cell[1]
+	if aspect > 1/nearlySquare && aspect < nearlySquare {
 		aspect = 1
 	}
 	perimeter := stretch(mesh.Outline, aspect).Perimeter()
@@ -67,7 +73,8 @@ func Across(s fem.Space, outline plane.Polygon, epsilon, aspect float64) (backen
 		for _, to := range ends[k+1:] {
 			length := plane.Distance(from, to)/epsilon + 1e-9
 			first := stagger(pairs, length)
-			if pairs++; length-first < 2 {
+			pairs++
+			if length-first < 2 {
 				continue
 			}
 			for along := first; along <= length+1e-9; along++ {
@@ -79,13 +86,15 @@ func Across(s fem.Space, outline plane.Polygon, epsilon, aspect float64) (backen
 		}
 	}
 	if rows.Rows == 0 {
-		return backend.Block{}, fmt.Errorf("epsilon %g is too large: no segment across the region holds three samples", epsilon)
+		return backend.Block{}, fmt.Errorf("epsilon %g is too large: no segment across the region holds three samples",
+			epsilon)
 	}
 	return backend.Block{Map: backend.Sparse{Matrix: rows}, Prox: backend.Convex{Offsets: offsets}}, nil
 }
 
-// stagger places a segment's first sample, in steps: so that there is one at the start, one at
-// the end, or by the golden ratio. Otherwise the samples of a square fall in rows, with nothing to hold the nodes between.
+// stagger returns how many steps from its start a segment has its first sample. A quarter of the
+// segments have a sample at their start, a quarter at their end, and the rest are shifted by multiples of
+// the golden ratio. Without this the samples of a square fall in rows, and nothing holds the nodes between them.
 func stagger(segment int, length float64) float64 {
 	_, turn := math.Modf(float64(segment) * math.Phi)
 	switch {

@@ -21,7 +21,9 @@ const nodeSlack = 0.02
 func Oblique(axes [][]float64, directions [][]int, inside []bool) (backend.Block, error) {
 	shape := grid.Shape(axes)
 	nodes := grid.Size(shape)
-	if err := CheckSize("the segments of a "+grid.FormatShape(shape)+" grid", float64(nodes)*float64(len(directions)), float64(int(1)<<(len(axes)-1))); err != nil {
+	err := CheckSize("the segments of a "+grid.FormatShape(shape)+" grid", float64(nodes)*float64(len(directions)),
+		float64(int(1)<<(len(axes)-1)))
+	if err != nil {
 		return backend.Block{}, err
 	}
 	t := tracer{

@@ -37,14 +37,16 @@ func bends(t *testing.T, block backend.Block, x []float64) (least, greatest floa
 // requireSeparation checks that a plane is straight, a bowl passes, and a saddle that is convex along the axes fails.
 func requireSeparation(t *testing.T, block backend.Block, sample func(f func(x, y float64) float64) []float64) {
 	t.Helper()
-	if least, greatest := bends(t, block, sample(func(x, y float64) float64 { return 1 + x - 2*y })); least < -1e-10 || greatest > 1e-10 {
+	least, greatest := bends(t, block, sample(func(x, y float64) float64 { return 1 + x - 2*y }))
+	if least < -1e-10 || greatest > 1e-10 {
 		t.Errorf("a plane bends by %g to %g", least, greatest)
 	}
 	if least, _ := bends(t, block, sample(func(x, y float64) float64 { return x*x + x*y + y*y })); least < -1e-12 {
 		t.Errorf("a bowl bends by %g", least)
 	}
 	for _, twist := range []float64{-3, 3} {
-		if least, _ := bends(t, block, sample(func(x, y float64) float64 { return x*x + twist*x*y + y*y })); least > -1e-3 {
+		least, _ := bends(t, block, sample(func(x, y float64) float64 { return x*x + twist*x*y + y*y }))
+		if least > -1e-3 {
 			t.Errorf("a saddle bends by no less than %g", least)
 		}
 	}

@@ -4,6 +4,9 @@
 // The fit is linear between knots, so for given knots it is a tridiagonal solve. It
 // is optimal when it bends upwards at every knot, and when the multiplier
 // μ(k) = Σ_{i>k} w[i] (v[i] − y[i]) (x[i] − x[k]) is nowhere positive.
+//
+// hinge.go chooses the knots, round by round, and solve.go finds the fit and the multipliers for given knots.
+// monotone.go projects onto the rising sequences instead.
 package hinge
 
 import (

@@ -4,6 +4,8 @@
 //
 // The projection is y = z + Dλ with λ ≥ 0. A knot is a sample where λ = 0 and y may have a kink;
 // between knots y is a sinusoid. Given the knots, y is one cyclic tridiagonal solve.
+//
+// periodic.go holds the tables of sums and chooses the knots, and solve.go finds y and λ for given knots.
 package periodic
 
 import "math"
@@ -97,7 +99,8 @@ func (p *Projector) prepare(t Table, z []float64) {
 		p.table, p.bend = t, Bend(n)
 	}
 	if len(p.z) < n {
-		p.z, p.y, p.multiplier, p.feasible = make([]float64, n), make([]float64, n+1), make([]float64, n), make([]float64, n)
+		p.z, p.y = make([]float64, n), make([]float64, n+1)
+		p.multiplier, p.feasible = make([]float64, n), make([]float64, n)
 		p.knots, p.adds, p.rows = make([]int32, 2*n+1), make([]int32, n), make([]row, n)
 	}
 	var bits uint64
