@@ -16,6 +16,7 @@ endif
 endif
 export CGO_ENABLED
 
+.PHONY: test-release record-release
 .PHONY: build demo test test-race test-glfw test-install lint cross generate install dist bench reproduce peers clean
 
 build:
@@ -36,6 +37,18 @@ test-glfw:
 
 test-install: dist
 	.ci/check-install dist
+
+# The released API. "make test" checks the released flags, JSON keys and shards.
+test-release:
+	.ci/check-release
+
+build/fenchel-release:
+	.ci/check-release build/release
+	cd build/release && $(BUILD) -o ../fenchel-release ./cmd/fenchel
+	rm -r build/release
+
+record-release: build/fenchel-release
+	$(GO) test ./cmd/fenchel -run TestReleased -record $(CURDIR)/build/fenchel-release
 
 lint:
 	golangci-lint run --build-tags glfw ./...

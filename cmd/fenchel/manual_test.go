@@ -20,6 +20,8 @@ func TestManual(t *testing.T) {
 		t.Skip("runs every example")
 	}
 	pages, _ := filepath.Glob("../../docs/*.md")
+	methods, _ := filepath.Glob("../../docs/methods/*.md")
+	pages = append(pages, methods...)
 	if len(pages) == 0 {
 		t.Fatal("the manual is missing")
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,7 +46,9 @@ func TestScripts(t *testing.T) {
 			if cache, err := os.UserCacheDir(); err == nil {
 				env.Setenv("XDG_CACHE_HOME", cache)
 			}
-			return nil
+			released, err := filepath.Abs(releaseFolder)
+			env.Setenv("RELEASE", released)
+			return err
 		},
 		Condition: func(name string) (bool, error) {
 			switch name {
