@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/sys/atomicfile"
 )
@@ -30,6 +31,13 @@ type Dataset struct {
 	HasCoordinates bool
 	Description    string
 	Warnings       []string
+	Reading        Reading
+}
+
+// Reading is the description and the warnings of a file that was read, with the options that they name as data.
+type Reading struct {
+	Description Message
+	Warnings    []Message
 }
 
 // Field is a named array: an extra of a Dataset, or a column of a table.
@@ -52,22 +60,26 @@ type Table struct {
 	// Description says how the file was read.
 	Description string
 	Warnings    []string
+	Reading     Reading
 }
 
 // ReadFile reads a .npy, .npz, .mat, .xlsx or text file, gzipped or not. The format
-// is told from the contents. Errors name the place and the cause, and call each
-// option that would settle a doubt by its command-line flag: --array for Array, and so on.
+// is told from the contents. Errors name the place and the cause, and any option
+// that would settle a doubt; see ErrorOptions.
 func ReadFile(ctx context.Context, path string, options ReadOptions) (*Dataset, error) {
 	return fromPath(ctx, path, options, Read)
 }
 
 // Read is ReadFile for a stream.
 func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, error) {
-	d, err := format.Read(ctx, r, options.internal())
+	d, err := format.Read(ctx, r, format.Options(options))
 	if err != nil {
 		return nil, err
 	}
-	out := &Dataset{Points: d.Points, Values: d.Values, Names: d.Names, HasCoordinates: d.HasCoordinates, Description: d.Description, Warnings: d.Warnings}
+	out := &Dataset{
+		Points: d.Points, Values: d.Values, Names: d.Names, HasCoordinates: d.HasCoordinates,
+		Description: d.Description.String(), Warnings: advice.Texts(d.Warnings), Reading: Reading(d.Reading),
+	}
 	if d.Axes != nil {
 		out.Grid = &Grid{Axes: d.Axes, Values: d.Values}
 	}
@@ -85,11 +97,20 @@ func ReadTableFile(ctx context.Context, path string, options ReadOptions) (*Tabl
 
 // ReadTable is ReadTableFile for a stream.
 func ReadTable(ctx context.Context, r io.Reader, options ReadOptions) (*Table, error) {
-	t, err := format.ReadTable(ctx, r, options.internal())
-	return (*Table)(t), err
+	t, err := format.ReadTable(ctx, r, format.Options(options))
+	if err != nil {
+		return nil, err
+	}
+	return &Table{
+		Names: t.Names, Columns: t.Columns,
+		Description: t.Description.String(), Warnings: advice.Texts(t.Warnings), Reading: Reading(t.Reading),
+	}, nil
 }
 
-func fromPath[T any](ctx context.Context, path string, options ReadOptions, read func(context.Context, io.Reader, ReadOptions) (*T, error)) (*T, error) {
+func fromPath[T any](
+	ctx context.Context, path string, options ReadOptions,
+	read func(context.Context, io.Reader, ReadOptions) (*T, error),
+) (*T, error) {
 	var result *T
 	file, err := os.Open(path)
 	if err == nil {

@@ -34,41 +34,33 @@ type ReadOptions struct {
 }
 
 // Layout says how a table of numbers holds a grid.
-type Layout int
+type Layout = format.Layout
 
 // The layouts. In a matrix, x runs down the rows and y along the columns.
 const (
-	LayoutAuto     Layout = iota // whichever fits; an error if several do
-	LayoutMatrix                 // values alone
-	LayoutBordered               // x in the first column and y in the first row
-	LayoutNodes                  // one row per node: coordinates, the value, and any more columns
+	LayoutAuto     = format.LayoutAuto     // whichever fits; an error if several do
+	LayoutMatrix   = format.LayoutMatrix   // values alone
+	LayoutBordered = format.LayoutBordered // x in the first column and y in the first row
+	LayoutNodes    = format.LayoutNodes    // one row per node: coordinates, the value, and any more columns
 )
 
 // NaNRule says what NaN and empty cells mean.
-type NaNRule int
+type NaNRule = format.NaNRule
 
 // The rules. All but NaNUnchecked refuse −Inf.
 const (
-	NaNRefuse    NaNRule = iota // an error that names the first such node
-	NaNOutside                  // +Inf, outside the domain
-	NaNMissing                  // they stay NaN, which Fit takes for a missing value
-	NaNUnchecked                // every value stays as it is
+	NaNRefuse    = format.NaNRefuse    // an error that names the first such node
+	NaNOutside   = format.NaNOutside   // +Inf, outside the domain
+	NaNMissing   = format.NaNMissing   // they stay NaN, which Fit takes for a missing value
+	NaNUnchecked = format.NaNUnchecked // every value stays as it is
 )
 
 // RepeatRule says what to do with a node that is listed again with another value.
-type RepeatRule int
+type RepeatRule = format.RepeatRule
 
 // The rules. Keeping a value adds a warning.
 const (
-	RepeatsRefuse  RepeatRule = iota // an error that names both lines
-	RepeatsLowest                    // right for a convex envelope or a conjugate
-	RepeatsHighest                   // right for a concave envelope
+	RepeatsRefuse  = format.RepeatsRefuse  // an error that names both lines
+	RepeatsLowest  = format.RepeatsLowest  // right for a convex envelope or a conjugate
+	RepeatsHighest = format.RepeatsHighest // right for a concave envelope
 )
-
-func (o ReadOptions) internal() format.Options {
-	return format.Options{
-		Array: o.Array, Columns: o.Columns, Layout: format.Layout(o.Layout), Dims: o.Dims, Domain: o.Domain,
-		NaN: format.NaNRule(o.NaN), Repeats: format.RepeatRule(o.Repeats), Scattered: o.Scattered, Extras: o.Extras, Even: o.Even,
-		Decimal: o.Decimal, Encoding: o.Encoding, Threads: o.Threads,
-	}
-}

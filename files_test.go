@@ -47,7 +47,8 @@ func TestLargeFileRoundTrip(t *testing.T) {
 		t.Skip("writes 17 MB")
 	}
 	ctx, path := context.Background(), filepath.Join(t.TempDir(), "grid.NPY")
-	g, _ := fenchel.NewGrid(fenchel.Linspace(0, 1, 1500*1401), fenchel.Linspace(-1, 1, 1500), fenchel.Linspace(-1, 1, 1401))
+	g, _ := fenchel.NewGrid(fenchel.Linspace(0, 1, 1500*1401), fenchel.Linspace(-1, 1, 1500),
+		fenchel.Linspace(-1, 1, 1401))
 	if err := fenchel.WriteFile(ctx, path, &fenchel.Dataset{Grid: g}); err != nil {
 		t.Fatal(err)
 	}

@@ -56,7 +56,8 @@ func ReadMesh(r io.Reader) (mesh *Mesh, values []float64, err error) {
 		return nil, nil, err
 	}
 	vertices, triangles, values := file.Graph()
-	if mesh, err = NewMesh(vertices, triangles); err != nil {
+	mesh, err = NewMesh(vertices, triangles)
+	if err != nil {
 		return nil, nil, err
 	}
 	return mesh, values, nil

@@ -46,7 +46,7 @@ func readFitInput(ctx context.Context, a *cli.App, input *cli.Input, args []stri
 		triangles: triangles,
 	}
 	place := func(v int) string { return fmt.Sprint("the vertex at ", vertices[v]) }
-	if err := format.NaNRule(input.ReadOptions().NaN).Apply(values, place); err != nil {
+	if err := format.ApplyNaNRule(input.ReadOptions().NaN, values, place); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if len(triangles) > 0 {

@@ -161,7 +161,7 @@ func (in *Input) sample(ctx context.Context) (*fenchel.Dataset, error) {
 	if err := f.OnGrid(ctx, g.Values, axes, in.app.Threads); err != nil {
 		return nil, err
 	}
-	if err := format.NaNRule(in.ReadOptions().NaN).Apply(g.Values, (*grid.Grid)(g).DescribeNode); err != nil {
+	if err := format.ApplyNaNRule(in.ReadOptions().NaN, g.Values, (*grid.Grid)(g).DescribeNode); err != nil {
 		return nil, fmt.Errorf("--expr: %w", err)
 	}
 	return &fenchel.Dataset{
@@ -179,8 +179,8 @@ func (in *Input) Table(ctx context.Context, args []string) (*fenchel.Table, erro
 	if err != nil {
 		return nil, err
 	}
-	in.app.warnAbout(args[0], t.Warnings)
-	in.app.Report.Linef("read %s: %s", DisplayName(args[0]), t.Description)
+	in.app.warnAbout(args[0], t.Reading.Warnings)
+	in.app.Report.Linef("read %s: %s", DisplayName(args[0]), t.Reading.Description)
 	return t, nil
 }
 
@@ -190,12 +190,12 @@ func (a *App) readDataset(ctx context.Context, path string, options fenchel.Read
 	if err != nil {
 		return nil, err
 	}
-	a.warnAbout(path, d.Warnings)
-	d.Description = "read " + DisplayName(path) + ": " + d.Description
+	a.warnAbout(path, d.Reading.Warnings)
+	d.Description = "read " + DisplayName(path) + ": " + d.Reading.Description.Word(Flag)
 	return d, nil
 }
 
-func (a *App) warnAbout(path string, warnings []string) {
+func (a *App) warnAbout(path string, warnings []fenchel.Message) {
 	for _, warning := range warnings {
 		a.Warnf("%s: %s", DisplayName(path), warning)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/files/format"
@@ -44,14 +43,14 @@ func (a *App) readSecondary(
 			}
 		}
 	}
-	if err != nil && strings.Contains(err.Error(), " --") {
+	if fenchel.ErrorOptions(err) != nil {
 		err = fmt.Errorf("%w (such flags apply to INPUT alone, so pass this file through fenchel convert first)", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("--%s: %w", flag, err)
 	}
-	a.warnAbout(path, d.Warnings)
-	a.Report.Linef("read --%s from %s: %s", flag, DisplayName(path), d.Description)
+	a.warnAbout(path, d.Reading.Warnings)
+	a.Report.Linef("read --%s from %s: %s", flag, DisplayName(path), d.Reading.Description)
 	return d, nil
 }
 

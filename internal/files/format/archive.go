@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format/sheet"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
@@ -74,13 +75,14 @@ func (ar *archive) value(name string) (*array, error) {
 	case len(others) == 0 && last > 0:
 		return axes[last], nil // z over x and y
 	}
-	return nil, fmt.Errorf("no array is called f; pick one with --array: %s", ar.list())
+	return nil, advice.Errorf("no array is called f; pick one with %s: %s", optionArray, ar.list())
 }
 
 // isMesh reports X or Y, where a whole workspace was saved with x, y and the meshgrid X, Y.
 func (ar *archive) isMesh(a *array) bool {
 	x, y := ar.find("X"), ar.find("Y")
-	return (a == x || a == y) && x != ar.find("x") && y != ar.find("y") && len(x.shape) > 1 && slices.Equal(x.shape, y.shape)
+	return (a == x || a == y) && x != ar.find("x") && y != ar.find("y") && len(x.shape) > 1 &&
+		slices.Equal(x.shape, y.shape)
 }
 
 // axisArrays returns x, y, … as far as they go, up to the array of values.
@@ -88,7 +90,8 @@ func (ar *archive) axisArrays(value *array) []*array {
 	var axes []*array
 	for a := range grid.MaxDims {
 		axis := ar.find(grid.AxisName(a))
-		if mesh := ar.find(strings.ToUpper(grid.AxisName(a))); mesh != nil && mesh != value && ar.isMesh(mesh) && slices.Equal(mesh.shape, value.shape) {
+		mesh := ar.find(strings.ToUpper(grid.AxisName(a)))
+		if mesh != nil && mesh != value && ar.isMesh(mesh) && slices.Equal(mesh.shape, value.shape) {
 			axis = mesh // it also tells which index the axis runs along
 		}
 		if axis == nil || axis == value || axis.fault == nil && len(axis.shape) == 0 && !ar.matlab {
@@ -115,17 +118,19 @@ func (ar *archive) dataset(ctx context.Context, o Options) (*Dataset, error) {
 		return nil, value.blame(fmt.Errorf("the array has %d dimensions; 1 to %d are supported", dims, grid.MaxDims))
 	}
 	axes := ar.axisArrays(value)
-	if len(value.shape) == 1 && len(axes) > 1 && slices.Equal(axes[0].shape, value.shape) && slices.Equal(axes[1].shape, value.shape) {
+	if len(value.shape) == 1 && len(axes) > 1 && slices.Equal(axes[0].shape, value.shape) &&
+		slices.Equal(axes[1].shape, value.shape) {
 		return ar.listedNodes(ctx, axes, value, o)
 	}
-	d := &Dataset{Names: DefaultNames(len(value.shape)), Description: value.kind}
+	d := &Dataset{Names: DefaultNames(len(value.shape)), layout: value.kind}
 	if value.name != "" {
-		d.Description = fmt.Sprintf("array %q, %s", value.name, value.kind)
+		d.layout = fmt.Sprintf("array %q, %s", value.name, value.kind)
 	}
 	if value.fortran && !ar.matlab {
-		d.Description += ", Fortran order"
+		d.layout += ", Fortran order"
 	}
-	if d.Values, err = value.load(ctx, o.Threads); err != nil {
+	d.Values, err = value.load(ctx, o.Threads)
+	if err != nil {
 		return nil, err
 	}
 	axes = axes[:min(len(axes), len(value.shape))]
@@ -137,14 +142,16 @@ func (ar *archive) dataset(ctx context.Context, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	if !value.regular {
-		err = o.NaN.Apply(d.Values, (&grid.Grid{Axes: d.Axes}).DescribeNode)
+		err = ApplyNaNRule(o.NaN, d.Values, (&grid.Grid{Axes: d.Axes}).DescribeNode)
 	}
 	return d, err
 }
 
 // readAxes sets the axes from vectors, or from the full arrays of meshgrid or ndgrid.
 // If x runs along the second index, as meshgrid has it, the first two axes are swapped.
-func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, value *array, o Options) (swapped bool, err error) {
+func (ar *archive) readAxes(
+	ctx context.Context, d *Dataset, arrays []*array, value *array, o Options,
+) (swapped bool, err error) {
 	shape := value.shape
 	if len(arrays) == 0 {
 		ar.warnOfLostCoordinates(d, value, o)
@@ -152,7 +159,8 @@ func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, va
 		return false, err
 	}
 	if len(arrays) < len(shape) {
-		return false, fmt.Errorf("%s needs an array %s for its coordinates, to go with %s", value, grid.AxisName(len(arrays)), arrays[0].name)
+		return false, fmt.Errorf("%s needs an array %s for its coordinates, to go with %s",
+			value, grid.AxisName(len(arrays)), arrays[0].name)
 	}
 	d.HasCoordinates = true
 	along := make([]int, len(arrays)) // the index that each coordinate runs along, or -1 if it does not tell
@@ -161,9 +169,12 @@ func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, va
 		if err != nil {
 			return false, err
 		}
-		if along[a] = -1; len(source.shape) > 1 {
-			if axis, along[a] = profile(axis, source.shape); axis == nil {
-				return false, fmt.Errorf("%s varies along more than one index, so the points are on no rectangular grid", source)
+		along[a] = -1
+		if len(source.shape) > 1 {
+			axis, along[a] = profile(axis, source.shape)
+			if axis == nil {
+				return false, fmt.Errorf("%s varies along more than one index, "+
+					"so the points are on no rectangular grid", source)
 			}
 		}
 		d.Axes = append(d.Axes, axis)
@@ -172,15 +183,18 @@ func (ar *archive) readAxes(ctx context.Context, d *Dataset, arrays []*array, va
 		if runsAlong(arrays[0], 1) && runsAlong(arrays[1], 0) { // a sparse meshgrid
 			along[0], along[1] = 1, 0
 		}
-		swapped = along[0] == 1 || along[0] < 0 && shape[0] != shape[1] && len(d.Axes[0]) == shape[1] && len(d.Axes[1]) == shape[0]
+		fitsSwapped := shape[0] != shape[1] && len(d.Axes[0]) == shape[1] && len(d.Axes[1]) == shape[0]
+		swapped = along[0] == 1 || along[0] < 0 && fitsSwapped
 		if ar.matlab && along[0] < 0 && shape[0] == shape[1] {
-			d.warnf("x was taken to run down the rows of %s, as with ndgrid; if it was made with meshgrid, save its transpose, or the full X and Y", value.name)
+			d.warnf("x was taken to run down the rows of %s, as with ndgrid; "+
+				"if it was made with meshgrid, save its transpose, or the full X and Y", value.name)
 		}
 	}
 	if swapped {
 		d.Values = swapFirstAxes(d.Values, shape)
 		shape = slices.Concat([]int{shape[1], shape[0]}, shape[2:])
-		d.warnf("x runs along the second index of %s, as with meshgrid; it was transposed, and results have x first", value.name)
+		d.warnf("x runs along the second index of %s, as with meshgrid; it was transposed, and results have x first",
+			value.name)
 	}
 	for a, axis := range d.Axes {
 		if len(axis) != shape[a] || along[a] >= 0 && along[a] != a && (!swapped || along[a] != 1-a) {
@@ -202,17 +216,24 @@ func (ar *archive) warnOfLostCoordinates(d *Dataset, value *array, o Options) {
 	}
 	var vectors []string
 	for _, a := range ar.arrays {
-		if a != value && a.fault == nil && len(a.shape) == 1 && a.shape[0] > 1 && slices.Contains(value.shape, a.shape[0]) {
+		if a != value && a.fault == nil && len(a.shape) == 1 && a.shape[0] > 1 &&
+			slices.Contains(value.shape, a.shape[0]) {
 			vectors = append(vectors, a.String())
 		}
 	}
 	switch shape := value.shape; {
 	case vectors != nil:
-		d.warnf("the coordinates are 0, 1, 2, …, since no array is called x; if they are among %s, save them as x, y, …, or list vectors with --columns (--domain silences this)", abridge(vectors))
+		d.warnf("the coordinates are 0, 1, 2, …, since no array is called x; "+
+			"if they are among %s, save them as x, y, …, or list vectors with %s (%s silences this)", abridge(vectors),
+			optionColumns, optionDomain)
 	case len(shape) == 2 && shape[1] > 1 && shape[1] <= grid.MaxDims && shape[0] > 2*shape[1]:
-		d.warnf("the %s array was read as a matrix of values; if it has one row per node, pass --layout nodes (--layout matrix silences this)", grid.FormatShape(shape))
-	case len(shape) == 2 && shape[0] > 1 && shape[0] <= grid.MaxDims && shape[1] > 2*shape[0] && monotone(d.Values[:shape[1]]):
-		d.warnf("the %s array was read as a matrix of values; if its first row is the coordinate, save it transposed and pass --layout nodes (--layout matrix silences this)", grid.FormatShape(shape))
+		d.warnf("the %s array was read as a matrix of values; if it has one row per node, pass %s (%s silences this)",
+			grid.FormatShape(shape), asNodes, asMatrix)
+	case len(shape) == 2 && shape[0] > 1 && shape[0] <= grid.MaxDims && shape[1] > 2*shape[0] &&
+		monotone(d.Values[:shape[1]]):
+		d.warnf("the %s array was read as a matrix of values; "+
+			"if its first row is the coordinate, save it transposed and pass %s (%s silences this)",
+			grid.FormatShape(shape), asNodes, asMatrix)
 	}
 }
 
@@ -238,7 +259,9 @@ func profile(values []float64, shape []int) (axis []float64, along int) {
 }
 
 // readExtras keeps the other arrays that have a number or a vector for each node.
-func (ar *archive) readExtras(ctx context.Context, d *Dataset, used []*array, shape []int, swapped bool, o Options) error {
+func (ar *archive) readExtras(
+	ctx context.Context, d *Dataset, used []*array, shape []int, swapped bool, o Options,
+) error {
 	held := 8 * float64(len(d.Values))
 	for _, a := range ar.arrays {
 		if slices.Contains(used, a) || a.fault != nil || len(a.shape) < len(shape) || len(a.shape) > len(shape)+1 ||
@@ -278,7 +301,8 @@ func (ar *archive) listedNodes(ctx context.Context, axes []*array, value *array,
 	}
 	d, err := interpret(s, o)
 	if err == nil && len(d.Points) == 2 && o.Array == "" && value != ar.find("f") && value != ar.find("z") {
-		d.warnf("array %q was taken for the value over x and y; --array silences this, and --columns x,y reads y over x", value.name)
+		d.warnf("array %q was taken for the value over x and y; %s silences this, and %s reads y over x",
+			value.name, optionArray, optionColumns.To("x,y"))
 	}
 	return d, err
 }
@@ -317,7 +341,9 @@ func (ar *archive) sheet(ctx context.Context, o Options) (*sheet.Sheet, error) {
 }
 
 func (ar *archive) vectorsAsSheet(ctx context.Context, rows int, o Options) (*sheet.Sheet, error) {
-	vectors := slices.DeleteFunc(slices.Clone(ar.arrays), func(a *array) bool { return a.fault != nil || !slices.Equal(a.shape, []int{rows}) })
+	vectors := slices.DeleteFunc(slices.Clone(ar.arrays), func(a *array) bool {
+		return a.fault != nil || !slices.Equal(a.shape, []int{rows})
+	})
 	if len(vectors) == 0 {
 		return nil, fmt.Errorf("there are no real vectors among %s", ar.list())
 	}

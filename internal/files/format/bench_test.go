@@ -35,12 +35,18 @@ func BenchmarkReadText(b *testing.B) {
 		{name: "nodes, shuffled", shuffled: true, node: func(i, j int) string {
 			return fmt.Sprintf("%.4f,%.4f,%.6f\n", float64(i)/99, float64(j)/99, random.NormFloat64())
 		}},
-		{name: "nodes, mostly inf", node: func(i, j int) string { return fmt.Sprintf("%.4f,%.4f,inf\n", float64(i)/99, float64(j)/99) }},
+		{name: "nodes, mostly inf", node: func(i, j int) string {
+			return fmt.Sprintf("%.4f,%.4f,inf\n", float64(i)/99, float64(j)/99)
+		}},
 		{name: "nodes, quoted", node: func(i, j int) string {
 			return fmt.Sprintf("\"%d,5\";\"%d,25\";\"%d,125\"\r\n", i, j, random.IntN(1000))
 		}},
-		{name: "1-D, shuffled", shuffled: true, node: func(i, j int) string { return fmt.Sprintf("%.6f,%.6f\n", float64(i*n+j)/1e4, random.NormFloat64()) }},
-		{name: "matrix", node: func(_, j int) string { return fmt.Sprintf("%.18e%c", random.NormFloat64(), " \n"[(j+1)/n]) }},
+		{name: "1-D, shuffled", shuffled: true, node: func(i, j int) string {
+			return fmt.Sprintf("%.6f,%.6f\n", float64(i*n+j)/1e4, random.NormFloat64())
+		}},
+		{name: "matrix", node: func(_, j int) string {
+			return fmt.Sprintf("%.18e%c", random.NormFloat64(), " \n"[(j+1)/n])
+		}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			var text bytes.Buffer
@@ -59,7 +65,8 @@ func BenchmarkReadText(b *testing.B) {
 					b.SetBytes(int64(text.Len()))
 					for b.Loop() {
 						file, _ := os.Open(path)
-						if d, err := Read(context.Background(), file, Options{Threads: threads}); err != nil || len(d.Values) != n*n {
+						if d, err := Read(context.Background(), file, Options{Threads: threads}); err != nil ||
+							len(d.Values) != n*n {
 							b.Fatal(err)
 						}
 						_ = file.Close()

@@ -54,7 +54,9 @@ func readFromDisk(t *testing.T, contents []byte, o Options) (*Dataset, error) {
 }
 
 // matVariable is a level 5 array element. data is a slice of the stored type.
-func matVariable(order binary.AppendByteOrder, name string, flags uint32, shape []int32, stored uint32, data any) []byte {
+func matVariable(
+	order binary.AppendByteOrder, name string, flags uint32, shape []int32, stored uint32, data any,
+) []byte {
 	element := func(kind uint32, value any) []byte {
 		body, _ := binary.Append(nil, order.(binary.ByteOrder), value)
 		tag := order.AppendUint32(order.AppendUint32(nil, kind), uint32(len(body)))
@@ -63,7 +65,8 @@ func matVariable(order binary.AppendByteOrder, name string, flags uint32, shape 
 		}
 		return append(append(tag, body...), make([]byte, -(len(tag)+len(body))&7)...)
 	}
-	return element(14, bytes.Join([][]byte{element(6, []uint32{flags, 0}), element(5, shape), element(1, []byte(name)), element(stored, data)}, nil))
+	return element(14, bytes.Join([][]byte{element(6, []uint32{flags, 0}), element(5, shape), element(1, []byte(name)),
+		element(stored, data)}, nil))
 }
 
 func matFile(order binary.AppendByteOrder, compress bool, variables ...[]byte) []byte {
@@ -105,9 +108,12 @@ func workbook(sheets map[string][][]any) []byte {
 }
 
 var (
-	six       = []float64{1, 2, 3, 4, 5, 6}
-	xyFile    = zipFile("f.npy", npyFile(six, 2, 3), "x.npy", npyFile([]float64{9, 8}, 2), "y.npy", npyFile([]float64{0, 1, 5}, 3))
-	scanSheet = [][]any{{"My scan"}, {}, {"a", "b", "E\t(eV)"}, {0, 5, 1.2345e-7}, {0, 6, "inf"}, {1, 5, "−3"}, {1, 6, 4, "checked"}}
+	six    = []float64{1, 2, 3, 4, 5, 6}
+	xyFile = zipFile("f.npy", npyFile(six, 2, 3), "x.npy", npyFile([]float64{9, 8}, 2), "y.npy",
+		npyFile([]float64{0, 1, 5}, 3))
+	scanSheet = [][]any{
+		{"My scan"}, {}, {"a", "b", "E\t(eV)"}, {0, 5, 1.2345e-7}, {0, 6, "inf"}, {1, 5, "−3"}, {1, 6, 4, "checked"},
+	}
 )
 
 func TestReadsBinaryFiles(t *testing.T) {
@@ -119,18 +125,23 @@ func TestReadsBinaryFiles(t *testing.T) {
 		options Options
 		want    string
 	}{
-		"npy":           {npyFile(six, 2, 3), Options{Domain: [][2]float64{{1, -1}}}, "[[1 -1] [1 0 -1]] [1 2 3 4 5 6]"},
-		"gzipped npy":   {[]byte(gzipped(string(npyFile(six[:2], 2)))), Options{}, "[[0 1]] [1 2]"},
-		"npy as nodes":  {npyFile(six, 3, 2), Options{Layout: LayoutNodes}, "[[1 3 5]] [2 4 6]"},
-		"npz":           {xyFile, Options{}, xy},
-		"named array":   {two, Options{Array: "b"}, "[[0 1 2] [0 1]] [1 2 3 4 5 6]"},
-		"meshgrid":      {zipFile("X.npy", npyFile([]float64{9, 8, 9, 8, 9, 8}, 3, 2), "Y.npy", npyFile([]float64{0, 0, 1, 1, 5, 5}, 3, 2), "Z.npy", npyFile([]float64{1, 4, 2, 5, 3, 6}, 3, 2)), Options{}, xy},
-		"listed nodes":  {zipFile("x.npy", npyFile([]float64{9, 9, 9, 8, 8, 8}, 6), "y.npy", npyFile([]float64{0, 1, 5, 0, 1, 5}, 6), "f.npy", npyFile(six, 6)), Options{}, xy},
-		"mat":           {sampleMAT(binary.LittleEndian, false), Options{}, mat},
-		"packed mat":    {sampleMAT(binary.LittleEndian, true), Options{}, mat},
-		"big-endian":    {sampleMAT(binary.BigEndian, false), Options{}, mat},
-		"xlsx":          {workbook(map[string][][]any{"scan": scanSheet}), Options{}, "[[0 1] [5 6]] [1.2345e-07 +Inf -3 4]"},
-		"xlsx bordered": {workbook(map[string][][]any{"p": scanSheet, "q": {{nil, 0, 1, 5}, {9, 1, 2, 3}, {8, 4, 5, 6}}}), Options{Array: "Q"}, xy},
+		"npy": {npyFile(six, 2, 3), Options{Domain: [][2]float64{{1, -1}}},
+			"[[1 -1] [1 0 -1]] [1 2 3 4 5 6]"},
+		"gzipped npy":  {[]byte(gzipped(string(npyFile(six[:2], 2)))), Options{}, "[[0 1]] [1 2]"},
+		"npy as nodes": {npyFile(six, 3, 2), Options{Layout: LayoutNodes}, "[[1 3 5]] [2 4 6]"},
+		"npz":          {xyFile, Options{}, xy},
+		"named array":  {two, Options{Array: "b"}, "[[0 1 2] [0 1]] [1 2 3 4 5 6]"},
+		"meshgrid": {zipFile("X.npy", npyFile([]float64{9, 8, 9, 8, 9, 8}, 3, 2), "Y.npy", npyFile([]float64{0, 0,
+			1, 1, 5, 5}, 3, 2), "Z.npy", npyFile([]float64{1, 4, 2, 5, 3, 6}, 3, 2)), Options{}, xy},
+		"listed nodes": {zipFile("x.npy", npyFile([]float64{9, 9, 9, 8, 8, 8}, 6), "y.npy",
+			npyFile([]float64{0, 1, 5, 0, 1, 5}, 6), "f.npy", npyFile(six, 6)), Options{}, xy},
+		"mat":        {sampleMAT(binary.LittleEndian, false), Options{}, mat},
+		"packed mat": {sampleMAT(binary.LittleEndian, true), Options{}, mat},
+		"big-endian": {sampleMAT(binary.BigEndian, false), Options{}, mat},
+		"xlsx": {workbook(map[string][][]any{"scan": scanSheet}), Options{},
+			"[[0 1] [5 6]] [1.2345e-07 +Inf -3 4]"},
+		"xlsx bordered": {workbook(map[string][][]any{"p": scanSheet,
+			"q": {{nil, 0, 1, 5}, {9, 1, 2, 3}, {8, 4, 5, 6}}}), Options{Array: "Q"}, xy},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d, err := readFromDisk(t, c.file, c.options)
@@ -154,22 +165,31 @@ func TestRefusesBinaryFiles(t *testing.T) {
 		"terabyte":         {terabyte, []string{"1 TiB", "3 B"}},
 		"zipped terabyte":  {zipFile("f.npy", terabyte), []string{`"f"`, "1 TiB"}},
 		"gzipped terabyte": {[]byte(gzipped(string(terabyte))), []string{"1 TiB", "limit"}},
-		"mat terabyte":     {matFile(le, true, matVariable(le, "f", 6, []int32{1 << 20, 1 << 17}, 9, six)), []string{"1 TiB"}},
-		"overflow":         {npy.Header{Type: npy.Float64, Shape: []int{1 << 32, 1 << 32}}.Bytes(), []string{"truncated"}},
-		"scalar":           {npyFile(six[:1]), []string{"0 dimensions"}},
-		"5-D":              {npyFile(six, 1, 1, 1, 2, 3), []string{"5 dimensions"}},
-		"no elements":      {npyFile(nil, 0, 3), []string{"empty"}},
-		"NaN":              {npyFile([]float64{math.Inf(1), 0, 0, math.NaN()}, 2, 2), []string{"node (1, 1)", "--nan outside"}},
-		"-Inf":             {npyFile([]float64{math.Inf(1), math.Inf(-1)}, 2), []string{"node 1", "-Inf"}},
-		"two arrays":       {zipFile("a.npy", npyFile(six, 6), "b.npy", npyFile(six, 3, 2)), []string{"--array", "a (6), b (3x2)"}},
-		"short axis":       {zipFile("f.npy", npyFile(six, 6), "x.npy", npyFile(six[:5], 5)), []string{"x (5)", "f (6)"}},
-		"lone axis":        {zipFile("f.npy", npyFile(six, 2, 3), "x.npy", npyFile(six[:2], 2)), []string{"needs an array y"}},
-		"other zip":        {zipFile("a.txt", "1"), []string{"unpack"}},
-		"version 7.3":      {fmt.Appendf(nil, "%-600s", "MATLAB 7.3 MAT-file"), []string{"'-v7'"}},
-		"complex mat":      {matFile(le, false, matVariable(le, "f", 0x806, []int32{2, 3}, 9, six)), []string{"complex"}},
-		"two worksheets":   {workbook(map[string][][]any{"p": scanSheet, "q": scanSheet}), []string{"--array", `"p"`}},
-		"sparse worksheet": {workbook(map[string][][]any{"p": append([][]any{append(make([]any, 16000), 1)}, slices.Repeat([][]any{{1}}, 1100)...)}), []string{"16002 columns", "limit"}},
-		"worksheet cell":   {workbook(map[string][][]any{"p": {{"x", "f"}, {0, 1}, {1, "two"}, {2, 3}}}), []string{"line 4, column 3", `"two"`}},
+		"mat terabyte": {matFile(le, true, matVariable(le, "f", 6, []int32{1 << 20, 1 << 17}, 9, six)),
+			[]string{"1 TiB"}},
+		"overflow": {npy.Header{Type: npy.Float64, Shape: []int{1 << 32, 1 << 32}}.Bytes(),
+			[]string{"truncated"}},
+		"scalar":      {npyFile(six[:1]), []string{"0 dimensions"}},
+		"5-D":         {npyFile(six, 1, 1, 1, 2, 3), []string{"5 dimensions"}},
+		"no elements": {npyFile(nil, 0, 3), []string{"empty"}},
+		"NaN": {npyFile([]float64{math.Inf(1), 0, 0, math.NaN()}, 2, 2),
+			[]string{"node (1, 1)", "--nan outside"}},
+		"-Inf": {npyFile([]float64{math.Inf(1), math.Inf(-1)}, 2), []string{"node 1", "-Inf"}},
+		"two arrays": {zipFile("a.npy", npyFile(six, 6), "b.npy", npyFile(six, 3, 2)),
+			[]string{"--array", "a (6), b (3x2)"}},
+		"short axis": {zipFile("f.npy", npyFile(six, 6), "x.npy", npyFile(six[:5], 5)),
+			[]string{"x (5)", "f (6)"}},
+		"lone axis": {zipFile("f.npy", npyFile(six, 2, 3), "x.npy", npyFile(six[:2], 2)),
+			[]string{"needs an array y"}},
+		"other zip":   {zipFile("a.txt", "1"), []string{"unpack"}},
+		"version 7.3": {fmt.Appendf(nil, "%-600s", "MATLAB 7.3 MAT-file"), []string{"'-v7'"}},
+		"complex mat": {matFile(le, false, matVariable(le, "f", 0x806, []int32{2, 3}, 9, six)),
+			[]string{"complex"}},
+		"two worksheets": {workbook(map[string][][]any{"p": scanSheet, "q": scanSheet}), []string{"--array", `"p"`}},
+		"sparse worksheet": {workbook(map[string][][]any{"p": append([][]any{append(make([]any, 16000), 1)},
+			slices.Repeat([][]any{{1}}, 1100)...)}), []string{"16002 columns", "limit"}},
+		"worksheet cell": {workbook(map[string][][]any{"p": {{"x", "f"}, {0, 1}, {1, "two"}, {2, 3}}}),
+			[]string{"line 4, column 3", `"two"`}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := readFromDisk(t, c.file, Options{})
@@ -182,7 +202,8 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 	le := binary.LittleEndian
 	variable := matVariable(le, "f", 6, []int32{2, 3}, 9, six)
 	for name, file := range map[string][]byte{
-		"npy": npyFile(six, 2, 3), "npz": xyFile, "mat": matFile(le, false, variable), "packed mat": matFile(le, true, variable), "gzip": []byte(gzipped("1\n2\n3\n")),
+		"npy": npyFile(six, 2, 3), "npz": xyFile, "mat": matFile(le, false, variable),
+		"packed mat": matFile(le, true, variable), "gzip": []byte(gzipped("1\n2\n3\n")),
 	} {
 		for length := range len(file) {
 			if d, err := read(file[:length], Options{}); err == nil {

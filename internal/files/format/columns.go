@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format/sheet"
 	"example.org/fenchel/internal/grid"
 )
@@ -22,7 +23,8 @@ func listColumns(s *sheet.Sheet, columns []int) string {
 	var items []string
 	for _, column := range columns {
 		c := s.Columns[column]
-		if items = append(items, strconv.Itoa(c.Number)); c.Name != "" {
+		items = append(items, strconv.Itoa(c.Number))
+		if c.Name != "" {
 			items[len(items)-1] += " " + strconv.Quote(c.Name)
 		}
 	}
@@ -63,7 +65,7 @@ func findColumn(s *sheet.Sheet, name string) []int {
 	return nil
 }
 
-// pickColumns resolves the names and numbers of --columns.
+// pickColumns resolves the names and numbers of Options.Columns.
 func pickColumns(s *sheet.Sheet, wanted []string) ([]int, error) {
 	var columns []int
 	for _, name := range wanted {
@@ -75,11 +77,13 @@ func pickColumns(s *sheet.Sheet, wanted []string) ([]int, error) {
 		}
 		switch {
 		case found == nil:
-			return nil, fmt.Errorf("--columns: there is no column %q; the columns are %s", name, listColumns(s, firstColumns(len(s.Columns))))
+			return nil, advice.Errorf("%s: there is no column %q; the columns are %s",
+				optionColumns, name, listColumns(s, firstColumns(len(s.Columns))))
 		case len(found) > 1:
-			return nil, fmt.Errorf("--columns: %q could be any of the columns %s; give its number", name, listColumns(s, found))
+			return nil, advice.Errorf("%s: %q could be any of the columns %s; give its number",
+				optionColumns, name, listColumns(s, found))
 		case slices.Contains(columns, found[0]):
-			return nil, fmt.Errorf("--columns: column %s is given twice", listColumns(s, found))
+			return nil, advice.Errorf("%s: column %s is given twice", optionColumns, listColumns(s, found))
 		}
 		columns = append(columns, found[0])
 	}
@@ -132,96 +136,12 @@ func (r *reading) conventionalColumns() []int {
 	switch {
 	case counter, apart && indices, l.isFull():
 	case apart && (len(axes) > 1 || isLattice(l.axes[0].values)), len(leading) > grid.MaxDims, slices.Max(axes) > value:
-		r.warn(fmt.Sprintf("%s played no part; --columns settles which are the coordinates", r.nameColumns(others)))
+		r.Warnf("%s played no part; %s settles which are the coordinates", r.nameColumns(others), optionColumns)
 	case apart:
-		r.warn(fmt.Sprintf("%s were taken for the coordinates; --columns settles this", r.nameColumns(leading)))
+		r.Warnf("%s were taken for the coordinates; %s settles this", r.nameColumns(leading), optionColumns)
 		fallthrough
 	default:
 		axes = leading
 	}
 	return append(axes, value)
-}
-
-// declaration is what the comments of PLUMED, Colvars, Grace and our own files say about the columns.
-type declaration struct {
-	program  string
-	dims     int
-	periodic []string
-}
-
-// readDeclaration also names the columns of an .xvg file.
-func readDeclaration(s *sheet.Sheet) declaration {
-	var d declaration
-	name := func(column int, line string) {
-		if _, label, ok := strings.Cut(line, `"`); ok && column < len(s.Columns) {
-			s.Columns[column].Name = strings.TrimSuffix(label, `"`)
-		}
-	}
-	for i, line := range s.Comments {
-		words := append(strings.Fields(strings.TrimLeft(line, "#!@")), "", "", "")
-		switch {
-		case strings.HasPrefix(line, "#!") && words[0] == "SET":
-			if variable, ok := strings.CutPrefix(words[1], "periodic_"); ok && words[2] == "true" {
-				d.periodic = append(d.periodic, variable)
-			} else if strings.HasPrefix(words[1], "min_") && d.dims < len(s.Columns) && s.Columns[d.dims].Name == words[1][4:] {
-				d.program, d.dims = "PLUMED", d.dims+1
-			}
-		case line[0] == '@' && (words[0] == "xaxis" || words[0] == "yaxis") && words[1] == "label":
-			d.program, d.dims = "Grace", 1
-			name(int(words[0][0]-'x'), line)
-		case line[0] == '@' && words[1] == "legend" && strings.HasPrefix(words[0], "s"):
-			if set, err := strconv.ParseUint(words[0][1:], 10, 16); err == nil {
-				name(int(set)+1, line)
-			}
-		case line[0] == '@' && strings.EqualFold(words[0], "TYPE") && words[1] != "xyz":
-			d.program, d.dims = "Grace", 1
-		case words[0] == "fenchel:":
-			if _, err := fmt.Sscanf(line, dimensionsComment, &d.dims); err == nil {
-				d.program = "fenchel"
-			}
-		case i == 0 && len(words) == 4:
-			d = readColvars(s.Comments, words[0])
-		}
-	}
-	if d.dims == 0 {
-		d.dims = dimsOfResult(s)
-	}
-	if d.dims >= len(s.Columns) {
-		return declaration{}
-	}
-	return d
-}
-
-// dimsOfResult knows our own CSV files by the first extra, which follows the value. It returns 0 for others.
-func dimsOfResult(s *sheet.Sheet) int {
-	name := func(i int) string { return s.Columns[min(i, len(s.Columns)-1)].Name }
-	for dims := 1; dims <= grid.MaxDims && dims+1 < len(s.Columns) && !isNameless(name(0)); dims++ {
-		if name(dims+1) == "argmax" || name(dims+1) == "gap" && name(dims+2) == "contact" {
-			return dims
-		}
-		if name(dims) == "f" {
-			break
-		}
-	}
-	return 0
-}
-
-// readColvars reads "# DIMS" and then "# LOWER WIDTH NODES PERIODIC" for each axis.
-func readColvars(comments []string, first string) declaration {
-	dims, err := strconv.Atoi(first)
-	if err != nil || dims < 1 || dims >= len(comments) {
-		return declaration{}
-	}
-	d := declaration{program: "Colvars", dims: dims}
-	for a, line := range comments[1 : 1+dims] {
-		var lower, width float64
-		var nodes, periodic int
-		if _, err := fmt.Sscanf(line, "# %g %g %d %d", &lower, &width, &nodes, &periodic); err != nil {
-			return declaration{}
-		}
-		if periodic != 0 && a < grid.MaxDims {
-			d.periodic = append(d.periodic, grid.AxisName(a))
-		}
-	}
-	return d
 }

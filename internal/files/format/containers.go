@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format/matfile"
 	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/files/format/sheet"
@@ -20,7 +21,7 @@ import (
 
 func openNPY(in *source, o Options) (*contents, error) {
 	if o.Array != "" {
-		return nil, errors.New("--array is for .npz, .mat and .xlsx files; a .npy file has one array")
+		return nil, advice.Errorf("%s is for .npz, .mat and .xlsx files; a .npy file has one array", optionArray)
 	}
 	h, err := npy.ReadHeader(in.stream)
 	if err == nil && in.file != nil {
@@ -80,7 +81,8 @@ func openZip(ctx context.Context, in *source, o Options) (*contents, error) {
 	}
 	z, err := zip.NewReader(file, file.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, fmt.Errorf("the archive is truncated or damaged: its %s end without a valid zip directory", memory.Format(float64(file.Size())))
+		return nil, fmt.Errorf("the archive is truncated or damaged: its %s end without a valid zip directory",
+			memory.Format(float64(file.Size())))
 	}
 	if xlsx.Is(z) {
 		return openXLSX(ctx, z, file.Size(), o)
@@ -92,7 +94,8 @@ func openZip(ctx context.Context, in *source, o Options) (*contents, error) {
 		}
 	}
 	if arrays.arrays == nil {
-		return nil, errors.New("this zip archive holds neither NumPy arrays nor an Excel workbook; unpack it, or save it as .xlsx or CSV")
+		return nil, errors.New("this zip archive holds neither NumPy arrays nor an Excel workbook; " +
+			"unpack it, or save it as .xlsx or CSV")
 	}
 	return &contents{kind: ".npz", arrays: arrays}, nil
 }
@@ -105,7 +108,8 @@ func npzMember(name string, member *zip.File, archiveSize int64) *array {
 		}
 		h, err := npy.ReadHeader(r)
 		if err == nil {
-			err = h.CheckSize(int64(min(member.UncompressedSize64, deflateRatio*min(member.CompressedSize64, uint64(archiveSize)))))
+			packed := min(member.CompressedSize64, uint64(archiveSize))
+			err = h.CheckSize(int64(min(member.UncompressedSize64, deflateRatio*packed)))
 		}
 		if err != nil {
 			_ = r.Close()
@@ -117,14 +121,15 @@ func npzMember(name string, member *zip.File, archiveSize int64) *array {
 		return &array{name: name, fault: err}
 	}
 	_ = r.Close() // it was only read
-	return &array{name: name, shape: h.Shape, fortran: h.Fortran, kind: h.Type.String(), read: func(ctx context.Context, dst []float64) error {
+	read := func(ctx context.Context, dst []float64) error {
 		r, h, err := open()
 		if err != nil {
 			return err
 		}
 		defer r.Close()
 		return readToEnd(cancellable{ctx, r}, h.Type, dst)
-	}}
+	}
+	return &array{name: name, shape: h.Shape, fortran: h.Fortran, kind: h.Type.String(), read: read}
 }
 
 func openMAT(in *source) (*contents, error) {

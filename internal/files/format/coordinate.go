@@ -1,13 +1,13 @@
 package format
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -29,7 +29,8 @@ func (r *reading) coordinate(column int) (*coordinate, error) {
 	rows := r.Column(column)
 	for row, v := range rows {
 		if !(math.Abs(v) <= math.MaxFloat64) {
-			return nil, fmt.Errorf("%s: the coordinate is empty or not finite; if this column is no coordinate, pass --columns or --layout", r.Place(row, column))
+			return nil, advice.Errorf("%s: the coordinate is empty or not finite; "+
+				"if this column is no coordinate, pass %s or %s", r.Place(row, column), optionColumns, optionLayout)
 		}
 	}
 	c := &coordinate{index: memory.Of[int32](len(rows)), monotone: monotone(rows)}
@@ -46,7 +47,8 @@ func (c *coordinate) indexMonotone(rows []float64) {
 	for row := range c.index {
 		c.index[row] = int32(row)
 	}
-	if c.values = rows; grid.Descending(rows) {
+	c.values = rows
+	if grid.Descending(rows) {
 		slices.Reverse(c.values)
 		slices.Reverse(c.index)
 	}

@@ -76,6 +76,6 @@ func (d *Dataset) evenOutAxes() {
 		}
 	}
 	if names != nil {
-		d.Description += "; rounded coordinates of " + strings.Join(names, " and ") + " made evenly spaced"
+		d.layout += "; rounded coordinates of " + strings.Join(names, " and ") + " made evenly spaced"
 	}
 }

@@ -1,13 +1,26 @@
 // Package format reads and writes grids and tables. Its subpackages decode single
-// file formats; this one tells them apart and finds the grid in what they return.
+// file formats; this one tells them apart and finds the function in what they return.
+//
+// Reading takes these steps:
+//
+//  1. The first bytes tell the format (read.go), after any gzip is undone (source.go).
+//  2. A binary format gives named arrays (containers.go, array.go), among which the values and
+//     their axes are found (archive.go). Text and worksheets give a rectangle of numbers (package sheet).
+//  3. Comments may declare the columns (declaration.go). Row and column numbers are dropped (labels.go).
+//  4. Ordered lists of rules decide how the rectangle holds the function: rules.go first, then
+//     rules_headerless.go and rules_nodes.go. They weigh names (columns.go), what the first columns
+//     look like (leading.go), and whether those form a grid (coordinate.go, lattice.go, even.go).
+//  5. The values are put on their grid (matrix.go, nodes.go).
+//
+// write.go, write_text.go and write_vtk.go write.
 package format
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strings"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -19,8 +32,15 @@ type Dataset struct {
 	Names          []string
 	Fields         []Field
 	HasCoordinates bool
-	Description    string
-	Warnings       []string
+	Reading
+
+	layout string // how the file holds the values, for the description
+}
+
+// Reading has the layout of fenchel.Reading, which documents it.
+type Reading struct {
+	Description advice.Message
+	Warnings    []advice.Message
 }
 
 // Field has the layout of fenchel.Field, which documents it.
@@ -31,63 +51,15 @@ type Field struct {
 	Shape      []int
 }
 
-// Table has the layout of fenchel.Table, which documents it.
+// Table is fenchel.Table, which documents it.
 type Table struct {
-	Names       []string
-	Columns     [][]float64
-	Description string
-	Warnings    []string
+	Names   []string
+	Columns [][]float64
+	Reading
 }
 
-// Options mirrors fenchel.ReadOptions, which documents it.
-type Options struct {
-	Array                   string
-	Columns                 []string
-	Layout                  Layout
-	Dims                    int
-	Domain                  [][2]float64
-	NaN                     NaNRule
-	Repeats                 RepeatRule
-	Scattered, Extras, Even bool
-	Decimal                 rune
-	Encoding                string
-	Threads                 int
-}
-
-// Layout mirrors fenchel.Layout.
-type Layout int
-
-// The layouts.
-const (
-	LayoutAuto Layout = iota
-	LayoutMatrix
-	LayoutBordered
-	LayoutNodes
-)
-
-// RepeatRule mirrors fenchel.RepeatRule.
-type RepeatRule int
-
-// The rules for repeated nodes.
-const (
-	RepeatsRefuse RepeatRule = iota
-	RepeatsLowest
-	RepeatsHighest
-)
-
-// NaNRule mirrors fenchel.NaNRule.
-type NaNRule int
-
-// The rules for NaN.
-const (
-	NaNRefuse NaNRule = iota
-	NaNOutside
-	NaNMissing
-	NaNUnchecked
-)
-
-// Apply enforces the rule on values. place names a position for an error message.
-func (rule NaNRule) Apply(values []float64, place func(i int) string) error {
+// ApplyNaNRule enforces a rule on values. place names a position for an error message.
+func ApplyNaNRule(rule NaNRule, values []float64, place func(i int) string) error {
 	if rule == NaNUnchecked {
 		return nil
 	}
@@ -99,19 +71,20 @@ func (rule NaNRule) Apply(values []float64, place func(i int) string) error {
 		case rule == NaNOutside:
 			values[i] = math.Inf(1)
 		case rule == NaNRefuse:
-			return fmt.Errorf("%s is NaN; if such nodes are outside the domain, pass --nan outside", place(i))
+			return advice.Errorf("%s is NaN; if such nodes are outside the domain, pass %s", place(i), nanOutside)
 		}
 	}
 	return nil
 }
 
 // ErrDomain is wrapped by errors in Options.Domain.
-var ErrDomain = errors.New("--domain")
+var ErrDomain = advice.Errorf("%s", optionDomain)
 
 // DomainAxes spreads each axis evenly over its range. One range serves all axes, and none means 0, 1, 2, …
 func DomainAxes(shape []int, domain [][2]float64) ([][]float64, error) {
 	if len(domain) > 1 && len(domain) != len(shape) {
-		return nil, fmt.Errorf("%w has %d ranges, and the grid is %d-D (%s)", ErrDomain, len(domain), len(shape), grid.FormatShape(shape))
+		return nil, fmt.Errorf("%w has %d ranges, and the grid is %d-D (%s)",
+			ErrDomain, len(domain), len(shape), grid.FormatShape(shape))
 	}
 	axes := make([][]float64, len(shape))
 	for a, n := range shape {
@@ -165,6 +138,6 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func (d *Dataset) warnf(format string, args ...any) {
-	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
+func (r *Reading) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, advice.Sprintf(format, args...))
 }

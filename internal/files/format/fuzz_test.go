@@ -13,8 +13,12 @@ import (
 
 // checkReading requires an error or a valid result, which must also survive being written and read again.
 func checkReading(t *testing.T, file []byte, choice uint8) {
-	o := Options{Layout: Layout(choice % 4), NaN: NaNRule(choice / 4 % 3), Repeats: RepeatRule(choice / 12 % 3), Scattered: choice&64 != 0, Extras: true, Even: choice&128 != 0}
-	if table, err := ReadTable(context.Background(), bytes.NewReader(file), Options{}); err == nil && len(table.Names) != len(table.Columns) {
+	o := Options{
+		Layout: Layout(choice % 4), NaN: NaNRule(choice / 4 % 3), Repeats: RepeatRule(choice / 12 % 3),
+		Scattered: choice&64 != 0, Extras: true, Even: choice&128 != 0,
+	}
+	if table, err := ReadTable(context.Background(), bytes.NewReader(file), Options{}); err == nil &&
+		len(table.Names) != len(table.Columns) {
 		t.Fatalf("%d names for %d columns", len(table.Names), len(table.Columns))
 	}
 	d, err := read(file, o)
@@ -47,11 +51,13 @@ func FuzzNPY(f *testing.F) {
 	f.Add(npyFile(six, 2, 3), uint8(0))
 	f.Add(npyFile(six, 3, 2), uint8(3))
 	for _, size := range []int{2, 4, 16} {
-		f.Add(append(npy.Header{Type: npy.Type{Kind: 'f', Size: size, BigEndian: true}, Fortran: true, Shape: []int{2, 2}}.Bytes(), strings.Repeat("?", 64)...), uint8(4))
+		f.Add(append(npy.Header{Type: npy.Type{Kind: 'f', Size: size, BigEndian: true}, Fortran: true,
+			Shape: []int{2, 2}}.Bytes(), strings.Repeat("?", 64)...), uint8(4))
 	}
 	f.Fuzz(func(t *testing.T, file []byte, choice uint8) {
 		checkReading(t, zipFile("f.npy", file, "x.npy", npyFile(six[:2], 2), "y.npy", file), choice)
-		if h, err := npy.ReadHeader(bytes.NewReader(file)); err != nil || h.Len() < 1<<20 { // a pipe has no size to check a claim against
+		// A pipe has no size to check a claim against.
+		if h, err := npy.ReadHeader(bytes.NewReader(file)); err != nil || h.Len() < 1<<20 {
 			checkReading(t, file, choice)
 		}
 	})
@@ -72,11 +78,14 @@ func FuzzMAT(f *testing.F) {
 
 // FuzzXLSX changes the XML, which a change to the zipped bytes would never reach.
 func FuzzXLSX(f *testing.F) {
-	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>f</t></is></c></row><row><c r="B3"><v>1</v></c><c><f>1+1</f><v>2</v></c></row>`, `<si><r><t>x</t></r></si>`)
+	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>f</t></is></c></row>`+
+		`<row><c r="B3"><v>1</v></c><c><f>1+1</f><v>2</v></c></row>`, `<si><r><t>x</t></r></si>`)
 	f.Add(`<row r="9000"><c r="XFD1"><v>1</v></c></row><c t="s"><v>-1</v></c>`, ``)
 	f.Fuzz(func(t *testing.T, rows, shared string) {
 		checkReading(t, zipFile(
 			"xl/workbook.xml", `<sheet name="a" r:id="1"/>`, "xl/a.xml", rows, "xl/s.xml", shared,
-			"xl/_rels/workbook.xml.rels", `<Relationship Id="1" Type="/worksheet" Target="a.xml"/><Relationship Type="/sharedStrings" Target="/xl/s.xml"/>`), 0)
+			"xl/_rels/workbook.xml.rels",
+			`<Relationship Id="1" Type="/worksheet" Target="a.xml"/>`+
+				`<Relationship Type="/sharedStrings" Target="/xl/s.xml"/>`), 0)
 	})
 }

@@ -68,14 +68,16 @@ func TestRegionOfAGrid(t *testing.T) {
 	for _, x := range grid.Linspace(-4, 4, 9) {
 		for _, y := range grid.Linspace(-4, 4, 9) {
 			if r := math.Hypot(x, y); r <= 4 {
-				if disk += fmt.Sprintln(x, y, r); r > 1 {
+				disk += fmt.Sprintln(x, y, r)
+				if r > 1 {
 					ring += fmt.Sprintln(x, y, r)
 				}
 			}
 		}
 	}
 	d := mustRead(t, disk, Options{Scattered: true})
-	if len(d.Values) != 81 || !math.IsInf(d.Values[0], 1) || d.Values[4] != 4 || !strings.Contains(fmt.Sprint(d.Warnings), "32 nodes of 81") {
+	if len(d.Values) != 81 || !math.IsInf(d.Values[0], 1) || d.Values[4] != 4 ||
+		!strings.Contains(warnings(d), "32 nodes of 81") {
 		t.Errorf("the disk: %s %q", d.Description, d.Warnings)
 	}
 	if d := mustRead(t, ring, Options{Scattered: true}); len(d.Points) != 2 || len(d.Values) != 44 {
@@ -92,17 +94,21 @@ func TestArraysWithUnclearCoordinates(t *testing.T) {
 		options       Options
 		want, warning string
 	}{
-		"sparse meshgrid": {zipFile("x.npy", npyFile(x, 1, 2), "y.npy", npyFile(y, 2, 1), "f.npy", f), Options{}, turned, "transposed"},
-		"whole workspace": {zipFile("x.npy", npyFile(x, 2), "y.npy", npyFile(y, 2), "X.npy", npyFile([]float64{9, 8, 9, 8}, 2, 2),
+		"sparse meshgrid": {zipFile("x.npy", npyFile(x, 1, 2), "y.npy", npyFile(y, 2, 1), "f.npy", f), Options{},
+			turned, "transposed"},
+		"whole workspace": {zipFile("x.npy", npyFile(x, 2), "y.npy", npyFile(y, 2), "X.npy",
+			npyFile([]float64{9, 8, 9, 8}, 2, 2),
 			"Y.npy", npyFile([]float64{0, 0, 5, 5}, 2, 2), "Z.npy", f), Options{}, turned, "transposed"},
 		"axis called t": {zipFile("t.npy", npyFile(x, 2), "f.npy", npyFile(y, 2)), Options{}, "[[0 1]] [0 5]", "t (2)"},
-		"x, y and w": {zipFile("x.npy", npyFile(x, 2), "y.npy", npyFile(y, 2), "w.npy", npyFile(six[:2], 2)), Options{Scattered: true},
+		"x, y and w": {zipFile("x.npy", npyFile(x, 2), "y.npy", npyFile(y, 2), "w.npy", npyFile(six[:2], 2)),
+			Options{Scattered: true},
 			"points [[9 8] [0 5]] [1 2]", "--columns x,y"},
-		"columns":     {npyFile(pairs, 5, 2), Options{}, "[[0 1 2 3 4] [0 1]] [0 4 1 1 2 0 3 1 4 4]", "--layout nodes"},
-		"told matrix": {npyFile(pairs, 5, 2), Options{Layout: LayoutMatrix}, "[[0 1 2 3 4] [0 1]] [0 4 1 1 2 0 3 1 4 4]", ""},
+		"columns": {npyFile(pairs, 5, 2), Options{}, "[[0 1 2 3 4] [0 1]] [0 4 1 1 2 0 3 1 4 4]", "--layout nodes"},
+		"told matrix": {npyFile(pairs, 5, 2), Options{Layout: LayoutMatrix},
+			"[[0 1 2 3 4] [0 1]] [0 4 1 1 2 0 3 1 4 4]", ""},
 	} {
 		d := mustRead(t, c.file, c.options)
-		if show(d) != c.want || (c.warning == "") != (d.Warnings == nil) || !strings.Contains(fmt.Sprint(d.Warnings), c.warning) {
+		if show(d) != c.want || (c.warning == "") != (d.Warnings == nil) || !strings.Contains(warnings(d), c.warning) {
 			t.Errorf("%s: got %s, with warnings %q", name, show(d), d.Warnings)
 		}
 	}

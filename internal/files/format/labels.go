@@ -1,7 +1,6 @@
 package format
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -20,9 +19,10 @@ func dropRowNumbers(s *sheet.Sheet, o Options) {
 	for s.Named && o.Columns == nil && o.Layout != LayoutBordered && len(s.Columns) > 1 && startsWithRowNumbers(s) {
 		first, step := s.At(0, 0), s.At(min(1, s.Rows-1), 0)-s.At(0, 0)
 		if (first > 1 || step > 1) && len(s.Columns) > 2 && s.At(s.Rows-1, 0) == first+step*float64(s.Rows-1) {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("column %d was taken for row numbers; if it is a coordinate, pass --columns", s.Columns[0].Number))
+			s.Warnf("column %d was taken for row numbers; if it is a coordinate, pass %s",
+				s.Columns[0].Number, optionColumns)
 		}
-		s.Notes = append(s.Notes, fmt.Sprintf("column %d skipped as row numbers", s.Columns[0].Number))
+		s.Notef("column %d skipped as row numbers", s.Columns[0].Number)
 		s.Keep(firstColumns(len(s.Columns))[1:])
 	}
 }
@@ -38,7 +38,8 @@ func startsWithRowNumbers(s *sheet.Sheet) bool {
 		if v != float64(int64(v)) || v < 0 {
 			return false
 		}
-		if seen[v] = true; row > 0 && v == s.At(row-1, 0)+1 {
+		seen[v] = true
+		if row > 0 && v == s.At(row-1, 0)+1 {
 			counting++
 		}
 	}
@@ -61,19 +62,24 @@ func dropDefaultLabels(s *sheet.Sheet, o Options) (matrix bool) {
 	dropHeader := func() { s.Cells, s.Lines, s.Rows = s.Cells[len(s.Columns):], s.Lines[1:], s.Rows-1 }
 	switch width := len(s.Columns) - 1; {
 	case s.Numbering == sheet.NumberingLikely && width > 0 && (width > 1 || !startsAxis(s.Column(0))):
-		s.Warnings = append(s.Warnings, s.Line(0)+" was taken for a header that numbers the columns; a # before it silences this, and decimal points make it values")
+		s.Warnf("%s was taken for a header that numbers the columns; "+
+			"a # before it silences this, and decimal points make it values", s.Line(0))
 		dropHeader()
 	case s.Numbering != sheet.NumberingNone:
-		s.Warnings = append(s.Warnings, s.Line(0)+" was read as values; if it is a header that numbers the columns, put a # before it (decimal points silence this)")
-	case width == 0 || !math.IsNaN(s.At(0, 0)) || s.Corner != "" || s.Columns[0].Fault != nil || !countsFromZero(s.Row(0)[1:]):
+		s.Warnf("%s was read as values; "+
+			"if it is a header that numbers the columns, put a # before it (decimal points silence this)", s.Line(0))
+	case width == 0 || !math.IsNaN(s.At(0, 0)) || s.Corner != "" || s.Columns[0].Fault != nil ||
+		!countsFromZero(s.Row(0)[1:]):
 	case o.Columns == nil && countsFromZero(s.Column(0)[1:]):
 		dropHeader()
 		s.Keep(firstColumns(width + 1)[1:])
-		s.OpenCorner, s.CornerFault, s.Notes = false, nil, append(s.Notes, "row and column numbers skipped")
+		s.OpenCorner, s.CornerFault = false, nil
+		s.Notef("row and column numbers skipped")
 		return s.Rows <= 2*width || width > grid.MaxDims+1
 	case width == 1 || o.Columns != nil:
 		dropHeader()
-		s.OpenCorner, s.CornerFault, s.Notes = false, nil, append(s.Notes, "column numbers skipped")
+		s.OpenCorner, s.CornerFault = false, nil
+		s.Notef("column numbers skipped")
 	}
 	return false
 }

@@ -26,7 +26,8 @@ func (r *reading) lattice(columns []int) (*lattice, error) {
 		axes := make([]*coordinate, len(columns))
 		for a, column := range columns {
 			var err error
-			if axes[a], err = r.coordinate(column); err != nil {
+			axes[a], err = r.coordinate(column)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -55,7 +56,8 @@ func newLattice(axes []*coordinate) *lattice {
 
 func measureLattice(axes []*coordinate) *lattice {
 	l := &lattice{axes: axes, rows: len(axes[0].index)}
-	if l.size = grid.Size(l.shape()); l.size/maxSparsity > l.rows {
+	l.size = grid.Size(l.shape())
+	if l.size/maxSparsity > l.rows {
 		return l
 	}
 	if len(axes) == 1 {
@@ -94,7 +96,11 @@ func (l *lattice) shared() bool {
 
 // isGrid also takes a few nodes that share little, if each axis is evenly spaced.
 func (l *lattice) isGrid() bool {
-	return l.shared() || l.distinct > 0 && l.size <= 16*l.distinct && !slices.ContainsFunc(l.axes, func(c *coordinate) bool { return !isLattice(c.values) })
+	return l.shared() || l.distinct > 0 && l.size <= 16*l.distinct && l.isEven()
+}
+
+func (l *lattice) isEven() bool {
+	return !slices.ContainsFunc(l.axes, func(c *coordinate) bool { return !isLattice(c.values) })
 }
 
 // unique is the share of rows that are not repeats, and fill the share of nodes that are listed.
@@ -108,7 +114,7 @@ func (l *lattice) isFull() bool {
 
 // isRegion reports a part of an even grid, such as a disk, that no line along an axis enters twice.
 func (l *lattice) isRegion() bool {
-	if 4*l.distinct < l.size || l.distinct < fewRows || slices.ContainsFunc(l.axes, func(c *coordinate) bool { return !isLattice(c.values) }) {
+	if 4*l.distinct < l.size || l.distinct < fewRows || !l.isEven() {
 		return false
 	}
 	listed := make([]bool, l.size)
@@ -141,7 +147,8 @@ func (l *lattice) convincing(width int) bool {
 	if l.rows > 2*width {
 		return width <= grid.MaxDims+1 || l.unique() >= 0.95 && l.fill() >= 0.25
 	}
-	return l.unique()*l.fill() == 1 || width == len(l.axes)+1 && (l.unique() == 1 && l.fill() >= 0.6 || l.unique() >= 0.75 && l.fill() == 1)
+	return l.unique()*l.fill() == 1 ||
+		width == len(l.axes)+1 && (l.unique() == 1 && l.fill() >= 0.6 || l.unique() >= 0.75 && l.fill() == 1)
 }
 
 // bestLattice takes as many of the columns for coordinates as list the nodes most
@@ -153,8 +160,7 @@ func (r *reading) bestLattice(columns []int) *lattice {
 		if err != nil {
 			break
 		}
-		// Without repeats a sparse grid still beats fewer axes, on which most rows would be repeats.
-		if best == nil || l.shared() && (l.unique()*l.fill() > best.unique()*best.fill() || best.unique() < 0.4 && l.unique() > 0.95) {
+		if best == nil || l.shared() && l.beats(best) {
 			best = l
 		}
 		if l.distinct == l.rows || l.distinct == 0 {
@@ -162,6 +168,12 @@ func (r *reading) bestLattice(columns []int) *lattice {
 		}
 	}
 	return best
+}
+
+// beats compares with a lattice of fewer axes. Even a sparse grid wins if it has
+// next to no repeats, and most rows would be repeats on the other.
+func (l *lattice) beats(fewer *lattice) bool {
+	return l.unique()*l.fill() > fewer.unique()*fewer.fill() || fewer.unique() < 0.4 && l.unique() > 0.95
 }
 
 // descending reports for each axis whether the rows run down it. Rows in no order run up.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -30,20 +31,25 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		}
 	}
 	if dims == 0 {
-		d.Description = "values in column " + listColumns(r.Sheet, columns)
+		d.layout = "values in column " + listColumns(r.Sheet, columns)
 		return r.finishBare(d, []int{r.Rows}, func(row int) string { return r.Place(row, value) })
 	}
-	d.Description = fmt.Sprintf("one row per node, coordinates in %s, value in column %s of %d",
+	d.layout = fmt.Sprintf("one row per node, coordinates in %s, value in column %s of %d",
 		r.nameColumns(columns[:dims]), listColumns(r.Sheet, columns[dims:]), r.Sheet.Columns[r.width()-1].Number)
 	l, err := r.lattice(columns[:dims])
 	if err != nil {
 		return nil, err
 	}
 	if !l.isGrid() && !r.Scattered {
-		return nil, fmt.Errorf("%s: the %d points are on no grid, and this command needs one: %s take %s different values; pass --columns if the coordinates are in other columns, or --layout matrix if all are values",
-			r.Place(0, columns[0]), r.Rows, r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()))
+		return nil, advice.Errorf("%s: the %d points are on no grid, "+
+			"and this command needs one: %s take %s different values; "+
+			"pass %s if the coordinates are in other columns, or %s if all are values", r.Place(0, columns[0]), r.Rows,
+			r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()), optionColumns, asMatrix)
 	}
-	if err := r.NaN.Apply(d.Values, func(row int) string { return r.Place(row, value) + ": " + r.describeRow(row, columns[:dims], d.Names) }); err != nil {
+	place := func(row int) string {
+		return r.Place(row, value) + ": " + r.describeRow(row, columns[:dims], d.Names)
+	}
+	if err := ApplyNaNRule(r.NaN, d.Values, place); err != nil {
 		return nil, err
 	}
 	if r.Scattered && (l.distinct < l.rows && r.Repeats == RepeatsRefuse || l.distinct < l.size && !l.isRegion()) {
@@ -81,7 +87,8 @@ func (r *reading) place(d *Dataset, l *lattice, columns []int) error {
 	}
 	for a, descending := range l.descending() {
 		c := l.axes[a]
-		if d.Axes = append(d.Axes, c.values); descending {
+		d.Axes = append(d.Axes, c.values)
+		if descending {
 			slices.Reverse(c.values)
 			for row, i := range c.index {
 				c.index[row] = int32(len(c.values)) - 1 - i
@@ -95,7 +102,8 @@ func (r *reading) place(d *Dataset, l *lattice, columns []int) error {
 	gather := func(rows []float64, absent float64) []float64 {
 		values := memory.Floats(l.size)
 		for node, row := range source {
-			if values[node] = absent; row > 0 {
+			values[node] = absent
+			if row > 0 {
 				values[node] = rows[row-1]
 			}
 		}
@@ -125,19 +133,23 @@ func (r *reading) chooseRows(d *Dataset, l *lattice, columns []int) ([]int32, er
 		kept := d.Values[earlier]
 		conflict := r.Repeats == RepeatsRefuse && v != kept && !math.IsNaN(v) && !math.IsNaN(kept)
 		if example == "" || conflict {
-			example = fmt.Sprintf("%s repeats %s from %s", r.Line(row), r.describeRow(row, columns[:len(l.axes)], d.Names), r.Line(earlier))
+			example = fmt.Sprintf("%s repeats %s from %s",
+				r.Line(row), r.describeRow(row, columns[:len(l.axes)], d.Names), r.Line(earlier))
 		}
 		switch {
 		case conflict:
-			return nil, fmt.Errorf("%s, with %g in place of %g; remove one, or pass --columns or --layout if the coordinates are elsewhere", example, v, kept)
+			return nil, advice.Errorf("%s, with %g in place of %g; "+
+				"remove one, or pass %s or %s if the coordinates are elsewhere", example, v, kept, optionColumns,
+				optionLayout)
 		case math.IsNaN(kept), r.Repeats == RepeatsLowest && v < kept,
 			r.Repeats == RepeatsHighest && !math.IsInf(v, 1) && (v > kept || math.IsInf(kept, 1)):
 			source[node] = int32(row + 1)
 		}
 	}
 	if example != "" {
-		keeps := [...]string{RepeatsRefuse: "one", RepeatsLowest: "its lowest", RepeatsHighest: "its highest"}[r.Repeats]
-		d.warnf("%s of a node already listed; each node keeps %s value (%s)", count(l.rows-l.distinct, "repeat"), keeps, example)
+		keeps := [...]string{RepeatsRefuse: "one", RepeatsLowest: "its lowest", RepeatsHighest: "its highest"}
+		d.warnf("%s of a node already listed; each node keeps %s value (%s)",
+			count(l.rows-l.distinct, "repeat"), keeps[r.Repeats], example)
 	}
 	return source, nil
 }

@@ -6,9 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
-	"strings"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format/matfile"
 	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/files/format/sheet"
@@ -37,7 +36,7 @@ func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	if d.HasCoordinates && o.Domain != nil {
-		d.warnf("it has its own coordinates, so --domain is ignored")
+		d.warnf("it has its own coordinates, so %s is ignored", optionDomain)
 	}
 	if o.Even && d.HasCoordinates && len(d.Axes) > 1 {
 		d.evenOutAxes()
@@ -46,7 +45,7 @@ func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
 	if d.Axes != nil {
 		summary = DescribeGrid(d.Axes, d.Names)
 	}
-	d.Description = fmt.Sprintf("%s (%s; %s)", summary, c.describe(), d.Description)
+	d.Description = advice.Sprintf("%s (%s; %s)", summary, c.describe(), d.layout)
 	return d, nil
 }
 
@@ -70,44 +69,26 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 		if o.Columns == nil && (!c.Labels || hasNumber(s, i)) {
 			columns = append(columns, i)
 		} else if o.Columns == nil {
-			s.Notes = append(s.Notes, fmt.Sprintf("column %d skipped as labels", c.Number))
+			s.Notef("column %d skipped as labels", c.Number)
 		}
 	}
 	if err := s.Fault(columns...); err != nil {
 		return nil, err
 	}
-	t := &Table{Warnings: s.Warnings, Description: fmt.Sprintf("%s of %s (%s)", count(s.Rows, "row"), count(len(columns), "column"), c.describe())}
+	t := &Table{Reading: Reading{Warnings: s.Warnings}}
+	t.Description = advice.Sprintf("%s of %s (%s)", count(s.Rows, "row"), count(len(columns), "column"), c.describe())
 	for _, column := range columns {
 		t.Names, t.Columns = append(t.Names, columnName(s, column)), append(t.Columns, s.Column(column))
 	}
 	return t, nil
 }
 
-func (c *contents) describe() string {
-	if c.sheet == nil {
-		return c.kind
+func (c *contents) describe() advice.Message {
+	parts := []advice.Message{advice.Sprintf("%s", c.kind)}
+	if c.sheet != nil {
+		parts = append(parts, c.sheet.Notes...)
 	}
-	return strings.Join(append([]string{c.kind}, c.sheet.Notes...), ", ")
-}
-
-func (o *Options) check() error {
-	switch {
-	case o.Layout < LayoutAuto || o.Layout > LayoutNodes, o.NaN < NaNRefuse || o.NaN > NaNUnchecked, o.Repeats < RepeatsRefuse || o.Repeats > RepeatsHighest:
-		return errors.New("the layout, or the rule for NaN or for repeats, is not one of the named constants")
-	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return fmt.Errorf("the decimal mark is a point or a comma, not %q", o.Decimal)
-	case o.Dims < 0 || o.Dims > 4:
-		return fmt.Errorf("%d dimensions were asked for; 1 to 4 are supported", o.Dims)
-	case o.Columns != nil && o.Layout != LayoutAuto && o.Layout != LayoutNodes:
-		return errors.New("--columns is for a file with one row per node, not for a matrix")
-	}
-	if len(o.Columns) == 0 {
-		o.Columns = nil
-	}
-	if o.Threads <= 0 || o.Threads > runtime.GOMAXPROCS(0) {
-		o.Threads = runtime.GOMAXPROCS(0)
-	}
-	return nil
+	return advice.Join(parts, ", ")
 }
 
 // foreign lists formats that are known by their first bytes and not read, with the remedy.
@@ -135,7 +116,8 @@ func decode(ctx context.Context, r io.Reader, o *Options) (*contents, error) {
 	}
 	prefix := ""
 	if in.startsWith("\x1f\x8b") {
-		if in, err = in.gunzip(ctx); err != nil {
+		in, err = in.gunzip(ctx)
+		if err != nil {
 			return nil, err
 		}
 		prefix = "gzipped "
@@ -166,7 +148,8 @@ func (in *source) decode(ctx context.Context, o Options) (*contents, error) {
 	case !sheet.IsText(in.head):
 		return nil, errors.New("this is neither text nor a .npy, .npz, .xlsx or level 5 .mat file")
 	case o.Array != "":
-		return nil, errors.New("--array is for .npz, .mat and .xlsx files, and this is text; pick from it with --columns")
+		return nil, advice.Errorf("%s is for .npz, .mat and .xlsx files, and this is text; pick from it with %s",
+			optionArray, optionColumns)
 	}
 	text, err := in.all()
 	if err != nil {

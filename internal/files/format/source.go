@@ -27,7 +27,8 @@ func newSource(ctx context.Context, r io.Reader) (*source, error) {
 		if err == nil && info.IsDir() {
 			return nil, errors.New("it is a folder")
 		}
-		if offset, seekErr := file.Seek(0, io.SeekCurrent); err == nil && seekErr == nil && info.Mode().IsRegular() && info.Size() > offset {
+		offset, seekErr := file.Seek(0, io.SeekCurrent)
+		if err == nil && seekErr == nil && info.Mode().IsRegular() && info.Size() > offset {
 			in.file = io.NewSectionReader(file, offset, info.Size()-offset)
 		}
 	}
@@ -47,7 +48,8 @@ func wholeFileLimit() int64 { return memory.Limit() / 3 }
 
 func checkWholeFile(size int64, qualifier string) error {
 	if size > wholeFileLimit() {
-		return fmt.Errorf("it is %s%s long, and the limit for this format is %s, a third of the memory here; a .npy file may be larger",
+		return fmt.Errorf("it is %s%s long, and the limit for this format is %s, a third of the memory here; "+
+			"a .npy file may be larger",
 			qualifier, memory.Format(float64(size)), memory.Format(float64(wholeFileLimit())))
 	}
 	return nil
@@ -72,7 +74,8 @@ func (in *source) all() ([]byte, error) {
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			return bytes.Join(pieces, nil), nil
 		}
-		if err = errors.Join(err, checkWholeFile(size, "at least ")); err != nil {
+		err = errors.Join(err, checkWholeFile(size, "at least "))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -107,7 +110,8 @@ const (
 
 func checkExpansion(packed, expanded float64) error {
 	if limit := max(freeExpansion, maxExpansion*packed); expanded > limit {
-		return fmt.Errorf("%s of it expand to %s or more, and the limit is %s or %d times the packed size; if that is as it should be, unpack it first",
+		return fmt.Errorf("%s of it expand to %s or more, and the limit is %s or %d times the packed size; "+
+			"if that is as it should be, unpack it first",
 			memory.Format(packed), memory.Format(expanded), memory.Format(freeExpansion), maxExpansion)
 	}
 	return nil
@@ -116,7 +120,8 @@ func checkExpansion(packed, expanded float64) error {
 func (in *source) gunzip(ctx context.Context) (*source, error) {
 	g := &gunzipper{packed: &countingReader{r: in.stream}}
 	var err error
-	if g.r, err = gzip.NewReader(bufio.NewReaderSize(g.packed, 64<<10)); err != nil {
+	g.r, err = gzip.NewReader(bufio.NewReaderSize(g.packed, 64<<10))
+	if err != nil {
 		return nil, fmt.Errorf("the gzip header is truncated or damaged: %w", err)
 	}
 	return newSource(ctx, g)

@@ -18,8 +18,10 @@ import (
 
 // The extensions that WriteTable takes, and those that Write takes.
 var (
-	TableExtensions = []string{".npy", ".npz", ".csv", ".tsv", ".dat", ".txt", ".csv.gz", ".tsv.gz", ".dat.gz", ".txt.gz"}
-	GridExtensions  = slices.Insert(slices.Clone(TableExtensions), 2, ".vtk")
+	TableExtensions = []string{
+		".npy", ".npz", ".csv", ".tsv", ".dat", ".txt", ".csv.gz", ".tsv.gz", ".dat.gz", ".txt.gz",
+	}
+	GridExtensions = slices.Insert(slices.Clone(TableExtensions), 2, ".vtk")
 )
 
 // Extension returns the end of a path in lower case, such as ".npy" or ".csv.gz".
@@ -81,7 +83,8 @@ func (d *Dataset) checkWritable(extension string) error {
 	}
 	for a, coordinate := range d.Points {
 		if len(coordinate) != len(d.Values) {
-			return fmt.Errorf("there are %d %s coordinates for %d values", len(coordinate), grid.AxisName(a), len(d.Values))
+			return fmt.Errorf("there are %d %s coordinates for %d values",
+				len(coordinate), grid.AxisName(a), len(d.Values))
 		}
 	}
 	return checkFields(d.Fields, len(d.Values))
@@ -182,12 +185,14 @@ func writeNPZ(w io.Writer, shape []int, fields []Field) error {
 		}
 		seen[name] = true
 		if f.Shape == nil {
-			if f.Shape = shape; f.Components > 0 {
+			f.Shape = shape
+			if f.Components > 0 {
 				f.Shape = append(slices.Clip(shape), f.Components)
 			}
 		}
 		// A fixed date makes equal results equal files.
-		member, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC)})
+		date := time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC)
+		member, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Modified: date})
 		if err != nil {
 			return err
 		}

@@ -48,7 +48,8 @@ func (t *textTable) add(fields ...Field) {
 			} else if f.width() > 1 {
 				name += "_" + strconv.Itoa(k+1)
 			}
-			t.columns = append(t.columns, textColumn{name: name, element: f.element(), length: f.length(), first: k, stride: f.width()})
+			t.columns = append(t.columns,
+				textColumn{name: name, element: f.element(), length: f.length(), first: k, stride: f.width()})
 		}
 	}
 }

@@ -1,4 +1,7 @@
 // Package formula evaluates arithmetic expressions in x, y, z and w on grids and at points.
+//
+// formula.go parses the text and compiles it into steps, operations.go holds the functions and
+// operators that a step applies to a run of values, and evaluate.go runs the steps over the nodes.
 package formula
 
 import (
@@ -35,7 +38,8 @@ type step struct {
 	axes     uint8  // bit a is set if the value depends on axis a
 }
 
-var typography = strings.NewReplacer("−", "-", "×", "*", "·", "*", "π", "pi", "∞", "inf", "²", "^2", "³", "^3", "≤", "<=", "≥", ">=", "?.", "? .")
+var typography = strings.NewReplacer("−", "-", "×", "*", "·", "*", "π", "pi", "∞", "inf", "²", "^2", "³", "^3", "≤",
+	"<=", "≥", ">=", "?.", "? .")
 
 // Parse compiles a formula whose variables are the first dims of x, y, z and w.
 func Parse(text string, dims int) (*Formula, error) {
@@ -87,7 +91,9 @@ func checkSize(text string) error {
 	return nil
 }
 
-var constants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1), "Inf": math.Inf(1), "nan": math.NaN(), "NaN": math.NaN()}
+var constants = map[string]float64{
+	"pi": math.Pi, "e": math.E, "inf": math.Inf(1), "Inf": math.Inf(1), "nan": math.NaN(), "NaN": math.NaN(),
+}
 
 type compiler struct {
 	dims  int
@@ -182,7 +188,8 @@ func (c *compiler) let(n *ast.VariableDeclaratorNode) int {
 	outer, shadows := c.bound[n.Name]
 	c.bound[n.Name] = c.compile(n.Value)
 	result := c.compile(n.Expr)
-	if c.bound[n.Name] = outer; !shadows {
+	c.bound[n.Name] = outer
+	if !shadows {
 		delete(c.bound, n.Name)
 	}
 	return result
@@ -212,13 +219,15 @@ func (c *compiler) name(n *ast.IdentifierNode) int {
 		}
 		return c.apply("sqrt", sum)
 	}
-	return c.fail(n, "unknown name %q; in %d-D the variables are %s and r", n.Value, c.dims, strings.Join(variables, ", "))
+	return c.fail(n, "unknown name %q; in %d-D the variables are %s and r", n.Value, c.dims,
+		strings.Join(variables, ", "))
 }
 
 func (c *compiler) call(node ast.Node, op string, arguments ...ast.Node) int {
 	operation, ok := operations[op]
 	if !ok {
-		return c.fail(node, "unknown function or operator %q; the functions are %s", op, strings.Join(functionNames(), ", "))
+		return c.fail(node, "unknown function or operator %q; the functions are %s", op,
+			strings.Join(functionNames(), ", "))
 	}
 	var operands []int
 	for _, argument := range arguments {

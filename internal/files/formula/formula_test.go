@@ -10,8 +10,10 @@ import (
 )
 
 var values = map[string]float64{ // at x = 2, y = -3
-	"-x^2": -4, "2^3^2": 512, "x**-1": 0.5, "1/2": 0.5, "y^3": -27, "x^0": 1, "y % x": 1, "x − y²": -7, "1e2 + .5": 100.5,
-	"r": math.Sqrt(13), "min(x, y, 0) + max(1, x)": -1, "abs(y)": 3, "floor(y/x)": -2, "atan2(0, y)": math.Pi, "log(e)": 1,
+	"-x^2": -4, "2^3^2": 512, "x**-1": 0.5, "1/2": 0.5, "y^3": -27, "x^0": 1, "y % x": 1, "x − y²": -7,
+	"1e2 + .5": 100.5,
+	"r":        math.Sqrt(13), "min(x, y, 0) + max(1, x)": -1, "abs(y)": 3, "floor(y/x)": -2, "atan2(0, y)": math.Pi,
+	"log(e)":                      1,
 	"x > 1 && !(y > 0) ? 5 : inf": 5, "x<0?.5:inf": math.Inf(1), "y < 0 < x": 1, "(x == 2) + (x != 2 or true)": 2,
 	"let s = x + y; s*s": 1, "let x = y; x": -3, "xlogx(y)": math.Inf(1), "x > 0 ? 1 : log(-x)": 1,
 }
@@ -28,7 +30,8 @@ func TestValues(t *testing.T) {
 }
 
 var faults = map[string]string{
-	"": "empty", "x + z": `character 5: unknown name "z"`, "2x": "character", "(x": "character", "sin(x, y)": "takes 1", "min()": "takes 2",
+	"": "empty", "x + z": `character 5: unknown name "z"`, "2x": "character", "(x": "character", "sin(x, y)": "takes 1",
+	"min()":   "takes 2",
 	"sine(x)": "sin, sinh", `"a"`: "only numbers", "x..y": "unknown", "len(x)": "unknown",
 	strings.Repeat("(", 1e5) + "x" + strings.Repeat(")", 1e5): "nested 100000 deep, and the limit is 200",
 	strings.Repeat("-", 1e5) + "x":                            "100001 bytes long",
@@ -57,7 +60,9 @@ func TestGridAndPointsAgreeWithGo(t *testing.T) {
 		{"sin(x) + 1", []int{tileWidth*3 + 1}, func(p []float64) float64 { return math.Sin(p[0]) + 1 }},
 		{"7", []int{3, 5}, func([]float64) float64 { return 7 }},
 		{"x", []int{3, 5}, func(p []float64) float64 { return p[0] }},
-		{"exp(x)/cos(y) - y", []int{tileRows + 3, tileWidth + 5}, func(p []float64) float64 { return math.Exp(p[0])/math.Cos(p[1]) - p[1] }},
+		{"exp(x)/cos(y) - y", []int{tileRows + 3, tileWidth + 5}, func(p []float64) float64 {
+			return math.Exp(p[0])/math.Cos(p[1]) - p[1]
+		}},
 		{"x < w ? y/z : w", []int{5, 7, 4, 3}, func(p []float64) float64 {
 			if p[0] < p[3] {
 				return p[1] / p[2]
@@ -85,7 +90,8 @@ func TestGridAndPointsAgreeWithGo(t *testing.T) {
 		f.AtPoints(atPoints, points)
 		grid.EachNode(axes, func(node int, point []float64) {
 			if want := c.f(point); onGrid[node] != want || atPoints[node] != want {
-				t.Fatalf("%s at %v: %g on the grid and %g at points, want %g", c.text, point, onGrid[node], atPoints[node], want)
+				t.Fatalf("%s at %v: %g on the grid and %g at points, want %g",
+					c.text, point, onGrid[node], atPoints[node], want)
 			}
 		})
 	}

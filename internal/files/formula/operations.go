@@ -24,9 +24,10 @@ var operations = map[string]operation{
 	"&&": binary(and), "and": binary(and), "||": binary(or), "or": binary(or),
 	"unary -": unary(func(a float64) float64 { return -a }), "unary !": unary(not), "unary not": unary(not),
 
-	"where": {3, where}, "sqrt": {1, sqrt}, "cbrt": unary(math.Cbrt), "pow": binary(math.Pow), "hypot": binary(math.Hypot),
-	"abs": unary(math.Abs), "sign": unary(sign), "floor": unary(math.Floor), "ceil": unary(math.Ceil), "round": unary(math.Round),
-	"min": binary(math.Min), "max": binary(math.Max), "mod": binary(modulo),
+	"where": {3, where}, "sqrt": {1, sqrt}, "cbrt": unary(math.Cbrt),
+	"pow": binary(math.Pow), "hypot": binary(math.Hypot),
+	"abs": unary(math.Abs), "sign": unary(sign), "floor": unary(math.Floor), "ceil": unary(math.Ceil),
+	"round": unary(math.Round), "min": binary(math.Min), "max": binary(math.Max), "mod": binary(modulo),
 	"exp": unary(math.Exp), "expm1": unary(math.Expm1), "log": unary(math.Log), "ln": unary(math.Log),
 	"log2": unary(math.Log2), "log10": unary(math.Log10), "log1p": unary(math.Log1p), "xlogx": unary(xlogx),
 	"sin": unary(math.Sin), "cos": unary(math.Cos), "tan": unary(math.Tan),
@@ -94,7 +95,8 @@ func sqrt(out, a, _, _ []float64) {
 
 func where(out, condition, yes, no []float64) {
 	for i := range out {
-		if out[i] = no[i]; condition[i] != 0 {
+		out[i] = no[i]
+		if condition[i] != 0 {
 			out[i] = yes[i]
 		}
 	}

@@ -28,7 +28,8 @@ type gmshReader struct {
 func ReadGmsh(r io.Reader) (*Mesh, error) {
 	g := &gmshReader{lineReader: newLineReader(r), vertex: map[int]int{}, seen: map[[4]int]bool{}}
 	sections := map[string]func(){
-		"MeshFormat": g.format, "Nodes": g.nodes, "ParametricNodes": g.nodes, "Elements": g.elements, "NodeData": g.nodeData,
+		"MeshFormat": g.format, "Nodes": g.nodes, "ParametricNodes": g.nodes, "Elements": g.elements,
+		"NodeData": g.nodeData,
 	}
 	for g.next() {
 		name, isSection := strings.CutPrefix(g.fields[0], "$")
@@ -57,7 +58,8 @@ func ReadGmsh(r io.Reader) (*Mesh, error) {
 func (g *gmshReader) format() {
 	g.require("the version")
 	version := g.field(0)
-	if g.blocks = version == "4.1"; !g.blocks && version != "2" && !strings.HasPrefix(version, "2.") {
+	g.blocks = version == "4.1"
+	if !g.blocks && version != "2" && !strings.HasPrefix(version, "2.") {
 		g.fail("Gmsh format %.10q is not supported; save as version 2.2 or 4.1", version)
 	}
 	if g.count(1) != 0 {

@@ -12,7 +12,8 @@ func ReadSurface(r io.Reader) (*Mesh, error) {
 	if lines.next(); lines.err != nil {
 		return nil, lines.err
 	}
-	if r = io.MultiReader(&head, r); lines.fields != nil && lines.fields[0][0] == '$' {
+	r = io.MultiReader(&head, r)
+	if lines.fields != nil && lines.fields[0][0] == '$' {
 		return ReadGmsh(r)
 	}
 	return ReadOBJ(r)

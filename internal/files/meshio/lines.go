@@ -49,7 +49,8 @@ func splitAnyLineEnd(data []byte, atEOF bool) (int, []byte, error) {
 func (l *lineReader) next() bool {
 	for l.err == nil && l.scanner.Scan() {
 		l.number++
-		if l.fields = strings.Fields(l.scanner.Text()); len(l.fields) > 0 {
+		l.fields = strings.Fields(l.scanner.Text())
+		if len(l.fields) > 0 {
 			return true
 		}
 	}
@@ -98,7 +99,8 @@ func (l *lineReader) count(k int) int {
 func (l *lineReader) point(k int) (p [3]float64) {
 	for a := range p {
 		var err error
-		if p[a], err = strconv.ParseFloat(l.field(k+a), 64); err != nil || math.IsNaN(p[a]) || math.IsInf(p[a], 0) {
+		p[a], err = strconv.ParseFloat(l.field(k+a), 64)
+		if err != nil || math.IsNaN(p[a]) || math.IsInf(p[a], 0) {
 			l.fail("%.40q is not a finite coordinate", l.field(k+a))
 		}
 	}

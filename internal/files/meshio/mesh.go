@@ -1,4 +1,6 @@
-// Package meshio reads and writes triangle meshes.
+// Package meshio reads and writes triangle meshes. It reads Wavefront OBJ (obj.go), Gmsh (gmsh.go)
+// and STL (stl.go), with one reader of lines for their text (lines.go), and writes OBJ and STL
+// (write.go). graph.go views a mesh as a function over the plane.
 package meshio
 
 import "gonum.org/v1/gonum/spatial/r3"

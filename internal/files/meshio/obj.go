@@ -37,7 +37,8 @@ func ReadOBJ(r io.Reader) (*Mesh, error) {
 	}
 	for _, f := range faces {
 		if last := slices.Max(f.corners); last >= len(m.Vertices) {
-			return nil, fmt.Errorf("line %d: the face uses vertex %d, and there are %d", f.line, last+1, len(m.Vertices))
+			return nil, fmt.Errorf("line %d: the face uses vertex %d, and there are %d",
+				f.line, last+1, len(m.Vertices))
 		}
 		m.addPolygon(f.corners)
 	}

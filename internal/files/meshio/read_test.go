@@ -33,7 +33,8 @@ func TestReadersAgreeInEveryEncoding(t *testing.T) {
 		wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
 		for k, variant := range []string{
 			text, wide, "\ufeff" + text, strings.TrimSpace(text), strings.ReplaceAll(text, "\n", "\r\n"),
-			strings.ReplaceAll(text, "\n", "\r"), strings.ReplaceAll(text, " ", "\t"), strings.ReplaceAll(text, "é", "\xe9"),
+			strings.ReplaceAll(text, "\n", "\r"), strings.ReplaceAll(text, " ", "\t"),
+			strings.ReplaceAll(text, "é", "\xe9"),
 		} {
 			m, err := read(iotest.OneByteReader(strings.NewReader(variant)))
 			if err != nil || !reflect.DeepEqual(m.Vertices, vertices) || !reflect.DeepEqual(m.Triangles, triangles) {
@@ -93,7 +94,8 @@ func FuzzReadOBJAndGmsh(f *testing.F) {
 				continue
 			}
 			for _, triangle := range m.Triangles {
-				if min(triangle[0], triangle[1], triangle[2]) < 0 || max(triangle[0], triangle[1], triangle[2]) >= len(m.Vertices) {
+				if min(triangle[0], triangle[1], triangle[2]) < 0 ||
+					max(triangle[0], triangle[1], triangle[2]) >= len(m.Vertices) {
 					t.Fatalf("triangle %v among %d vertices", triangle, len(m.Vertices))
 				}
 			}

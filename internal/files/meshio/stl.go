@@ -99,7 +99,8 @@ func (w *welder) readText(lines *lineReader) error {
 	for lines.next() {
 		for k, field := range lines.fields {
 			word := strings.ToLower(field)
-			if k == 0 && (word == "solid" || word == "endsolid") && !strings.Contains(strings.ToLower(strings.Join(lines.fields, " ")), " outer loop ") {
+			if k == 0 && (word == "solid" || word == "endsolid") &&
+				!strings.Contains(strings.ToLower(strings.Join(lines.fields, " ")), " outer loop ") {
 				break // the rest is a name
 			}
 			switch {

@@ -58,12 +58,13 @@ func stlSpellings(t testing.TB) map[string][]byte {
 	return map[string][]byte{
 		"text":                []byte(wedgeText),
 		"upper case, Windows": []byte("\ufeff" + strings.ReplaceAll(strings.ToUpper(wedgeText), "\n", "\r\n")),
-		"one line":            []byte(strings.ReplaceAll(strings.ReplaceAll(wedgeText, "the vertex part", "part"), "\n", " ")),
-		"UTF-16":              utf16,
-		"binary":              binary,
-		"binary named solid":  overwritten(binary, 0, "solid part\n"),
-		"binary, no count":    overwritten(binary, stlHeaderBytes, "\x00"),
-		"binary, padded":      append(slices.Clone(binary), 0, 0, 0),
+		"one line": []byte(strings.ReplaceAll(strings.ReplaceAll(wedgeText, "the vertex part", "part"), "\n",
+			" ")),
+		"UTF-16":             utf16,
+		"binary":             binary,
+		"binary named solid": overwritten(binary, 0, "solid part\n"),
+		"binary, no count":   overwritten(binary, stlHeaderBytes, "\x00"),
+		"binary, padded":     append(slices.Clone(binary), 0, 0, 0),
 	}
 }
 

@@ -38,7 +38,8 @@ func WriteSTL(w io.Writer, m *Mesh) error {
 		if r3.Norm(normal) > 0 {
 			normal = r3.Unit(normal)
 		}
-		for k, p := range [4][3]float64{{normal.X, normal.Y, normal.Z}, m.Vertices[t[0]], m.Vertices[t[1]], m.Vertices[t[2]]} {
+		vectors := [4][3]float64{{normal.X, normal.Y, normal.Z}, m.Vertices[t[0]], m.Vertices[t[1]], m.Vertices[t[2]]}
+		for k, p := range vectors {
 			for a, v := range p {
 				binary.LittleEndian.PutUint32(record[12*k+4*a:], math.Float32bits(float32(v)))
 			}

@@ -25,8 +25,11 @@ const (
 
 // storedTypes maps an element's type to how its numbers are stored, which may be narrower than the array's class.
 var storedTypes = map[uint32]npy.Type{
-	1: {Kind: 'i', Size: 1}, 2: {Kind: 'u', Size: 1}, 3: {Kind: 'i', Size: 2}, 4: {Kind: 'u', Size: 2}, 5: {Kind: 'i', Size: 4},
-	6: {Kind: 'u', Size: 4}, 7: {Kind: 'f', Size: 4}, 9: {Kind: 'f', Size: 8}, 12: {Kind: 'i', Size: 8}, 13: {Kind: 'u', Size: 8},
+	1: {Kind: 'i', Size: 1}, 2: {Kind: 'u', Size: 1},
+	3: {Kind: 'i', Size: 2}, 4: {Kind: 'u', Size: 2},
+	5: {Kind: 'i', Size: 4}, 6: {Kind: 'u', Size: 4},
+	7: {Kind: 'f', Size: 4}, 9: {Kind: 'f', Size: 8},
+	12: {Kind: 'i', Size: 8}, 13: {Kind: 'u', Size: 8},
 }
 
 var classes = []string{
@@ -53,7 +56,8 @@ func Is(head []byte) bool {
 // CheckVersion refuses version 7.3, which is HDF5.
 func CheckVersion(head []byte) error {
 	if bytes.HasPrefix(head, []byte("MATLAB 7.3")) {
-		return errors.New("this is a version 7.3 .mat file, which is HDF5; load it in MATLAB and save it again with save('name.mat', '-v7')")
+		return errors.New("this is a version 7.3 .mat file, which is HDF5; " +
+			"load it in MATLAB and save it again with save('name.mat', '-v7')")
 	}
 	return nil
 }
@@ -87,15 +91,20 @@ func List(file *io.SectionReader) ([]*Variable, error) {
 		}
 		kind, size := order.Uint32(tag[:]), int64(order.Uint32(tag[4:]))
 		if left := file.Size() - offset - 8; size > left {
-			return nil, fmt.Errorf("%w: the variable at byte %d claims %s, and %s follow", errTruncated, offset, memory.Format(float64(size)), memory.Format(float64(left)))
+			return nil, fmt.Errorf("%w: the variable at byte %d claims %s, and %s follow",
+				errTruncated, offset, memory.Format(float64(size)), memory.Format(float64(left)))
 		}
-		v := &Variable{element: io.NewSectionReader(file, offset+8, size), compressed: kind == typeCompressed, order: order}
+		v := &Variable{
+			element: io.NewSectionReader(file, offset+8, size), compressed: kind == typeCompressed, order: order,
+		}
 		if kind != typeMatrix && !v.compressed {
 			return nil, fmt.Errorf("%w: there is no variable at byte %d", errTruncated, offset)
 		}
-		if _, _, err := v.Open(); err != nil && v.Name == "" && !errors.As(err, new(*npy.UnsupportedError)) {
-			return nil, err
-		} else if v.Fault = err; v.Name != "" { // MATLAB keeps the insides of objects in a nameless variable
+		_, _, v.Fault = v.Open()
+		if v.Fault != nil && v.Name == "" && !errors.As(v.Fault, new(*npy.UnsupportedError)) {
+			return nil, v.Fault
+		}
+		if v.Name != "" { // MATLAB keeps the insides of objects in a nameless variable
 			variables = append(variables, v)
 		}
 		offset += 8 + size
@@ -103,12 +112,14 @@ func List(file *io.SectionReader) ([]*Variable, error) {
 	return variables, nil
 }
 
-// Open reads the variable's header, and returns a reader at its first number, with the type that the numbers are stored in.
+// Open reads the variable's header, and returns a reader at its first
+// number, with the type that the numbers are stored in.
 func (v *Variable) Open() (io.Reader, npy.Type, error) {
 	in := &elements{r: bufio.NewReader(io.NewSectionReader(v.element, 0, v.element.Size())), order: v.order}
 	most := float64(v.element.Size())
 	if v.compressed {
-		if in.r, in.err = zlib.NewReader(in.r); in.err == nil {
+		in.r, in.err = zlib.NewReader(in.r)
+		if in.err == nil {
 			in.tag()
 		}
 		most *= 1040 // the most that deflate expands
@@ -138,7 +149,8 @@ func (v *Variable) Open() (io.Reader, npy.Type, error) {
 	kind, size, _ := in.tag()
 	t, known := storedTypes[kind]
 	t.BigEndian = v.order == binary.ByteOrder(binary.BigEndian)
-	if need := float64(grid.Size(v.Shape)) * float64(t.Size); in.err != nil || !known || need != float64(size) || need > most {
+	need := float64(grid.Size(v.Shape)) * float64(t.Size)
+	if in.err != nil || !known || need != float64(size) || need > most {
 		return nil, t, fmt.Errorf("%w: a %s array needs %s, and the variable holds at most %s",
 			errTruncated, grid.FormatShape(v.Shape), memory.Format(need), memory.Format(min(float64(size), most)))
 	}
@@ -178,7 +190,8 @@ func (e *elements) word(data []byte) uint32 {
 
 // tag returns an element's type and size, and its size with padding. Up to 4 bytes of data may share the tag's 8.
 func (e *elements) tag() (kind, size, padded uint32) {
-	if kind = e.word(e.read(4)); kind>>16 != 0 {
+	kind = e.word(e.read(4))
+	if kind>>16 != 0 {
 		return kind & 0xffff, kind >> 16, 4
 	}
 	size = e.word(e.read(4))

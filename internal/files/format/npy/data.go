@@ -30,7 +30,8 @@ func (t Type) Read(r io.Reader, dst []float64) error {
 			raw = memory.Bytes(spare[:])[:len(part)*t.Size]
 		}
 		if _, err := io.ReadFull(r, raw); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return fmt.Errorf("the file is truncated: it ends before the %s of data that its header claims", memory.Format(float64(len(dst))*float64(t.Size)))
+			return fmt.Errorf("the file is truncated: it ends before the %s of data that its header claims",
+				memory.Format(float64(len(dst))*float64(t.Size)))
 		} else if err != nil {
 			return err
 		}
@@ -48,7 +49,9 @@ func (h Header) ReadAt(file io.ReaderAt, dst []float64, first int64) error {
 
 // ReadAll fills dst with the whole array, in the file's own order, on several
 // threads. They call inspect on each piece while it is in cache.
-func (h Header) ReadAll(ctx context.Context, file io.ReaderAt, dst []float64, threads int, inspect func([]float64)) error {
+func (h Header) ReadAll(
+	ctx context.Context, file io.ReaderAt, dst []float64, threads int, inspect func([]float64),
+) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	parallel.For(threads, len(dst), 32*chunk, func(_, lo, hi int) {

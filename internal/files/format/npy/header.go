@@ -1,4 +1,5 @@
-// Package npy reads and writes NumPy's .npy format, versions 1 to 3.
+// Package npy reads and writes NumPy's .npy format, versions 1 to 3: the header (header.go),
+// the element types and their conversion to float64 (types.go), and the data (data.go).
 package npy
 
 import (
@@ -104,7 +105,8 @@ func parseDictionary(text string) (h Header, err error) {
 	if !ok {
 		return h, damaged("descr")
 	}
-	if h.Type, err = parseType(descr); err != nil {
+	h.Type, err = parseType(descr)
+	if err != nil {
 		return h, err
 	}
 	h.Fortran = strings.Contains(text, "'fortran_order':True")
@@ -135,7 +137,8 @@ func (h Header) Bytes() []byte {
 	if h.Fortran {
 		order = "True"
 	}
-	out := fmt.Appendf(nil, "%s\x01\x00\x00\x00{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }", Magic, h.Type.descr(), order, shape)
+	out := fmt.Appendf(nil, "%s\x01\x00\x00\x00{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }",
+		Magic, h.Type.descr(), order, shape)
 	out = append(append(out, bytes.Repeat([]byte{' '}, 63-len(out)%64)...), '\n')
 	binary.LittleEndian.PutUint16(out[8:], uint16(len(out)-10))
 	return out

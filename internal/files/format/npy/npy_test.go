@@ -15,7 +15,8 @@ func TestReadAtDecodesAnyRange(t *testing.T) {
 	}
 	file, _ := binary.Append(Header{Type: Type{'i', 2, true}, Shape: []int{3, chunk}}.Bytes(), binary.BigEndian, data)
 	h, err := ReadHeader(bytes.NewReader(file))
-	if err != nil || h.Offset%64 != 0 || h.CheckSize(int64(len(file))) != nil || h.CheckSize(int64(len(file)-1)) == nil {
+	if err != nil || h.Offset%64 != 0 || h.CheckSize(int64(len(file))) != nil ||
+		h.CheckSize(int64(len(file)-1)) == nil {
 		t.Fatalf("got %+v, %v", h, err)
 	}
 	got := make([]float64, chunk+7)
@@ -33,8 +34,10 @@ func TestReadAtDecodesAnyRange(t *testing.T) {
 func TestBothKindsOfLongDouble(t *testing.T) {
 	want := []float64{1, -1.5, 0, math.Inf(1), 1.0 / 3}
 	for name, words := range map[string][]uint64{
-		"x87, with dirty padding": {1 << 63, 0xdead_0000_3fff, 3 << 62, 0xbfff, 0, 0x7ffc_0000_0000, 1 << 63, 0x7fff, 0xaaaa_aaaa_aaaa_aaab, 0x3ffd},
-		"binary128":               {0, 0x3fff << 48, 0, 0xbfff_8 << 44, 0, 0, 0, 0x7fff << 48, 0x5555_5555_5555_5555, 0x3ffd_5555_5555_5555},
+		"x87, with dirty padding": {1 << 63, 0xdead_0000_3fff, 3 << 62, 0xbfff, 0, 0x7ffc_0000_0000, 1 << 63, 0x7fff,
+			0xaaaa_aaaa_aaaa_aaab, 0x3ffd},
+		"binary128": {0, 0x3fff << 48, 0, 0xbfff_8 << 44, 0, 0, 0, 0x7fff << 48, 0x5555_5555_5555_5555,
+			0x3ffd_5555_5555_5555},
 	} {
 		for _, n := range []int{3, 5} { // the first three have no low bits to tell them by
 			raw, _ := binary.Append(nil, binary.LittleEndian, words)

@@ -44,7 +44,10 @@ func parseType(descr string) (Type, error) {
 	if slices.Contains(sizes[t.Kind], t.Size) {
 		return t, nil
 	}
-	names := map[byte]string{'O': "an object", 'c': "a complex", 'U': "a string", 'S': "a string", 'M': "a datetime", 'm': "a timedelta", 'V': "a void"}
+	names := map[byte]string{
+		'O': "an object", 'c': "a complex", 'U': "a string", 'S': "a string", 'M': "a datetime", 'm': "a timedelta",
+		'V': "a void",
+	}
 	if name, ok := names[t.Kind]; ok {
 		return t, unsupported(fmt.Sprintf("%s array (%q)", name, descr))
 	}
@@ -173,7 +176,8 @@ func decodeLongDoubles(dst []float64, src []byte, t Type) {
 			top = uint16(high >> 48)
 			significand = 1<<63 | high<<16>>1 | low>>49 | min(low<<15, 1) // the last bit keeps rounding right
 		}
-		dst[i] = assemble(top>>15 == 1, top&0x7fff == 0x7fff, significand<<1 == 0, float64(significand), int(top&0x7fff)-0x3fff-63)
+		dst[i] = assemble(top>>15 == 1, top&0x7fff == 0x7fff, significand<<1 == 0, float64(significand),
+			int(top&0x7fff)-0x3fff-63)
 	}
 }
 
@@ -197,5 +201,6 @@ func Raw(data any) (t Type, raw []byte, ok bool) {
 func view[T any](kind byte, data []T) (Type, []byte, bool) {
 	var element T
 	size := int(unsafe.Sizeof(element))
-	return Type{kind, size, hostIsBigEndian}, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(data))), size*len(data)), true
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(data))), size*len(data))
+	return Type{kind, size, hostIsBigEndian}, raw, true
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/sys/memory"
 	"example.org/fenchel/internal/sys/parallel"
 )
@@ -55,7 +56,9 @@ func (s *Sheet) parseBody(ctx context.Context, text []byte, t *top, d dialect, t
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		shortest := slices.MinFunc(blocks, func(a, b *block) int { return a.shortest.cells - b.shortest.cells }).shortest
+		shortest := slices.MinFunc(blocks, func(a, b *block) int {
+			return a.shortest.cells - b.shortest.cells
+		}).shortest
 		widest := slices.MaxFunc(blocks, func(a, b *block) int { return a.widest.cells - b.widest.cells }).widest
 		if shortest.cells < widest.cells {
 			return raggedError(shortest, widest, t)
@@ -77,7 +80,8 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 	}
 	var below [][]byte
 	for line := range bytes.Lines(rest) {
-		if line = bytes.TrimSuffix(line, []byte{'\n'}); !isEmpty(line) && !isComment(line) {
+		line = bytes.TrimSuffix(line, []byte{'\n'})
+		if !isEmpty(line) && !isComment(line) {
 			below = d.split(line)
 			break
 		}
@@ -88,7 +92,8 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 	short := len(cells) == t.width-1 && len(below) == t.width && d.separator == ' '
 	s.OpenCorner = short || len(cells[t.margin]) == 0 || d.isLabel(cells[t.margin])
 	if short {
-		s.CornerFault = fmt.Errorf("line %d: the row has %d cells, and the next has %d; if it is not data, put a # before it", t.line, len(cells), len(below))
+		s.CornerFault = fmt.Errorf("line %d: the row has %d cells, and the next has %d; "+
+			"if it is not data, put a # before it", t.line, len(cells), len(below))
 		return append([]byte(`"" `), first...)
 	}
 	return first
@@ -99,7 +104,8 @@ func raggedError(shortest, widest rowWidth, t *top) error {
 	if shortest.cells == t.width {
 		odd, other = widest, shortest
 	}
-	return fmt.Errorf("line %d, column %d: the row has %d %s, and line %d has %d; the file is truncated, or the row is not data and needs a # before it",
+	return fmt.Errorf("line %d, column %d: the row has %d %s, and line %d has %d; "+
+		"the file is truncated, or the row is not data and needs a # before it",
 		odd.line, min(odd.cells, other.cells)+1, odd.cells, plural(odd.cells, "cell"), other.line, other.cells)
 }
 
@@ -122,7 +128,8 @@ func (s *Sheet) allocate(blocks []*block, width, textSize int) error {
 		room[i] = 1 + min(bytes.Count(b.text, []byte{'\n'}), len(b.text)/width)
 		total += room[i]
 	}
-	if err := memory.Check(fmt.Sprintf("a table of %d rows and %d columns", total, width), float64(textSize)+float64(total)*float64(8*width+4)); err != nil {
+	need := float64(textSize) + float64(total)*float64(8*width+4)
+	if err := memory.Check(fmt.Sprintf("a table of %d rows and %d columns", total, width), need); err != nil {
 		return err
 	}
 	s.Cells, s.Lines = memory.Floats(total*width), memory.Of[int32](total)
@@ -163,7 +170,8 @@ func (b *block) parse(d dialect, width int) {
 	}
 }
 
-// parseRow stores as many cells as fit in row. It returns the number of cells, with and without the empty ones at the end.
+// parseRow stores as many cells as fit in row. It returns the number of
+// cells, with and without the empty ones at the end.
 func (b *block) parseRow(d dialect, line []byte, number int, row []float64) (cells, used int) {
 	for i := 0; i <= len(line); cells++ {
 		i = d.skipBlanks(line, i)
@@ -177,10 +185,12 @@ func (b *block) parseRow(d dialect, line []byte, number int, row []float64) (cel
 		}
 		if length == 0 || !ok {
 			var cell []byte
-			if cell, next = d.cell(line, i); cell == nil {
+			cell, next = d.cell(line, i)
+			if cell == nil {
 				break
 			}
-			if v, ok = d.number(cell); !ok {
+			v, ok = d.number(cell)
+			if !ok {
 				v = math.NaN()
 				if _, known := b.faults[cells]; !known && len(cell) > 0 && cells < len(row) {
 					b.faults[cells] = fault{number, cell}
@@ -246,8 +256,11 @@ func (s *Sheet) gather(blocks []*block, width, margin int, d dialect) {
 func (d dialect) explain(f fault, column int) error {
 	cause := "is not a number"
 	switch {
-	case dialect{d.separator, d.decimal, true}.isNumber(f.cell), dialect{d.separator, '.' + ',' - d.decimal, true}.isNumber(f.cell):
-		cause = fmt.Sprintf("does not go with %q as the decimal mark; correct it, or pass --decimal point or --decimal comma", string(rune(d.decimal)))
+	case dialect{d.separator, d.decimal, true}.isNumber(f.cell),
+		dialect{d.separator, '.' + ',' - d.decimal, true}.isNumber(f.cell):
+		return advice.Errorf("line %d, column %d: %s does not go with %q as the decimal mark; "+
+			"correct it, or pass %s or %s",
+			f.line, column+1, quote(f.cell), string(rune(d.decimal)), decimalPoint, decimalComma)
 	case len(bytes.Trim(f.cell, "*")) == 0:
 		cause = "is Fortran's sign for a number too wide for its field"
 	case overflows(f.cell):

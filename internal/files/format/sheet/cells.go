@@ -50,7 +50,8 @@ func (d dialect) cell(line []byte, i int) (cell []byte, next int) {
 	}
 	end := i
 	for end < len(line) && line[end] != d.separator && (d.separator != ' ' || !d.isBlank(line[end])) {
-		if end > i && end < i+100 && d.isBlank(line[end-1]) && startsRemark(line[end:]) && d.isNumber(trim(line[i:end])) {
+		if end > i && end < i+100 && d.isBlank(line[end-1]) && startsRemark(line[end:]) &&
+			d.isNumber(trim(line[i:end])) {
 			return trim(line[i:end]), len(line) + 1
 		}
 		end++
@@ -102,7 +103,8 @@ func (d dialect) cells(line []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for i := 0; i <= len(line); {
 			var cell []byte
-			if cell, i = d.cell(line, i); cell == nil || !yield(cell) {
+			cell, i = d.cell(line, i)
+			if cell == nil || !yield(cell) {
 				return
 			}
 		}
@@ -114,7 +116,8 @@ func (d dialect) split(line []byte) [][]byte {
 	var cells [][]byte
 	used := 0
 	for cell := range d.cells(line) {
-		if cells = append(cells, cell); len(cell) > 0 {
+		cells = append(cells, cell)
+		if len(cell) > 0 {
 			used = len(cells)
 		}
 	}
@@ -131,7 +134,8 @@ func isSpreadsheetError(text []byte) bool {
 	return false
 }
 
-// isComment also knows the directives of .xvg files, comments that a spreadsheet has quoted, and the fence around pasted text.
+// isComment also knows the directives of .xvg files, comments that a
+// spreadsheet has quoted, and the fence around pasted text.
 func isComment(line []byte) bool {
 	line = bytes.TrimLeft(line, " \t")
 	if len(line) > 1 && line[0] == '"' && line[1] == '#' {
@@ -140,7 +144,8 @@ func isComment(line []byte) bool {
 	if len(line) == 0 || isDigit(line[0]) {
 		return false
 	}
-	return bytes.IndexByte([]byte("#%!@&"), line[0]) >= 0 && !isSpreadsheetError(line) || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
+	return bytes.IndexByte([]byte("#%!@&"), line[0]) >= 0 && !isSpreadsheetError(line) ||
+		bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
 }
 
 // isEmpty reports a line with nothing in any cell, whatever the separator.

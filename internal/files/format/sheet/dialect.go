@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"example.org/fenchel/internal/advice"
 )
 
 // sample is the lines that the dialect is told from: those at the top, and some from all over the rest.
@@ -73,7 +75,8 @@ func (s *sample) score(separator, decimal byte) (score int) {
 		cells, numbers, words := 0, 0, 0
 		for cell := range (dialect{separator: separator}).cells(line[:min(len(line), 20*sampledCells)]) {
 			point, comma := dialect{separator, '.', true}, dialect{separator, ',', true}
-			if decimal != ',' && point.isNumber(cell) || decimal != '.' && comma.isNumber(cell) && isDigit(cell[len(cell)-1]) && cell[0] != ',' {
+			if decimal != ',' && point.isNumber(cell) ||
+				decimal != '.' && comma.isNumber(cell) && isDigit(cell[len(cell)-1]) && cell[0] != ',' {
 				for _, c := range cell {
 					if c != ',' && c != ' ' {
 						numbers++
@@ -128,7 +131,8 @@ func (s *sample) splitsNumbers(separator byte) bool {
 		}
 		cells, found := 0, false
 		for cell := range point.cells(line) {
-			if cells, found = cells+1, found || point.isNumber(cell) || comma.isNumber(cell); found && cells > 1 {
+			cells, found = cells+1, found || point.isNumber(cell) || comma.isNumber(cell)
+			if found && cells > 1 {
 				return true
 			}
 		}
@@ -141,22 +145,25 @@ var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab"
 func (s *Sheet) detectDialect(sample *sample, options Options) (d dialect, err error) {
 	d = dialect{options.Separator, options.Decimal, options.Decimal != 0}
 	if d.separator == 0 {
-		if d.separator = sample.separator(d.decimal); d.separator == ',' && d.decimal != '.' {
-			if d.separator, err = s.commaOrDecimal(sample, d.decimal); err != nil {
+		d.separator = sample.separator(d.decimal)
+		if d.separator == ',' && d.decimal != '.' {
+			d.separator, err = s.commaOrDecimal(sample, d.decimal)
+			if err != nil {
 				return d, err
 			}
 		}
 		if name, ok := separatorNames[d.separator]; ok {
-			s.Notes = append(s.Notes, name+"-separated")
+			s.Notef("%s-separated", name)
 		}
 	}
 	if d.decimal == 0 {
-		if d, err = sample.decimalMark(d.separator); err != nil {
+		d, err = sample.decimalMark(d.separator)
+		if err != nil {
 			return d, err
 		}
 	}
 	if d.decimal == ',' {
-		s.Notes = append(s.Notes, "decimal commas")
+		s.Notef("decimal commas")
 	}
 	return d, nil
 }
@@ -199,11 +206,12 @@ func (s *Sheet) commaOrDecimal(sample *sample, decimal byte) (byte, error) {
 	case oneColumn:
 		return ' ', nil
 	}
-	doubt := fmt.Sprintf("%s: %s could be two columns, or one number with a decimal comma", sample.place(first, 0), quote(trim(sample.lines[first])))
+	doubt := fmt.Sprintf("%s: %s could be two columns, or one number with a decimal comma",
+		sample.place(first, 0), quote(trim(sample.lines[first])))
 	if repeats {
-		return 0, fmt.Errorf("%s; pass --decimal point or --decimal comma", doubt)
+		return 0, advice.Errorf("%s; pass %s or %s", doubt, decimalPoint, decimalComma)
 	}
-	s.Warnings = append(s.Warnings, doubt+"; it was read as two columns (--decimal point or --decimal comma settles this)")
+	s.Warnf("%s; it was read as two columns (%s or %s settles this)", doubt, decimalPoint, decimalComma)
 	return ',', nil
 }
 
@@ -230,7 +238,8 @@ func (s *sample) decimalMark(separator byte) (dialect, error) {
 				votes[k]++
 				grouped[k] = grouped[k] || !dialect{separator, ".,"[k], false}.isNumber(cell)
 			case point && commas && doubt == nil:
-				doubt = fmt.Errorf("%s: the comma in %s could mark decimals or thousands; pass --decimal comma or --decimal point", s.place(i, column), quote(cell))
+				doubt = advice.Errorf("%s: the comma in %s could mark decimals or thousands; pass %s or %s",
+					s.place(i, column), quote(cell), decimalComma, decimalPoint)
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"example.org/fenchel/internal/advice"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
@@ -52,39 +53,44 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 	}
 	e, err := htmlindex.Get(name)
 	if err != nil {
-		return nil, fmt.Errorf("the encoding %q is unknown; try a name like utf-8, windows-1251, latin2, cp850, macintosh or shift_jis", name)
+		return nil, fmt.Errorf("the encoding %q is unknown; "+
+			"try a name like utf-8, windows-1251, latin2, cp850, macintosh or shift_jis", name)
 	}
 	return e, nil
 }
 
 // decode returns UTF-8 in which every line ends with \n, perhaps after \r.
 func (s *Sheet) decode(text []byte, name string) ([]byte, error) {
-	note, e := wideEncoding(text)
+	wide, e := wideEncoding(text)
+	note := advice.Sprintf("%s", wide)
 	var err error
 	switch {
 	case e != nil:
 		if len(text)%2 == 1 {
-			return nil, fmt.Errorf("the file is truncated: it ends inside a character of %s", note)
+			return nil, fmt.Errorf("the file is truncated: it ends inside a character of %s", wide)
 		}
 	case name != "":
-		if e, err = namedEncoding(name); err != nil {
+		e, err = namedEncoding(name)
+		if err != nil {
 			return nil, err
 		}
-		note = name
+		note = advice.Sprintf("%s", name)
 		text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	case !utf8.Valid(text):
-		note, e = "not UTF-8, so taken as windows-1252 (see --encoding)", charmap.Windows1252
+		note, e = advice.Sprintf("not UTF-8, so taken as windows-1252 (see %s)", optionEncoding), charmap.Windows1252
 		text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	}
 	if e != nil {
-		if text, err = e.NewDecoder().Bytes(text); err != nil {
+		text, err = e.NewDecoder().Bytes(text)
+		if err != nil {
 			return nil, err
 		}
-		s.Notes = append(s.Notes, note)
+		s.Notef("%s", note)
 	}
 	text = bytes.TrimRight(text, "\x1a") // DOS ended files with Ctrl-Z
 	if at := bytes.IndexByte(text, 0); at >= 0 {
-		return nil, fmt.Errorf("line %d has a zero byte, so the file is damaged or is not text", 1+bytes.Count(text[:at], []byte{'\n'}))
+		return nil, fmt.Errorf("line %d has a zero byte, so the file is damaged or is not text",
+			1+bytes.Count(text[:at], []byte{'\n'}))
 	}
 	if len(text) == 0 {
 		return nil, errors.New("it is empty")

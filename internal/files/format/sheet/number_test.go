@@ -26,7 +26,8 @@ func agreesWithStrconv(t interface{ Fatalf(string, ...any) }, text string) (leng
 
 func TestNumbersAreRoundedCorrectly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		for _, text := range rapid.SliceOfN(rapid.StringMatching(`[-+]?[0-9]{1,12}(\.[0-9]{0,14})?([eEdD][-+]?[0-9]{1,2})?`), 20, 20).Draw(t, "texts") {
+		number := rapid.StringMatching(`[-+]?[0-9]{1,12}(\.[0-9]{0,14})?([eEdD][-+]?[0-9]{1,2})?`)
+		for _, text := range rapid.SliceOfN(number, 20, 20).Draw(t, "texts") {
 			if agreesWithStrconv(t, text) != len(text) {
 				t.Fatalf("%q was not read to its end", text)
 			}
@@ -46,7 +47,8 @@ func TestPrintedNumbersComeBack(t *testing.T) {
 }
 
 func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"-0", ".5", "5.", "9007199254740993", "1e23", "1.0D+00", "4.9e-324", "1e999", "18446744073709551617", "1e", "1.#INF", "1.5-100", "1'000"} {
+	for _, seed := range []string{"-0", ".5", "5.", "9007199254740993", "1e23", "1.0D+00", "4.9e-324", "1e999",
+		"18446744073709551617", "1e", "1.#INF", "1.5-100", "1'000"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

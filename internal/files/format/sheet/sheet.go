@@ -1,5 +1,11 @@
-// Package sheet turns delimited text into a rectangle of numbers. It works out the
-// encoding, the separator, the decimal mark and the header, and not what the numbers mean.
+// Package sheet turns delimited text into a rectangle of numbers. It works out how the
+// text is written, and not what the numbers mean. Parse takes these steps:
+//
+//  1. The text becomes UTF-8 with one kind of line end (encoding.go).
+//  2. A sample of lines tells the separator and the decimal mark (dialect.go).
+//  3. Titles, comments and the header are told from the first row of data (top.go, numbering.go).
+//  4. Threads parse blocks of rows (body.go): they cut cells (cells.go), and read plain
+//     numbers fast (number.go) and other spellings with care (spelling.go).
 package sheet
 
 import (
@@ -9,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/sys/memory"
 )
 
@@ -37,8 +44,25 @@ type Sheet struct {
 	EmptyRows   int      // how many were skipped between rows of data
 	EmptyEdges  bool     // rows or columns of empty cells were dropped around the data
 	Numbering   Numbering
-	Notes       []string // how the text was read
-	Warnings    []string
+	Notes       []advice.Message // how the text was read
+	Warnings    []advice.Message
+}
+
+// The options that messages name.
+var (
+	optionEncoding = advice.Named("Encoding")
+	decimalPoint   = advice.Named("Decimal").To("point")
+	decimalComma   = advice.Named("Decimal").To("comma")
+)
+
+// Notef adds to the account of how the text was read.
+func (s *Sheet) Notef(format string, args ...any) {
+	s.Notes = append(s.Notes, advice.Sprintf(format, args...))
+}
+
+// Warnf adds a warning.
+func (s *Sheet) Warnf(format string, args ...any) {
+	s.Warnings = append(s.Warnings, advice.Sprintf(format, args...))
 }
 
 // Column describes one column of a Sheet.
@@ -84,7 +108,8 @@ func (s *Sheet) Place(row, column int) string {
 func (s *Sheet) Fault(columns ...int) error {
 	var first Column
 	for i, c := range s.Columns {
-		if c.Fault != nil && (first.Fault == nil || c.FaultLine < first.FaultLine) && (columns == nil || slices.Contains(columns, i)) {
+		if c.Fault != nil && (first.Fault == nil || c.FaultLine < first.FaultLine) &&
+			(columns == nil || slices.Contains(columns, i)) {
 			first = c
 		}
 	}
@@ -137,13 +162,13 @@ func Parse(ctx context.Context, text []byte, options Options) (*Sheet, error) {
 		s.Columns[i].Labels = true
 	}
 	if top.padded > len(s.Columns) && d.separator != ' ' {
-		s.Notes = append(s.Notes, "empty cells at the end of every row dropped")
+		s.Notef("empty cells at the end of every row dropped")
 	}
 	if top.titles > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("%d %s of text skipped at the top", top.titles, plural(top.titles, "line")))
+		s.Notef("%d %s of text skipped at the top", top.titles, plural(top.titles, "line"))
 	}
 	if top.doubt != "" {
-		s.Warnings = append(s.Warnings, top.doubt)
+		s.Warnf("%s", top.doubt)
 	}
 	s.trimMargins()
 	s.EmptyEdges = top.emptyCells || top.padded > len(s.Columns) && d.separator != ' '

@@ -27,7 +27,9 @@ func (d dialect) number(cell []byte) (float64, bool) {
 	text := d.ungroup([]byte(respell.Replace(strings.Map(narrow, string(cell)))))
 	v, n := scanNumber(text, d.decimal)
 	// Fortran drops the letter from an exponent of three digits: 1.0-100.
-	if rest := text[n:]; len(rest) == 4 && (rest[0] == '-' || rest[0] == '+') && countDigits(rest[1:]) == 3 && bytes.IndexByte(text, d.decimal) >= 0 {
+	rest := text[n:]
+	bareExponent := len(rest) == 4 && (rest[0] == '-' || rest[0] == '+') && countDigits(rest[1:]) == 3
+	if bareExponent && bytes.IndexByte(text, d.decimal) >= 0 {
 		text = append(append(text[:n:n], 'e'), rest...)
 		v, n = scanNumber(text, d.decimal)
 	}
@@ -51,7 +53,8 @@ func word(cell []byte) (float64, bool) {
 		cell = cell[1:]
 	}
 	for i, c := range cell {
-		if lower[i] = c; 'A' <= c && c <= 'Z' {
+		lower[i] = c
+		if 'A' <= c && c <= 'Z' {
 			lower[i] += 'a' - 'A'
 		}
 	}
@@ -63,7 +66,8 @@ func word(cell []byte) (float64, bool) {
 	switch string(name) {
 	case "inf", "infinity", "infinite", "infty", `\infty`, "∞", ".inf", "#inf":
 		return math.Inf(sign), true
-	case "nan", "nan(ind)", "nanq", "qnan", ".nan", "#ind", "#qnan", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "indeterminate":
+	case "nan", "nan(ind)", "nanq", "qnan", ".nan", "#ind", "#qnan", "na", "n/a", "#n/a", "<na>", "null", "none",
+		"missing", "indeterminate":
 		return math.NaN(), true
 	}
 	return 0, false
@@ -104,5 +108,6 @@ func looksNumeric(cell []byte) bool {
 		}
 	}
 	body := bytes.TrimLeft(cell, "+-.")
-	return isSpreadsheetError(cell) || len(body) > 0 && isDigit(body[0]) && 2*digits >= len(cell) && bytes.IndexByte(cell, ' ') < 0
+	return isSpreadsheetError(cell) ||
+		len(body) > 0 && isDigit(body[0]) && 2*digits >= len(cell) && bytes.IndexByte(cell, ' ') < 0
 }

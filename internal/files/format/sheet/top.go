@@ -38,7 +38,8 @@ func usualRow(sample *sample, d dialect) rowShape {
 		if !slices.ContainsFunc(cells, d.isNumber) {
 			continue
 		}
-		if rows[len(cells)] = append(rows[len(cells)], cells); len(rows[len(cells)]) >= len(rows[usual.width]) {
+		rows[len(cells)] = append(rows[len(cells)], cells)
+		if len(rows[len(cells)]) >= len(rows[usual.width]) {
 			usual.width, usual.padded = len(cells), len(slices.Collect(d.cells(line)))
 		}
 	}
@@ -60,9 +61,11 @@ func usualRow(sample *sample, d dialect) rowShape {
 	return usual
 }
 
-func (d dialect) isLabel(cell []byte) bool {
-	return len(cell) > 0 && !d.isNumber(cell) && !looksNumeric(cell)
-}
+func (d dialect) isText(cell []byte) bool { return len(cell) > 0 && !d.isNumber(cell) }
+
+func (d dialect) isMeantAsNumber(cell []byte) bool { return d.isNumber(cell) || looksNumeric(cell) }
+
+func (d dialect) isLabel(cell []byte) bool { return len(cell) > 0 && !d.isMeantAsNumber(cell) }
 
 // isData tells a row of data from a title or header. A damaged row must count as
 // data, so that its fault is reported and the row is not dropped.
@@ -78,7 +81,8 @@ func (usual rowShape) isData(cells [][]byte, d dialect) bool {
 	if misfits == 0 {
 		return numbers > 0
 	}
-	return len(cells) == usual.width && (numbers > misfits || numbers == misfits && (d.separator != ' ' || !d.isLabel(cells[usual.margin])))
+	return len(cells) == usual.width &&
+		(numbers > misfits || numbers == misfits && (d.separator != ' ' || !d.isLabel(cells[usual.margin])))
 }
 
 func findTop(text []byte, sample *sample, d dialect) (*top, error) {
@@ -95,8 +99,10 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 		case isRule(line):
 		case !usual.isData(d.split(line), d), usual.isFalseStart(text, next, line, d):
 			labelled, t.doubt = append(labelled, line), ""
-			if cells := d.split(line); len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
-				t.doubt = fmt.Sprintf("line %d, %s, was taken for a title; a # before it silences this", t.line, quote(trim(line)))
+			cells := d.split(line)
+			if len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
+				t.doubt = fmt.Sprintf("line %d, %s, was taken for a title; a # before it silences this",
+					t.line, quote(trim(line)))
 			}
 		default:
 			t.findNames(labelled, d)
@@ -115,7 +121,7 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 // isFalseStart reports a title with numbers in it, such as a date, known by the header that follows.
 func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d dialect) bool {
 	cells := d.split(line)
-	if len(cells) == usual.width && !slices.ContainsFunc(cells, func(cell []byte) bool { return len(cell) > 0 && !d.isNumber(cell) }) {
+	if len(cells) == usual.width && !slices.ContainsFunc(cells, d.isText) {
 		return false
 	}
 	for range 8 {
@@ -125,7 +131,7 @@ func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d diale
 		}
 		cells := d.split(line)
 		if len(cells) == usual.width {
-			return !slices.ContainsFunc(cells, func(cell []byte) bool { return d.isNumber(cell) || looksNumeric(cell) }) && usual.width > 1
+			return !slices.ContainsFunc(cells, d.isMeantAsNumber) && usual.width > 1
 		}
 	}
 	return false
@@ -133,7 +139,8 @@ func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d diale
 
 // isRule reports a line such as |---|---| under a header.
 func isRule(line []byte) bool {
-	return len(bytes.Trim(line, "-=+|: \t\r")) == 0 && (bytes.Contains(line, []byte("--")) || bytes.Contains(line, []byte("==")))
+	return len(bytes.Trim(line, "-=+|: \t\r")) == 0 &&
+		(bytes.Contains(line, []byte("--")) || bytes.Contains(line, []byte("==")))
 }
 
 // cutHeaderLine is cutLine, but goes on over line breaks inside a quoted name.
@@ -143,7 +150,8 @@ func cutHeaderLine(text []byte, offset int) (line []byte, next int) {
 	for more := 0; quotes%2 == 1 && more < 8 && end < len(text) && !isComment(line); more++ {
 		var part []byte
 		part, end = cutLine(text, end)
-		if quotes += bytes.Count(part, []byte{'"'}); quotes%2 == 0 {
+		quotes += bytes.Count(part, []byte{'"'})
+		if quotes%2 == 0 {
 			return bytes.TrimSuffix(text[offset:end], []byte{'\n'}), end
 		}
 	}
@@ -178,7 +186,8 @@ func (t *top) findNames(labelled [][]byte, d dialect) {
 	}
 	last := t.comments[len(t.comments)-1]
 	ours := strings.HasPrefix(t.comments[0], "# fenchel:") && len(t.comments) > 1
-	if names := t.fit([]byte(strings.TrimLeft(last, "#%!/ \t")), d); names != nil && (ours || last[0] != '@' && couldBeNames(names, d)) {
+	names := t.fit([]byte(strings.TrimLeft(last, "#%!/ \t")), d)
+	if names != nil && (ours || last[0] != '@' && couldBeNames(names, d)) {
 		t.names, t.namedByComment = names, true
 	}
 }
@@ -197,7 +206,9 @@ func (t *top) fit(line []byte, d dialect) []string {
 			withUnits = append(withUnits, word)
 		}
 	}
-	padded := strings.FieldsFunc(strings.ReplaceAll(string(trim(line)), "  ", "\t"), func(c rune) bool { return c == '\t' })
+	padded := strings.FieldsFunc(strings.ReplaceAll(string(trim(line)), "  ", "\t"), func(c rune) bool {
+		return c == '\t'
+	})
 	for i := range padded {
 		padded[i] = strings.TrimSpace(padded[i])
 	}
@@ -220,7 +231,8 @@ func texts(cells [][]byte) []string {
 	for i, cell := range cells {
 		name := strings.Join(strings.Fields(strings.ReplaceAll(string(cell), `""`, `"`)), " ")
 		// An apostrophe guards a name that would pass for a formula or a number.
-		if rest, ok := strings.CutPrefix(name, "'"); ok && !strings.Contains(rest, "'") || strings.IndexAny(rest, "=+-@") == 0 {
+		rest, guarded := strings.CutPrefix(name, "'")
+		if guarded && !strings.Contains(rest, "'") || strings.IndexAny(rest, "=+-@") == 0 {
 			name = rest
 		}
 		names[i] = name
@@ -230,7 +242,10 @@ func texts(cells [][]byte) []string {
 
 // couldBeNames rules out comments that are plainly sentences or settings.
 func couldBeNames(names []string, d dialect) bool {
-	prose := []string{"the", "of", "by", "from", "for", "with", "on", "this", "and", "is", "data", "comment", "generated", "exported", "created", "="}
+	prose := []string{
+		"the", "of", "by", "from", "for", "with", "on", "this", "and", "is", "data", "comment", "generated", "exported",
+		"created", "=",
+	}
 	return !slices.ContainsFunc(names, func(name string) bool {
 		return d.isNumber([]byte(name)) || strings.HasSuffix(name, ":") || slices.Contains(prose, strings.ToLower(name))
 	})

@@ -61,7 +61,8 @@ func (c *cells) start(e xml.StartElement) error {
 			column = c.column + 1
 		}
 		if column <= c.column || column > maxColumns || c.row == 0 {
-			return fmt.Errorf("cell %q is out of order, or beyond the limit of %d columns", attribute(e, "r"), maxColumns)
+			return fmt.Errorf("cell %q is out of order, or beyond the limit of %d columns",
+				attribute(e, "r"), maxColumns)
 		}
 		c.column, c.kind, c.value, c.formula = column, attribute(e, "t"), c.value[:0], false
 	case "f":
@@ -99,8 +100,10 @@ func (c *cells) end(name string, text []byte) error {
 	tabs := c.column - last.width
 	last.text, last.width = append(append(last.text, bytes.Repeat([]byte{'\t'}, tabs)...), cell...), c.column
 	c.width, c.filled, c.size = max(c.width, c.column), c.filled+1, c.size+float64(tabs+len(cell))
-	if places := float64(len(c.rows)) * float64(c.width); places > freePlaces && places > maxSparsity*float64(c.filled) {
-		return fmt.Errorf("%d cells are spread over %d rows and %d columns, and the limit is %d places for each cell", c.filled, len(c.rows), c.width, maxSparsity)
+	if places := float64(len(c.rows)) * float64(c.width); places > freePlaces &&
+		places > maxSparsity*float64(c.filled) {
+		return fmt.Errorf("%d cells are spread over %d rows and %d columns, and the limit is %d places for each cell",
+			c.filled, len(c.rows), c.width, maxSparsity)
 	}
 	return memory.Check("the worksheet", 12*c.size)
 }
@@ -113,7 +116,8 @@ func quoted(text string) []byte {
 
 // join pads the rows that have cells to one width.
 func (c *cells) join() ([]byte, error) {
-	if err := memory.Check(fmt.Sprintf("a worksheet of %d rows and %d columns", len(c.rows), c.width), 12*float64(len(c.rows))*float64(c.width)); err != nil {
+	if err := memory.Check(fmt.Sprintf("a worksheet of %d rows and %d columns", len(c.rows), c.width),
+		12*float64(len(c.rows))*float64(c.width)); err != nil {
 		return nil, err
 	}
 	text, line := []byte{}, 1

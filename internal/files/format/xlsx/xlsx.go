@@ -1,4 +1,5 @@
-// Package xlsx reads the cells of one worksheet of an Excel workbook.
+// Package xlsx reads the cells of one worksheet of an Excel workbook. xlsx.go finds the
+// worksheet and the shared texts, and cells.go lays the cells out as text for package sheet.
 package xlsx
 
 import (
@@ -12,6 +13,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"example.org/fenchel/internal/advice"
 )
 
 const workbookPart = "xl/workbook.xml"
@@ -27,7 +30,10 @@ func part(z *zip.Reader, name string) *zip.File {
 }
 
 // walk calls visit for each element of a part as it starts, and again with its text as it ends.
-func walk(ctx context.Context, z *zip.Reader, name string, start func(xml.StartElement) error, end func(name string, text []byte) error) error {
+func walk(
+	ctx context.Context, z *zip.Reader, name string, start func(xml.StartElement) error,
+	end func(name string, text []byte) error,
+) error {
 	file := part(z, name)
 	if file == nil {
 		return fmt.Errorf("the workbook is damaged: it has no %s", name)
@@ -41,7 +47,8 @@ func walk(ctx context.Context, z *zip.Reader, name string, start func(xml.StartE
 	var text []byte
 	for err == nil {
 		var token xml.Token
-		if token, err = decoder.RawToken(); errors.Is(err, io.EOF) {
+		token, err = decoder.RawToken()
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		switch token := token.(type) {
@@ -153,9 +160,11 @@ func Text(ctx context.Context, z *zip.Reader, name string) (chosen string, text 
 			continue
 		}
 		if text != nil {
-			return "", nil, fmt.Errorf("several worksheets have cells; pick one with --array: %s", strings.Join(names, ", "))
+			return "", nil, advice.Errorf("several worksheets have cells; pick one with %s: %s",
+				advice.Named("Array"), strings.Join(names, ", "))
 		}
-		if text, err = c.join(); err != nil {
+		text, err = c.join()
+		if err != nil {
 			return "", nil, err
 		}
 		chosen = s.name
