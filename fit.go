@@ -11,6 +11,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/solve/sdmm"
+	"example.org/fenchel/internal/sys/progress"
 )
 
 // Norm is a way to measure the misfit d = u − f under weights w.
@@ -206,15 +207,8 @@ func (o *FitOptions) cone(axes [][]float64) (*fit.Grid, error) {
 
 func (o *FitOptions) solver() sdmm.Options {
 	options := sdmm.Options{Tolerance: o.Tolerance, MaxIterations: o.MaxIterations}
-	if o.Progress != nil {
-		options.Progress = func(status sdmm.Status) { o.Progress(o.progress(status)) }
-	}
+	options.Progress = progress.Adapt(o.Progress, options.Steps())
 	return options
-}
-
-func (o *FitOptions) progress(status sdmm.Status) Progress {
-	total := cmp.Or(o.MaxIterations, sdmm.DefaultMaxIterations)
-	return Progress{Done: status.Iterations, Total: total, Primal: status.Primal, Dual: status.Dual}
 }
 
 // result fills in everything but the Grid.
@@ -223,8 +217,9 @@ func (o *FitOptions) result(solved *fit.Result, report Report) *FitResult {
 		Objective: solved.Objective, Gap: math.NaN(), Converged: solved.Converged, Status: Status(solved.Stop),
 		Iterations: solved.Iterations, Primal: solved.Primal, Dual: solved.Dual, Report: report,
 	}
+	step := o.solver().Steps()
 	for _, status := range solved.History {
-		result.History = append(result.History, o.progress(status))
+		result.History = append(result.History, Progress(step(status)))
 	}
 	return result
 }

@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/sys/progress"
 )
 
 // checkInto vets a caller's array for a result of n values; nil is always fine.
@@ -34,9 +35,4 @@ func outputArray(into []float64, n int) []float64 {
 }
 
 // passProgress adapts a caller's callback, which may be nil.
-func passProgress(report func(Progress)) func(done, total int) {
-	if report == nil {
-		return nil
-	}
-	return func(done, total int) { report(Progress{Done: done, Total: total}) }
-}
+var passProgress = progress.Passes[Progress]

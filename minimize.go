@@ -11,6 +11,7 @@ import (
 	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/solve/variational"
+	"example.org/fenchel/internal/sys/progress"
 )
 
 // Quadratic is the function ½ zᵀ·Hessian·z + Linear·z + Constant of z = (u, ∂u/∂x, ∂u/∂y).
@@ -149,11 +150,7 @@ func (o MinimizeOptions) solver(discrete *variational.Discrete) sdmm.Options {
 	options := discrete.Options
 	options.Tolerance = cmp.Or(o.Tolerance, options.Tolerance)
 	options.MaxIterations = cmp.Or(o.MaxIterations, sdmm.DefaultMaxIterations)
-	if o.Progress != nil {
-		options.Progress = func(s sdmm.Status) {
-			o.Progress(Progress{Done: s.Iterations, Total: options.MaxIterations, Primal: s.Primal, Dual: s.Dual})
-		}
-	}
+	options.Progress = progress.Adapt(o.Progress, options.Steps())
 	return options
 }
 

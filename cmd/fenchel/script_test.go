@@ -39,7 +39,8 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			for _, entry := range os.Environ() { // OpenGL's settings, and its shader cache
 				name, value, _ := strings.Cut(entry, "=")
-				if slices.ContainsFunc([]string{"CI", "DISPLAY", "XAUTHORITY", "XDG_", "EGL_", "__EGL_", "MESA_", "LIBGL_", "LP_", "FENCHEL_"}, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
+				if slices.ContainsFunc([]string{"CI", "DISPLAY", "XAUTHORITY", "XDG_", "EGL_", "__EGL_", "MESA_",
+					"LIBGL_", "LP_", "FENCHEL_"}, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
 					env.Setenv(name, value)
 				}
 			}
@@ -60,13 +61,16 @@ func TestScripts(t *testing.T) {
 			return false, strconv.ErrSyntax
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": scriptCommand(2, scriptStatus), "json": scriptCommand(3, scriptJSON), "cell": scriptCommand(4, scriptCell),
+			"status": scriptCommand(2, scriptStatus), "json": scriptCommand(3, scriptJSON),
+			"cell":   scriptCommand(4, scriptCell),
 			"cmpnum": scriptCommand(2, scriptCompareNumbers), "python": scriptCommand(1, scriptPython),
 		},
 	})
 }
 
-func scriptCommand(arguments int, run func(*testscript.TestScript, []string)) func(*testscript.TestScript, bool, []string) {
+func scriptCommand(
+	arguments int, run func(*testscript.TestScript, []string),
+) func(*testscript.TestScript, bool, []string) {
 	return func(ts *testscript.TestScript, negated bool, args []string) {
 		if negated || len(args) < arguments {
 			ts.Fatalf("this command takes %d arguments or more, and no !", arguments)

@@ -2,6 +2,15 @@
 //
 // It uses the canvases of gonum/plot and lays out its own axes: the library's root package
 // parses twelve fonts when a program starts, and its heat maps draw a polygon for each node.
+//
+// Figure.Write takes these steps:
+//
+//  1. The panels are placed on a page (figure.go), which is a canvas of the format (surface.go, pdf.go).
+//  2. Each panel finds its ranges and ticks (axis.go), and draws its frame, legend and colour bar (view.go, text.go).
+//  3. Its layers are drawn: curves and points (lines.go), grids (heat.go), meshes and coloured points (mesh.go) and
+//     solids (solid.go), in the colours of color.go.
+//
+// Package figures, beside this one, describes each command's picture.
 package plot
 
 import (

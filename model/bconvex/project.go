@@ -11,6 +11,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/solve/pairs"
+	"example.org/fenchel/internal/sys/progress"
 )
 
 // The defaults of Options.
@@ -66,13 +67,11 @@ func project(
 		MaxIterations: cmp.Or(options.MaxIterations, DefaultMaxIterations),
 	}
 	settings.GapTolerance = max(gapFactor*settings.Tolerance, min(settings.Tolerance, 1e-12))
-	if options.Progress != nil {
-		settings.Progress = func(s pairs.Status) {
-			options.Progress(fenchel.Progress{
-				Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap,
-			})
+	settings.Progress = progress.Adapt(options.Progress, func(s pairs.Status) progress.Step {
+		return progress.Step{
+			Done: s.Sweeps + s.NewtonSteps, Total: settings.MaxIterations, Primal: s.Violation, Dual: share * s.Gap,
 		}
-	}
+	})
 	var solution *pairs.Solution
 	job := func(b backend.Backend, _ int) (err error) {
 		solution, err = pairs.Solve(ctx, b, &in.merged, settings)

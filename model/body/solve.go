@@ -5,15 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/spatial/r3"
-	"gonum.org/v1/gonum/stat"
-
-	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/sphere"
 	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/sparse"
+	"example.org/fenchel/internal/sys/progress"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
 )
 
 const maximumNorm = backend.LInf
@@ -175,11 +174,7 @@ func (p *problem) solve(ctx context.Context, b backend.Backend) (*Result, error)
 	if !p.target.plane {
 		options.DualSlack, options.Insist = sdmm.SpaceBody.DualSlack, norms[p.Norm] == maximumNorm
 	}
-	if p.Progress != nil {
-		options.Progress = func(s sdmm.Status) {
-			p.Progress(fenchel.Progress{Done: s.Iterations, Total: p.MaxIterations, Primal: s.Primal, Dual: s.Dual})
-		}
-	}
+	options.Progress = progress.Adapt(p.Progress, options.Steps())
 	solution, stopped := sdmm.Solve(ctx, b, p.split(), options)
 	if solution == nil {
 		return nil, stopped

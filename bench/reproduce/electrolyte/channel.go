@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/plot/ionplot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/model/electrolyte"
 )
 
 func (r *run) solve(problem electrolyte.ChannelProblem) (*electrolyte.ChannelResult, error) {
 	result, err := electrolyte.Channel(r.ctx, r.engine, problem)
 	if err == nil && (!result.Converged || len(result.Interfaces) == 0) {
-		err = fmt.Errorf("%s gave no converged profile with an interface", ionplot.Title(problem.Parameters))
+		err = fmt.Errorf("%s gave no converged profile with an interface", figures.ElectrolyteTitle(problem.Parameters))
 	}
 	return result, err
 }
@@ -46,7 +46,7 @@ func (r *run) sharpLimit() error {
 	if err := r.table("sharp-limit", lines); err != nil {
 		return err
 	}
-	return r.draw("figure-6.1", ionplot.Title(problem.Parameters), whole, zoom)
+	return r.draw("figure-6.1", figures.ElectrolyteTitle(problem.Parameters), whole, zoom)
 }
 
 // mixtures is figures 6.2 and 6.3, and the smaller ions that the thesis leaves open.
@@ -69,9 +69,9 @@ func (r *run) mixtures() error {
 			if err != nil {
 				return err
 			}
-			panel := ionplot.Concentrations(problem.Parameters, result, ionplot.PerCubicNanometre,
+			panel := figures.Concentrations(problem.Parameters, result, figures.PerCubicNanometre,
 				len(figure.problems) > 1)
-			panel.Title, panel.X.Min, panel.X.Max = ionplot.Title(problem.Parameters), 0.5, 1
+			panel.Title, panel.X.Min, panel.X.Max = figures.ElectrolyteTitle(problem.Parameters), 0.5, 1
 			panels = append(panels, panel)
 			dense := ""
 			if result.Core != nil {

@@ -7,7 +7,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/plot/ionplot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/model/electrolyte"
 )
 
@@ -21,8 +21,8 @@ func (r *run) diagram(
 }
 
 func panelOf(p electrolyte.Parameters, result *electrolyte.PhasesResult, log bool) plot.Panel {
-	panel := ionplot.Phases(p, result, ionplot.PerCubicNanometre, log)
-	panel.Title = ionplot.Title(p)
+	panel := figures.Phases(p, result, figures.PerCubicNanometre, log)
+	panel.Title = figures.ElectrolyteTitle(p)
 	return panel
 }
 
@@ -62,9 +62,10 @@ func (r *run) surfaces() error {
 			if err != nil {
 				return err
 			}
-			panels = append(panels, heat(ionplot.Title(p), g, plot.Scale{Label: "f (kT/nm³)"}, func(node int) float64 {
-				return g.Values[node]
-			}))
+			panels = append(panels,
+				heat(figures.ElectrolyteTitle(p), g, plot.Scale{Label: "f (kT/nm³)"}, func(node int) float64 {
+					return g.Values[node]
+				}))
 		}
 		if err := r.draw(name, "", panels...); err != nil {
 			return err
@@ -131,7 +132,7 @@ func (r *run) windows() error {
 		})
 		panels = append(panels, panel)
 	}
-	return r.draw("figure-5.3", ionplot.Title(p), panels...)
+	return r.draw("figure-5.3", figures.ElectrolyteTitle(p), panels...)
 }
 
 // reading is one way to find where an envelope touches f.
@@ -170,10 +171,10 @@ func (r *run) compare(name string, p electrolyte.Parameters, uniform bool, view 
 		if err != nil {
 			return err
 		}
-		panel.Layers = append(panel.Layers, ionplot.Boundary(truth, ionplot.PerCubicNanometre))
+		panel.Layers = append(panel.Layers, figures.PhaseBoundary(truth, figures.PerCubicNanometre))
 		panels = append(panels, enlarged(panel, view))
 	}
-	return r.draw(name, ionplot.Title(p)+"; the black line is the true boundary", panels...)
+	return r.draw(name, figures.ElectrolyteTitle(p)+"; the black line is the true boundary", panels...)
 }
 
 // contactSets is figures 5.5 and 5.6: reading the region off a double transform.

@@ -8,7 +8,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/plot"
-	"example.org/fenchel/internal/plot/pricingplot"
+	"example.org/fenchel/internal/plot/figures"
 	"example.org/fenchel/internal/testcase/pricingcase"
 )
 
@@ -26,7 +26,7 @@ func nonDensity(ctx context.Context) (plot.Figure, error) {
 		}
 		title := fmt.Sprintf("δ = 1/%d, ε = %.2g δ: %.3f", c.cells, epsilon*float64(c.cells), slices.Max(misfit))
 		fmt.Println(" ", title)
-		figure.Panels = append(figure.Panels, pricingplot.Map(title, mesh, misfit, plot.Scale{Max: 0.33}))
+		figure.Panels = append(figure.Panels, figures.PricingMap(title, mesh, misfit, plot.Scale{Max: 0.33}))
 	}
 	return figure, nil
 }
@@ -69,7 +69,7 @@ func geometric(ctx context.Context) (plot.Figure, error) {
 	for _, r := range line.X {
 		line.Y = append(line.Y, pricingcase.Disk.Utility(r, 0))
 	}
-	figure := plot.Figure{Panels: []plot.Panel{pricingplot.Map("The disk", disk, onDisk.Utility, plot.Scale{}), {
+	figure := plot.Figure{Panels: []plot.Panel{figures.PricingMap("The disk", disk, onDisk.Utility, plot.Scale{}), {
 		Title: "Its profile", X: plot.Axis{Label: "r"}, Y: plot.Axis{Label: "utility"},
 		Layers: []plot.Layer{plot.Points{X: radii, Y: onDisk.Utility, Label: "vertices", Color: plot.Orange}, line},
 	}}}
@@ -94,7 +94,8 @@ func geometric(ctx context.Context) (plot.Figure, error) {
 			r.Utility[len(r.Utility)-1], 100*r.BunchedShare, r.ComputeTime.Seconds())
 		if k == 0 {
 			figure.Panels = append(figure.Panels,
-				pricingplot.Map("Rochet-Choné, "+c.name, mesh, r.Utility, plot.Scale{}), pricingplot.Regions(mesh, r))
+				figures.PricingMap("Rochet-Choné, "+c.name, mesh, r.Utility, plot.Scale{}), figures.PricingRegions(mesh,
+					r))
 		}
 	}
 	return figure, nil
