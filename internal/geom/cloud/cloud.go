@@ -1,5 +1,8 @@
 // Package cloud orders scattered points in 1 to 3 dimensions, finds their
 // neighbours, and takes differences between them.
+//
+//   - cloud.go: a k-d tree over the ranks of the coordinates, which gives the order and the nearest neighbours.
+//   - gradient.go: gradients from parabolas on a line or a grid, and from local quadratic fits elsewhere.
 package cloud
 
 import (
@@ -61,7 +64,7 @@ func ranks(points []r3.Vec) [][3]float64 {
 	return ranked
 }
 
-// Tree is a k-d tree over the ranks of points, which halves ranges of Order.
+// Tree is a k-d tree over the ranks of points. Each node is a range of Order, and its children are the two halves.
 type Tree struct {
 	// Order lists the points so that each half, quarter and so on is compact. In 1-D it sorts them.
 	Order  []int32
@@ -124,7 +127,8 @@ func (t *Tree) search(found []Neighbour, i int32, lo, hi int) []Neighbour {
 		if gap >= 0 {
 			near, far = far, near
 		}
-		if found = t.search(found, i, near[0], near[1]); wanted(gap * gap) {
+		found = t.search(found, i, near[0], near[1])
+		if wanted(gap * gap) {
 			found = t.search(found, i, far[0], far[1])
 		}
 		return found

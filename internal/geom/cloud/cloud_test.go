@@ -33,7 +33,8 @@ func TestNearestMatchesBruteForce(t *testing.T) {
 				for _, neighbour := range tree.Nearest(make([]Neighbour, 0, 7), i) {
 					got = append(got, neighbour.Squared)
 				}
-				if want = want[:min(7, n-1)]; !slices.Equal(got, want) {
+				want = want[:min(7, n-1)]
+				if !slices.Equal(got, want) {
 					t.Fatalf("%d-D, point %d of %d: got the distances %v, want %v", dim, i, n, got, want)
 				}
 			}

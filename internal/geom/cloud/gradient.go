@@ -60,7 +60,8 @@ func Gradients(dim int, points []r3.Vec, values []float64) []r3.Vec {
 	for i := range points {
 		steps, rises = steps[:0], rises[:0]
 		for _, other := range tree.Nearest(neighbours, i) {
-			steps, rises = append(steps, r3.Sub(points[other.Index], points[i])), append(rises, values[other.Index]-values[i])
+			steps = append(steps, r3.Sub(points[other.Index], points[i]))
+			rises = append(rises, values[other.Index]-values[i])
 		}
 		gradients[i] = fitGradient(dim, steps, rises)
 	}

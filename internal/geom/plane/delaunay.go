@@ -7,8 +7,8 @@ import "math"
 type delaunay struct {
 	points       []Point
 	origin, twin []int
-	suspects     []int
-	last         int
+	suspects     []int // half-edges that may need a flip
+	last         int   // the first half-edge of the triangle where the next walk starts
 }
 
 func nextEdge(e int) int { return e - e%3 + (e+1)%3 }
@@ -26,8 +26,10 @@ func newFan(border Polygon, centre Point) *delaunay {
 	return d
 }
 
+// link makes two half-edges twins. f is -1 on the border.
 func (d *delaunay) link(e, f int) {
-	if d.twin[e] = f; f >= 0 {
+	d.twin[e] = f
+	if f >= 0 {
 		d.twin[f] = e
 	}
 }
@@ -62,6 +64,8 @@ func (d *delaunay) walk(p Point) int {
 	return d.last
 }
 
+// legalize flips each suspect edge whose far vertex lies inside the circle of the near triangle.
+// A flip makes the four edges around it suspect.
 func (d *delaunay) legalize() {
 	for len(d.suspects) > 0 {
 		e := d.suspects[len(d.suspects)-1]

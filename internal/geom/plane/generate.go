@@ -69,15 +69,19 @@ func DiskMesh(centre Point, radius float64, vertices int) (*Mesh, error) {
 	return unit.mesh(centre, radius)
 }
 
-// Ellipse returns the corners for a PolygonMesh of the ellipse in a box. They face each other
-// across both axes, and are a cell apart, or closer round the tips. A stretched disk would not
-// do: on its slanted slivers, a function of the long coordinate has large false slopes.
+// Ellipse returns corners on an ellipse, for PolygonMesh. They are symmetric about both axes, and one
+// edge length apart, or closer round the tips. A stretched DiskMesh would not do: its triangles are slanted
+// slivers, on which a function of the long coordinate gets large false slopes along the short one.
 func Ellipse(centre, radius Point, vertices int) []Point {
-	const fine, tipSteps = 1 << 14, 4 // for a quarter
+	const (
+		fine     = 1 << 14 // samples of a quarter, from which the corners are picked
+		tipSteps = 4       // extra corners for each quarter, spread evenly in angle
+	)
 	quarter, length := make([]Point, fine+1), make([]float64, fine+1)
 	for k := range quarter {
 		sin, cos := math.Sincos(math.Pi / 2 * float64(k) / fine)
-		if quarter[k] = (Point{radius[0] * cos, radius[1] * sin}); k > 0 {
+		quarter[k] = Point{radius[0] * cos, radius[1] * sin}
+		if k > 0 {
 			length[k] = length[k-1] + Distance(quarter[k-1], quarter[k])
 		}
 	}

@@ -16,7 +16,12 @@ func (b *buckets) cell(axis int, x float64) int {
 func (m *Mesh) fillBuckets() {
 	lo, hi := Bounds(m.Outline)
 	side := 1 + int(math.Sqrt(float64(len(m.Triangles))/2))
-	b := buckets{lo, Point{float64(side) / (hi[0] - lo[0]), float64(side) / (hi[1] - lo[1])}, side, make([][]int32, side*side)}
+	b := buckets{
+		lo:        lo,
+		scale:     Point{float64(side) / (hi[0] - lo[0]), float64(side) / (hi[1] - lo[1])},
+		side:      side,
+		triangles: make([][]int32, side*side),
+	}
 	const margin = 0.02 // of a bucket, for points that rounding has left just outside
 	for t := range m.Triangles {
 		p, q, r := m.Corners(t)

@@ -82,7 +82,8 @@ func (m *Mesh) checkCover() error {
 	case share > 1+1e-3:
 		return fmt.Errorf("triangles overlap: they add up to %.4g%% of their convex hull", 100*share)
 	case border > (1+1e-4)*m.Outline.Perimeter():
-		return fmt.Errorf("%w: it has a hole or a crack, where neighbouring triangles do not share their vertices", ErrNotConvex)
+		return fmt.Errorf("%w: it has a hole or a crack, where neighbouring triangles do not share their vertices",
+			ErrNotConvex)
 	}
 	return nil
 }
@@ -129,7 +130,8 @@ func (m *Mesh) Slopes(t int) [3]Point {
 	return [3]Point{normal(b, c), normal(c, a), normal(a, b)}
 }
 
-// MeanGradient returns, at each vertex, the mean gradient of the triangles around it, for the given values at the vertices.
+// MeanGradient returns, at each vertex, the mean gradient of the triangles around it, weighted by area.
+// The values are those at the vertices.
 func (m *Mesh) MeanGradient(values []float64) []Point {
 	gradient, area := make([]Point, len(m.Vertices)), make([]float64, len(m.Vertices))
 	for t, corners := range m.Triangles {

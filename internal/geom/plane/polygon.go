@@ -1,4 +1,10 @@
-// Package plane holds convex polygons, their triangle meshes and point location.
+// Package plane holds convex polygons and their triangle meshes, the domains of problems in two dimensions.
+//
+//   - polygon.go: the hull of points, and a polygon's measures, chords and boundary samples.
+//   - generate.go: meshes of a grid, a disk and a polygon, whose inner vertices lie on a triangular lattice.
+//   - delaunay.go: the triangulation that joins those vertices.
+//   - mesh.go: the check that triangles tile a convex polygon, and linear functions on them.
+//   - locate.go: the triangle that holds a point.
 package plane
 
 import (
@@ -54,7 +60,8 @@ const MaxCoordinate = 1e60
 func checkPoints(kind string, points []Point) error {
 	for i, p := range points {
 		if !(math.Abs(p[0]) <= MaxCoordinate && math.Abs(p[1]) <= MaxCoordinate) {
-			return fmt.Errorf("%s %d is (%g, %g); coordinates must be finite and within ±%g", kind, i, p[0], p[1], MaxCoordinate)
+			return fmt.Errorf("%s %d is (%g, %g); coordinates must be finite and within ±%g",
+				kind, i, p[0], p[1], MaxCoordinate)
 		}
 	}
 	return nil
@@ -104,7 +111,7 @@ func Regular(centre Point, radius float64, corners int) Polygon {
 
 func (g Polygon) side(k int) (Point, Point) { return g[k%len(g)], g[(k+1)%len(g)] }
 
-// Area is positive.
+// Area sums a fan of triangles from the first corner.
 func (g Polygon) Area() float64 {
 	area := 0.0
 	for k := 2; k < len(g); k++ {

@@ -46,12 +46,13 @@ type facet struct {
 
 // quickhull is the algorithm of Barber, Dobkin and Huhdanpaa, with exact predicates.
 type quickhull struct {
-	points          []lattice
-	facets          []facet
-	nextOutside     []int32 // for each point, in its facet's list
-	startsAt        []int32 // for each point on the horizon, the new facet whose first corner it is
-	free, unvisited []int32
-	visible, cone   []int32
+	points        []lattice
+	facets        []facet
+	nextOutside   []int32 // for each point, in its facet's list
+	startsAt      []int32 // for each point on the horizon, the new facet whose first corner it is
+	free          []int32 // removed facets, whose places can be used again
+	unvisited     []int32 // facets that may still have points outside
+	visible, cone []int32 // the facets that the current insertion removes, and those that it adds
 }
 
 // hull returns the facets of the convex hull, none of zero area, or nil if the points lie in a plane.
@@ -76,6 +77,7 @@ func hull(points []lattice) []facet {
 	return kept
 }
 
+// startWithSimplex makes a large tetrahedron of the points, and reports whether there is one.
 func (q *quickhull) startWithSimplex() bool {
 	p := q.points
 	best := func(score func(lattice) float64) (index int32, highest float64) {
@@ -100,8 +102,14 @@ func (q *quickhull) startWithSimplex() bool {
 	if normal.dot(p[d].sub(p[a])) > 0 {
 		b, c = c, b
 	}
-	for _, f := range [4][2][3]int32{{{a, b, c}, {1, 2, 3}}, {{b, a, d}, {0, 3, 2}}, {{c, b, d}, {0, 1, 3}}, {{a, c, d}, {0, 2, 1}}} {
-		q.facets[q.newFacet(f[0])].neighbour = f[1]
+	tetrahedron := [4]struct{ corner, neighbour [3]int32 }{
+		{[3]int32{a, b, c}, [3]int32{1, 2, 3}},
+		{[3]int32{b, a, d}, [3]int32{0, 3, 2}},
+		{[3]int32{c, b, d}, [3]int32{0, 1, 3}},
+		{[3]int32{a, c, d}, [3]int32{0, 2, 1}},
+	}
+	for _, f := range tetrahedron {
+		q.facets[q.newFacet(f.corner)].neighbour = f.neighbour
 	}
 	for i := range p {
 		q.assign(int32(i))
@@ -116,7 +124,8 @@ func (q *quickhull) newFacet(corner [3]int32) int32 {
 	} else {
 		q.facets = append(q.facets, facet{})
 	}
-	q.facets[index] = facet{corner: corner, outside: none, normal: normalOf(q.points[corner[0]], q.points[corner[1]], q.points[corner[2]])}
+	normal := normalOf(q.points[corner[0]], q.points[corner[1]], q.points[corner[2]])
+	q.facets[index] = facet{corner: corner, outside: none, normal: normal}
 	q.cone, q.unvisited = append(q.cone, index), append(q.unvisited, index)
 	return index
 }

@@ -81,14 +81,16 @@ func polarPolygon(dual []r3.Vec) []r3.Vec {
 		if offset <= 1e-9*r3.Norm(edge) {
 			return nil
 		}
-		if v := (r3.Vec{X: edge.Y / offset, Y: -edge.X / offset}); i == 0 || apart(v, vertices[0]) && apart(v, vertices[len(vertices)-1]) {
+		v := r3.Vec{X: edge.Y / offset, Y: -edge.X / offset}
+		if i == 0 || apart(v, vertices[0]) && apart(v, vertices[len(vertices)-1]) {
 			vertices = append(vertices, v)
 		}
 	}
 	return vertices
 }
 
-// turnsLeft is false too for a point b that repeats a neighbour, to rounding.
+// turnsLeft reports whether the path abc turns left by more than rounding.
+// It is false if b repeats a or c to rounding.
 func turnsLeft(a, b, c r3.Vec) bool {
 	in, out := r3.Sub(b, a), r3.Sub(c, b)
 	return r3.Cross(in, out).Z > 0x1p-48*r3.Norm(b)*math.Min(r3.Norm(in), r3.Norm(out))

@@ -1,4 +1,10 @@
 // Package polytope builds convex polyhedra and polygons from points or half-spaces, and measures them.
+//
+//   - polytope.go: the hull of points, and its surface, volume and mean width.
+//   - hull.go: Quickhull on points rounded to an integer lattice, where every sign is exact.
+//   - intersect.go: the intersection of half-spaces, as the polar of a hull.
+//   - single.go: the same body with vertices that float32 can hold, for STL files.
+//   - support.go: the extreme point of a large set in any direction.
 package polytope
 
 import (

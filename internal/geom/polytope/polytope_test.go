@@ -95,7 +95,8 @@ func TestIntersectionOfABox(t *testing.T) {
 			t.Errorf("a rectangle with %d vertices", len(p.Vertices))
 		}
 		half := slices.DeleteFunc(slices.Clone(c.mesh.Nodes), func(u r3.Vec) bool { return u.X < -1e-9 })
-		if _, err := Intersect(half, slices.Repeat([]float64{1}, len(half)), r3.Vec{}, p.Plane); !errors.Is(err, ErrUnbounded) {
+		ones := slices.Repeat([]float64{1}, len(half))
+		if _, err := Intersect(half, ones, r3.Vec{}, p.Plane); !errors.Is(err, ErrUnbounded) {
 			t.Errorf("half of the directions: %v", err)
 		}
 	}
@@ -139,12 +140,14 @@ func TestSingleStaysClosedFarFromTheOrigin(t *testing.T) {
 	for _, u := range sphere.Circle(2000, 0).Nodes {
 		disk.Vertices = append(disk.Vertices, r3.Add(r3.Vec{X: 1e4}, u))
 	}
-	if disk.Vertices, disk.Triangles, _, err = disk.Single(); err != nil {
+	disk.Vertices, disk.Triangles, _, err = disk.Single()
+	if err != nil {
 		t.Fatal(err)
 	}
 	var area float64
 	for _, f := range disk.Triangles {
-		if area += disk.AreaVector(f).Z; disk.AreaVector(f).Z <= 0 {
+		area += disk.AreaVector(f).Z
+		if disk.AreaVector(f).Z <= 0 {
 			t.Fatalf("the triangle %v is flat or turned over", f)
 		}
 	}

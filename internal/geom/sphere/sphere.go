@@ -1,4 +1,6 @@
 // Package sphere holds antipodally symmetric meshes of the sphere and the circle, and great circles.
+// They carry the support functions of convex bodies. All is in sphere.go: Circle and Geodesic make the meshes,
+// Stencil interpolates on them, and GreatCircles and Spiral sample directions.
 package sphere
 
 import (
@@ -46,7 +48,11 @@ func Frequency(nodes int) int {
 
 // Icosahedron returns the vertices of the icosahedron of edge 2. Vertex i + 6 is the antipode of vertex i.
 func Icosahedron() []r3.Vec {
-	v := []r3.Vec{{Y: 1, Z: math.Phi}, {Y: -1, Z: math.Phi}, {X: 1, Y: math.Phi}, {X: -1, Y: math.Phi}, {Z: 1, X: math.Phi}, {Z: -1, X: math.Phi}}
+	v := []r3.Vec{
+		{Y: 1, Z: math.Phi}, {Y: -1, Z: math.Phi},
+		{X: 1, Y: math.Phi}, {X: -1, Y: math.Phi},
+		{Z: 1, X: math.Phi}, {Z: -1, X: math.Phi},
+	}
 	for _, p := range v {
 		v = append(v, r3.Scale(-1, p))
 	}
@@ -64,7 +70,8 @@ func Geodesic(frequency int) *Mesh {
 	for a := range vertices {
 		for b := a + 1; b < len(vertices); b++ {
 			for c := a + 1; c < len(vertices); c++ {
-				if adjacent(a, b) && adjacent(b, c) && adjacent(a, c) && r3.Dot(vertices[a], r3.Cross(vertices[b], vertices[c])) > 1 {
+				anticlockwise := r3.Dot(vertices[a], r3.Cross(vertices[b], vertices[c])) > 1
+				if adjacent(a, b) && adjacent(b, c) && adjacent(a, c) && anticlockwise {
 					m.addFace(vertices, [3]int{a, b, c}, numbers)
 				}
 			}
@@ -183,7 +190,8 @@ func GreatCircles(count, samples int) []r3.Vec {
 	return points
 }
 
-// Spiral returns 2·pairs evenly spread unit vectors with no symmetry but that point i + pairs is the antipode of point i.
+// Spiral returns 2·pairs evenly spread unit vectors. Point i + pairs is the antipode of point i,
+// and they have no other symmetry.
 func Spiral(pairs int) []r3.Vec {
 	points := make([]r3.Vec, 2*pairs)
 	for i := range pairs {

@@ -46,11 +46,13 @@ func interpolationError(m *Mesh, at []r3.Vec, f func(r3.Vec) float64) (worst flo
 func TestInterpolation(t *testing.T) {
 	at := slices.Concat(GreatCircles(60, 50), Geodesic(16).Nodes)
 	linear := func(u r3.Vec) float64 { return 3*u.X - u.Y + 2*u.Z }
-	if e := max(interpolationError(Geodesic(4), at, linear), interpolationError(Circle(7, 1), Circle(100, 1).Nodes, linear)); e > 1e-14 {
+	onCircle := interpolationError(Circle(7, 1), Circle(100, 1).Nodes, linear)
+	if e := max(interpolationError(Geodesic(4), at, linear), onCircle); e > 1e-14 {
 		t.Errorf("error %g on a linear function", e)
 	}
 	ellipsoid := func(u r3.Vec) float64 { return math.Sqrt(u.X*u.X + 2*u.Y*u.Y + 3*u.Z*u.Z) }
-	if coarse, fine := interpolationError(Geodesic(12), at, ellipsoid), interpolationError(Geodesic(24), at, ellipsoid); fine > coarse/7 {
+	coarse, fine := interpolationError(Geodesic(12), at, ellipsoid), interpolationError(Geodesic(24), at, ellipsoid)
+	if fine > coarse/7 {
 		t.Errorf("errors %g and %g are not of third order", coarse, fine)
 	}
 }
