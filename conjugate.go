@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/legendre/transform"
@@ -20,7 +21,9 @@ type ConjugateOptions struct {
 	// DualShape is the number of estimated slopes on each axis; one entry serves
 	// all. By default it is the grid's shape.
 	DualShape []int
-	// Argmax asks for the maximisers.
+	// Concave asks for the concave conjugate, the minimum of s·x − f(x). +Inf still means outside the domain.
+	Concave bool
+	// Argmax asks for the maximisers, or with Concave the minimisers.
 	Argmax bool
 	// Into, if not nil, receives the values in place of a new array.
 	Into     []float64
@@ -34,6 +37,8 @@ type ConjugateResult struct {
 	// Argmax holds, for each slope, the position in the input's Values of a node
 	// that attains the maximum. It is nil unless asked for.
 	Argmax []int
+	// Warnings say if only the end nodes of an axis attain the optimum, so that the other kind was probably meant.
+	Warnings []Message
 	Report
 }
 
@@ -41,7 +46,7 @@ type ConjugateResult struct {
 //
 //	f*(s) = max over the nodes x of s·x − f(x),
 //
-// in time linear in the numbers of nodes and slopes.
+// or with Concave the minimum, in time linear in the numbers of nodes and slopes.
 func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOptions) (*ConjugateResult, error) {
 	if err := g.internal().CheckLayout(); err != nil {
 		return nil, err
@@ -51,7 +56,7 @@ func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOption
 	if err != nil {
 		return nil, err
 	}
-	primal, size := orientationOf(g.Axes, false), grid.Size(dualShape)
+	primal, size := orientationOf(g.Axes, options.Concave), grid.Size(dualShape)
 	if err := checkInto(options.Into, size, g.Values); err != nil {
 		return nil, err
 	}
@@ -69,9 +74,15 @@ func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOption
 		if options.Argmax {
 			how.Argmax = make([]int, size)
 		}
-		if err := transform.ConjugateGrid(ctx, b, primal.grid(g), values, how); err != nil {
+		f, star := primal.grid(g), &grid.Grid{Axes: how.Slopes, Values: values}
+		if err := transform.ConjugateGrid(ctx, b, f, values, how); err != nil {
 			return err
 		}
+		axes, err := transform.OnlyEndsAttain(ctx, transform.OnHost(f), transform.OnHost(star), transform.Rounding(b))
+		if err != nil {
+			return err
+		}
+		result.Warnings = options.otherKindWarnings(axes)
 		dual.apply(values, dualShape)
 		if options.Argmax {
 			reverseAxes(how.Argmax, dualShape, dual.reversed)
@@ -79,7 +90,7 @@ func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOption
 				how.Argmax[at] = primal.node(node, shape)
 			}
 		}
-		result.Grid, result.Argmax = &Grid{Axes: dual.axes(how.Slopes), Values: values}, how.Argmax
+		result.Grid, result.Argmax = &Grid{Axes: dual.slopeAxes(how.Slopes), Values: values}, how.Argmax
 		return nil
 	})
 	if err != nil {
@@ -113,6 +124,7 @@ func (o ConjugateOptions) dualShape(shape []int) ([]int, error) {
 }
 
 // internal returns the options with increasing slopes, and the way back to the caller's order.
+// A concave conjugate is minus the convex one of −f at −s.
 func (o ConjugateOptions) internal(dualShape []int) (transform.ConjugateOptions, orientation) {
 	how := transform.ConjugateOptions{Slopes: make([][]float64, len(dualShape)), Progress: passProgress(o.Progress)}
 	copy(how.Slopes, o.Slopes)
@@ -121,7 +133,36 @@ func (o ConjugateOptions) internal(dualShape []int) (transform.ConjugateOptions,
 			how.Slopes[a], how.Estimate[a] = make([]float64, size), true
 		}
 	}
-	dual := orientationOf(how.Slopes, false)
-	how.Slopes = dual.axes(how.Slopes)
+	dual := orientationOf(how.Slopes, o.Concave)
+	if o.Concave {
+		for a := range dualShape {
+			dual.reversed[a] = !dual.reversed[a] // negation turns an axis round
+		}
+	}
+	how.Slopes = dual.slopeAxes(how.Slopes)
 	return how, dual
+}
+
+// slopeAxes maps the axes of a conjugate, which are negated along with the function.
+func (o orientation) slopeAxes(slopes [][]float64) [][]float64 {
+	slopes = o.axes(slopes)
+	for a := 0; o.negated && a < len(slopes); a++ {
+		slopes[a] = slices.Clone(slopes[a])
+		grid.NegateFinite(slopes[a])
+	}
+	return slopes
+}
+
+// otherKindWarnings has a warning for each axis on which only the end nodes attain the optimum.
+func (o ConjugateOptions) otherKindWarnings(axes []int) (warnings []Message) {
+	text := "only the end nodes of axis %s attain the maximum, so the nodes between them play no part; " +
+		"for concave data you probably want %s"
+	if o.Concave {
+		text = "only the end nodes of axis %s attain the minimum, so the nodes between them play no part; " +
+			"for convex data you probably want the conjugate without %s"
+	}
+	for _, axis := range axes {
+		warnings = append(warnings, advice.Sprintf(text, grid.AxisName(axis), advice.Named("Concave")))
+	}
+	return warnings
 }

@@ -44,6 +44,8 @@ type FileResult struct {
 	// Method and Stages are those of an envelope.
 	Method Method
 	Stages []Stage
+	// Warnings are those of the same computation in memory.
+	Warnings []Message
 	// In tiles, Report's time includes the reading and writing, which they interleave with the work.
 	Report
 }
@@ -69,7 +71,8 @@ func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options Conjuga
 		if err != nil {
 			return nil, nil, err
 		}
-		return &FileResult{Axes: result.Grid.Axes, Report: result.Report}, result.Grid.writeNPY, nil
+		summary := &FileResult{Axes: result.Grid.Axes, Warnings: result.Warnings, Report: result.Report}
+		return summary, result.Grid.writeNPY, nil
 	})
 }
 

@@ -33,15 +33,22 @@ func (e *Engine) conjugateInTiles(ctx context.Context, job FileJob, options Conj
 		return nil, err
 	}
 	how, dual := options.internal(in.outShape)
-	in.view, in.outView = orientationOf(in.axes, false), dual
+	in.view, in.outView = orientationOf(in.axes, options.Concave), dual
 	in.longest = max(slices.Max(in.shape), slices.Max(in.outShape))
-	report, err := in.run(ctx, e, func(t tileRun) ([]byte, error) {
-		return nil, transform.Conjugate(ctx, t.device, t.f, t.out, how)
+	var endsOnly []int
+	report, err := in.run(ctx, e, func(t tileRun) (trailer []byte, err error) {
+		if err := transform.Conjugate(ctx, t.device, t.f, t.out, how); err != nil {
+			return nil, err
+		}
+		star := t.device.Function(t.out, how.Slopes)
+		endsOnly, err = transform.OnlyEndsAttain(ctx, t.f, star, transform.Rounding(t.device))
+		return nil, err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &FileResult{Axes: dual.axes(how.Slopes), Route: InTiles, Report: report}, nil
+	warnings := options.otherKindWarnings(endsOnly)
+	return &FileResult{Axes: dual.slopeAxes(how.Slopes), Route: InTiles, Warnings: warnings, Report: report}, nil
 }
 
 func (e *Engine) envelopeInTiles(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {

@@ -22,6 +22,7 @@ type conjugateCommand struct {
 	slopes   cli.Ranges
 	dualGrid cli.Shape
 	argmax   bool
+	concave  bool
 }
 
 func newConjugateCommand(a *cli.App) *cobra.Command {
@@ -29,7 +30,8 @@ func newConjugateCommand(a *cli.App) *cobra.Command {
 		Use:   "conjugate [INPUT]",
 		Short: "Compute the Legendre–Fenchel transform f*(s) = max s·x − f(x)",
 		Example: `  fenchel conjugate surface.npy --domain=-1.5:1.5 -o star.npz
-  fenchel conjugate --expr 'exp(x)' --grid 1001 --domain=-5:2 --slopes=0.1:5 --dual-grid 50 -o -`,
+  fenchel conjugate --expr 'exp(x)' --grid 1001 --domain=-5:2 --slopes=0.1:5 --dual-grid 50 -o -
+  fenchel conjugate tau.csv --concave -o spectrum.csv`,
 	}
 	c := &conjugateCommand{App: a, input: a.AddInput(cmd, cli.InputOptions{Lowest: true})}
 	c.tiles = cli.AddTiles(cmd, c.input)
@@ -38,6 +40,8 @@ func newConjugateCommand(a *cli.App) *cobra.Command {
 	cmd.Flags().Var(&c.dualGrid, "dual-grid", "the number of slopes on each axis (default the input's shape)")
 	cmd.Flags().BoolVar(&c.argmax, "argmax", false,
 		"also write each slope's maximiser, as a row-major node number (always in .npz)")
+	cmd.Flags().BoolVar(&c.concave, "concave", false, "compute the concave conjugate, min s·x − f(x)")
+	c.input.Upper = &c.concave
 	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
 	return cmd
 }
@@ -64,7 +68,7 @@ func (c *conjugateCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	c.describe(result.Grid.Axes, result.Report)
+	c.describe(result.Grid.Axes, result.Warnings, result.Report)
 	out := &fenchel.Dataset{Grid: result.Grid}
 	if options.Argmax {
 		out.Fields = []fenchel.Field{{Name: "argmax", Data: result.Argmax}}
@@ -91,12 +95,13 @@ func (c *conjugateCommand) tryFileJob(ctx context.Context, args []string) (done 
 		Compute: func(job fenchel.FileJob) (*fenchel.FileResult, error) {
 			return c.Engine.ConjugateFile(ctx, job, options)
 		},
-		Describe: func(result *fenchel.FileResult) { c.describe(result.Axes, result.Report) },
+		Describe: func(result *fenchel.FileResult) { c.describe(result.Axes, result.Warnings, result.Report) },
 	})
 }
 
 func (c *conjugateCommand) options(shape []int) (options fenchel.ConjugateOptions, err error) {
 	options.Argmax, options.Progress = c.argmax || c.OutputExtension() == ".npz", c.Progress("conjugate")
+	options.Concave = c.concave
 	options.DualShape, err = c.dualGrid.Expand("dual-grid", len(shape))
 	if err != nil {
 		return options, err
@@ -118,7 +123,10 @@ func (c *conjugateCommand) options(shape []int) (options fenchel.ConjugateOption
 	return options, err
 }
 
-func (c *conjugateCommand) describe(slopes [][]float64, report fenchel.Report) {
+func (c *conjugateCommand) describe(slopes [][]float64, warnings []fenchel.Message, report fenchel.Report) {
+	for _, warning := range warnings {
+		c.Warnf("%s", warning)
+	}
 	var ranges [][2]float64
 	for _, axis := range slopes {
 		ranges = append(ranges, [2]float64{axis[0], axis[len(axis)-1]})
@@ -126,5 +134,10 @@ func (c *conjugateCommand) describe(slopes [][]float64, report fenchel.Report) {
 	c.Report.Computed(report)
 	c.Report.Set("shape", grid.Shape(slopes))
 	c.Report.Set("slopes", ranges)
-	c.Report.Linef("conjugate on slopes: %s", format.DescribeGrid(slopes, nil))
+	c.Report.Set("concave", c.concave)
+	kind := "conjugate"
+	if c.concave {
+		kind = "concave conjugate"
+	}
+	c.Report.Linef("%s on slopes: %s", kind, format.DescribeGrid(slopes, nil))
 }

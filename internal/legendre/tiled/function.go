@@ -14,7 +14,7 @@ func (d *Device) Function(values Array, axes [][]float64) transform.Function {
 	readLines := func(axis, first int, into []float64) error {
 		return d.readLines(values, len(axes[axis]), grid.Size(grid.Shape(axes)[axis+1:]), first, into)
 	}
-	return transform.Function{Axes: axes, Values: values, Spare: d.spare, ReadLines: readLines}
+	return transform.Function{Axes: axes, Values: values, Spare: d.spare, Read: values.Read, ReadLines: readLines}
 }
 
 // MaskOutside sets a 1-D or 2-D envelope to +Inf outside the hull of f's finite nodes.

@@ -13,5 +13,6 @@
 //     and back in a double transform (envelope.go).
 //  4. The passes run one after another, with the data on the device throughout (chain.go).
 //
+// A conjugate that only the end nodes attain is noticed afterwards (ends.go).
 // A Plan keeps the passes and their buffers, to repeat a conjugate without allocating (plan.go).
 package transform

@@ -13,6 +13,8 @@ import (
 type Function struct {
 	Axes   [][]float64
 	Values backend.Buffer
+	// Read copies consecutive values to the host, from a row-major position on.
+	Read func(into []float64, at int) error
 	// ReadLines copies consecutive lines along an axis to the host, one after another,
 	// until into is full. Lines are numbered in row-major order of the other axes.
 	ReadLines func(axis, first int, into []float64) error
@@ -22,8 +24,19 @@ type Function struct {
 
 // importGrid puts g on the device. The caller releases Values.
 func importGrid(device Device, g *grid.Grid) (Function, error) {
+	f := OnHost(g)
 	values, err := backend.Import(device, g.Values)
-	return Function{Axes: g.Axes, Values: values, ReadLines: func(axis, first int, into []float64) error {
+	f.Values = values
+	return f, err
+}
+
+// OnHost returns g as a function that can be read, and is on no device.
+func OnHost(g *grid.Grid) Function {
+	read := func(into []float64, at int) error {
+		copy(into, g.Values[at:])
+		return nil
+	}
+	return Function{Axes: g.Axes, Read: read, ReadLines: func(axis, first int, into []float64) error {
 		const block = 8 // lines that share a cache line
 		n, inner := len(g.Axes[axis]), grid.Size(grid.Shape(g.Axes)[axis+1:])
 		for l, count := 0, len(into)/n; l < count; {
@@ -37,7 +50,7 @@ func importGrid(device Device, g *grid.Grid) (Function, error) {
 			l += width
 		}
 		return nil
-	}}, err
+	}}
 }
 
 // maxTerm bounds values and slope·coordinate products, so that no sum of them overflows.
