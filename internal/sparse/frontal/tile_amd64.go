@@ -1,0 +1,35 @@
+//go:build !purego
+
+package frontal
+
+import "golang.org/x/sys/cpu"
+
+var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+func subtractProduct(c *tile, a, b []float64, columns int) {
+	switch {
+	case columns == 0:
+	case hasVectors:
+		a, b = a[:side*columns], b[:side*columns]
+		subtractHalfAVX2(&c[0], &a[0], &b[0], columns)
+		subtractHalfAVX2(&c[tileSize/2], &a[0], &b[side/2], columns)
+	default:
+		subtractProductPlain(c, a, b, columns)
+	}
+}
+
+func divideTile(t, l *tile) {
+	if hasVectors {
+		divideTileAVX2(t, l)
+	} else {
+		divideTilePlain(t, l)
+	}
+}
+
+// subtractHalfAVX2 is subtractProduct for four columns of c, and the matching four rows of b.
+//
+//go:noescape
+func subtractHalfAVX2(c, a, b *float64, columns int)
+
+//go:noescape
+func divideTileAVX2(t, l *tile)
