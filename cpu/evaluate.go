@@ -14,10 +14,11 @@ type paddedAxis struct {
 	inverseStep []float64
 	tinyStep    bool      // an inverse overflowed, so slopes need a division
 	queries     []float64 // where lines are evaluated, padded with copies of the last
+	lambda      float64   // that of a Moreau envelope, and otherwise 0
 }
 
 func (a *paddedAxis) set(x, queries []float64) {
-	a.n, a.tinyStep = len(x), false
+	a.n, a.tinyStep, a.lambda = len(x), false, 0
 	a.nodes, a.inverseStep = resize(a.nodes, a.n+padding), resize(a.inverseStep, a.n+padding)
 	copy(a.nodes[copy(a.nodes, x):], infinities[:])
 	for i := range a.n {
@@ -49,7 +50,7 @@ type prefetch struct {
 	offsets []uintptr
 }
 
-// conjugate evaluates a non-empty hull's conjugate at the slopes, run by run.
+// conjugate evaluates a non-empty hull's conjugate, or its Moreau envelope, at the slopes, run by run.
 // Both slices have padding.
 func (h *lineHull) conjugate(out, slopes []float64, ahead prefetch) {
 	const sentinels = 2 * vectorLen
@@ -71,8 +72,12 @@ func (h *lineHull) conjugate(out, slopes []float64, ahead prefetch) {
 		for k := range after {
 			saved[k], after[k] = after[k], infinities[0]
 		}
-		h.kernels.conjugate(out[j:end], slopes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:],
-			ahead.start, ahead.offsets[j/vectorLen:], half, halfVertex)
+		slope, x, v, offsets := h.slope[run.first:], h.x[run.first:], h.v[run.first:], ahead.offsets[j/vectorLen:]
+		if h.lambda > 0 {
+			h.kernels.moreau(out[j:end], slopes[j:], slope, x, v, ahead.start, offsets, half, halfVertex, 0.5/h.lambda)
+		} else {
+			h.kernels.conjugate(out[j:end], slopes[j:], slope, x, v, ahead.start, offsets, half, halfVertex)
+		}
 		*(*[sentinels]float64)(after) = saved
 		j = end
 	}

@@ -11,6 +11,7 @@ import (
 // a few convex runs, which are joined by bridges found in logarithmic time.
 type lineHull struct {
 	kernels *kernels
+	lambda  float64 // if positive, slopes are those of lambda·v + x²/2, for a Moreau envelope
 	// x and v are the remaining nodes, followed by +Inf. slope[k] leads from vertex k to
 	// the next vertex, which is the start of the next run if k ends its own.
 	x, v, slope []float64
@@ -38,9 +39,9 @@ func (h *lineHull) reserve(k *kernels, n int) {
 // If not nil, survey receives the finite values before any other node is dropped.
 func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []float64)) bool {
 	n := axis.n
-	h.x, h.v, h.runs = axis.nodes, v, h.runs[:0]
+	h.x, h.v, h.runs, h.lambda = axis.nodes, v, h.runs[:0], axis.lambda
 	clear(v[n : n+vectorLen+1])
-	if h.kernels.edgeSlopesScaled(h.slope, axis.inverseStep, v[:n], h.keep) || axis.tinyStep {
+	if !h.firstRound(axis) {
 		if h.kernels.markFinite(v[:n], h.keep) {
 			return false
 		}
@@ -79,10 +80,31 @@ func (h *lineHull) pack(n int) int {
 	n = h.kernels.compress(h.packedX, h.v, h.x, h.v[:n], h.keep)
 	h.x = h.packedX
 	fill(h.x[n:n+padding], math.Inf(1))
-	if n > 0 {
+	switch {
+	case n == 0:
+	case h.lambda > 0:
+		h.kernels.crossings(h.slope, h.x, h.v[:n], h.keep, h.lambda)
+	default:
 		h.kernels.edgeSlopes(h.slope, h.x, h.v[:n], h.keep)
 	}
 	return n
+}
+
+// firstRound marks the nodes of a whole line. It fails if a value is not finite, or a step too small to invert.
+func (h *lineHull) firstRound(axis *paddedAxis) bool {
+	if h.lambda > 0 {
+		return !h.kernels.crossings(h.slope, h.x, h.v[:axis.n], h.keep, h.lambda)
+	}
+	return !h.kernels.edgeSlopesScaled(h.slope, axis.inverseStep, h.v[:axis.n], h.keep) && !axis.tinyStep
+}
+
+// rise is the height of vertex j above vertex i.
+func (h *lineHull) rise(i, j int) float64 {
+	rise := h.v[j] - h.v[i]
+	if h.lambda > 0 {
+		return h.lambda*rise + 0.5*(h.x[j]+h.x[i])*(h.x[j]-h.x[i])
+	}
+	return rise
 }
 
 // countRuns counts the set bits that follow a clear one.
@@ -115,20 +137,20 @@ func (h *lineHull) bridgeRuns(n int) {
 // join appends a run to the hull so far. The bridge's ends i and j move outwards
 // in turn, each to the tangent from the other, until neither moves.
 func (h *lineHull) join(right run) {
-	x, v, slope := h.x, h.v, h.slope
+	x, slope := h.x, h.slope
 	for len(h.runs) > 0 {
 		top := len(h.runs) - 1
 		left := &h.runs[top]
 		i, j := left.last, right.first
-		j += gallop(right.last-j, func(d int) bool { return v[j+d]-v[i] >= slope[j+d]*(x[j+d]-x[i]) })
+		j += gallop(right.last-j, func(d int) bool { return h.rise(i, j+d) >= slope[j+d]*(x[j+d]-x[i]) })
 		// Vertex i is hidden if the edge that leads to it from vertex before is at least as steep as the chord to j.
-		hidden := func(before, i int) bool { return v[j]-v[i] <= slope[before]*(x[j]-x[i]) }
+		hidden := func(before, i int) bool { return h.rise(i, j) <= slope[before]*(x[j]-x[i]) }
 		back := gallop(i-left.first, func(d int) bool { return hidden(i-d-1, i-d) })
 		right.first, left.last = j, i-back
 		if left.last == left.first && top > 0 && hidden(h.runs[top-1].last, left.last) {
 			h.runs = h.runs[:top]
 		} else if back == 0 {
-			slope[i] = (v[j] - v[i]) / (x[j] - x[i])
+			slope[i] = h.rise(i, j) / (x[j] - x[i])
 			break
 		}
 	}

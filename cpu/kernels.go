@@ -18,6 +18,10 @@ type kernels struct {
 	conjugate   func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr, half, halfVertex int)
 	interpolate func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr)
 
+	// These stand in for edgeSlopes and conjugate in a Moreau envelope: see kernels_moreau.go.
+	crossings func(slope, x, v []float64, keep []uint64, lambda float64) (nonFinite bool)
+	moreau    func(out, query, slope, x, v []float64, ahead uintptr, offsets []uintptr, half, halfVertex int, c float64)
+
 	rowExtremes, lineExtremes extremesKernel
 
 	loadTile  func(lines, array []float64, lineStride, arrayStride, rows, columns int)
@@ -35,6 +39,7 @@ var portableKernels = kernels{
 	edgeSlopes: edgeSlopes, edgeSlopesScaled: edgeSlopesScaled,
 	markFinite: markFinite, compress: compress,
 	conjugate: conjugate, interpolate: interpolate,
+	crossings: crossings, moreau: moreau,
 	rowExtremes: rowExtremes, lineExtremes: lineExtremes,
 	loadTile: loadTile, storeTile: storeTile, storeLine: storeLine,
 }

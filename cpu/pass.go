@@ -26,6 +26,7 @@ func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
 		queries = p.X
 	}
 	s := d.begin(ctx, floats(p.Src)[:p.Outer*len(p.X)*p.Inner], p.Lines, queries)
+	s.axis.lambda = p.Lambda
 	dst := floats(p.Dst)[:p.Outer*len(queries)*p.Inner]
 	s.pass = passTask{traversal: s, slopes: p.Slopes, argmax: p.Argmax, dst: dst, ceiling: dst, outLen: len(queries)}
 	s.pass.mode = bit(p.Negate)*storeNegated | bit(p.Merge)*storeMerged

@@ -11,6 +11,9 @@ func edgeSlopesAVX512(slope []float64, x []float64, v []float64, keep []uint64) 
 func edgeSlopesScaledAVX512(slope []float64, x []float64, v []float64, keep []uint64) (nonFinite bool)
 
 //go:noescape
+func crossingsAVX512(slope []float64, x []float64, v []float64, keep []uint64, lambda float64) (nonFinite bool)
+
+//go:noescape
 func markFiniteAVX512(v []float64, keep []uint64) (bad bool)
 
 //go:noescape
@@ -41,6 +44,9 @@ func edgeSlopesAVX2(slope []float64, x []float64, v []float64, keep []uint64) (n
 func edgeSlopesScaledAVX2(slope []float64, x []float64, v []float64, keep []uint64) (nonFinite bool)
 
 //go:noescape
+func crossingsAVX2(slope []float64, x []float64, v []float64, keep []uint64, lambda float64) (nonFinite bool)
+
+//go:noescape
 func markFiniteAVX2(v []float64, keep []uint64) (bad bool)
 
 //go:noescape
@@ -69,3 +75,9 @@ func conjugateAVX512(out []float64, query []float64, slope []float64, x []float6
 
 //go:noescape
 func conjugateAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int)
+
+//go:noescape
+func moreauAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int, c float64)
+
+//go:noescape
+func moreauAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int, c float64)

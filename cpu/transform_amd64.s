@@ -91,6 +91,60 @@ block:
 	VZEROUPPER
 	RET
 
+// func crossingsAVX512(slope []float64, x []float64, v []float64, keep []uint64, lambda float64) (nonFinite bool)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·crossingsAVX512(SB), NOSPLIT, $0-105
+	MOVSD        lambda+96(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $0x3fe0000000000000, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Z1
+	MOVQ         slope_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVQ         keep_base+72(FP), BX
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Z2
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X3
+	VBROADCASTSD X3, Z3
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X4
+	VBROADCASTSD X4, Z4
+	MOVQ         v_len+56(FP), SI
+	XORL         DI, DI
+
+block:
+	VMOVUPD     (DX)(DI*8), Z5
+	VMOVUPD     8(DX)(DI*8), Z6
+	VSUBPD      Z5, Z6, Z6
+	VFMADD231PD Z5, Z4, Z3
+	VMOVUPD     8(CX)(DI*8), Z5
+	VSUBPD      (CX)(DI*8), Z5, Z5
+	VDIVPD      Z5, Z6, Z6
+	VMOVUPD     8(CX)(DI*8), Z5
+	VADDPD      (CX)(DI*8), Z5, Z5
+	VMULPD      Z0, Z6, Z6
+	VFMADD231PD Z1, Z5, Z6
+	VMOVUPD     Z6, (AX)(DI*8)
+	VALIGNQ     $0x07, Z2, Z6, Z5
+	VMOVAPD     Z6, Z2
+	VCMPPD      $0x11, Z6, Z5, K1
+	KMOVB       K1, R8
+	MOVB        R8, (BX)
+	INCQ        BX
+	ADDQ        $0x08, DI
+	CMPQ        DI, SI
+	JLT         block
+	VCMPPD      $0x03, Z3, Z3, K1
+	KMOVB       K1, AX
+	TESTL       AX, AX
+	SETNE       AL
+	MOVB        AL, nonFinite+104(FP)
+	VZEROUPPER
+	RET
+
 // func markFiniteAVX512(v []float64, keep []uint64) (bad bool)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·markFiniteAVX512(SB), NOSPLIT, $0-49
@@ -893,6 +947,80 @@ block:
 	VZEROUPPER
 	RET
 
+// func crossingsAVX2(slope []float64, x []float64, v []float64, keep []uint64, lambda float64) (nonFinite bool)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·crossingsAVX2(SB), NOSPLIT, $0-105
+	MOVSD        lambda+96(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x3fe0000000000000, AX
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         slope_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVQ         keep_base+72(FP), BX
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Y2
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X3
+	VBROADCASTSD X3, Y3
+	MOVQ         $0x0000000000000000, SI
+	VMOVQ        SI, X4
+	VBROADCASTSD X4, Y4
+	MOVQ         v_len+56(FP), SI
+	XORL         DI, DI
+
+block:
+	VMOVUPD     (DX)(DI*8), Y5
+	VMOVUPD     8(DX)(DI*8), Y6
+	VSUBPD      Y5, Y6, Y6
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     8(CX)(DI*8), Y5
+	VSUBPD      (CX)(DI*8), Y5, Y5
+	VDIVPD      Y5, Y6, Y6
+	VMOVUPD     8(CX)(DI*8), Y5
+	VADDPD      (CX)(DI*8), Y5, Y5
+	VMULPD      Y0, Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VMOVUPD     Y6, (AX)(DI*8)
+	VPERM2F128  $0x21, Y6, Y2, Y5
+	VSHUFPD     $0x05, Y6, Y5, Y5
+	VMOVAPD     Y6, Y2
+	VCMPPD      $0x11, Y6, Y5, Y5
+	VMOVMSKPD   Y5, R8
+	VMOVUPD     32(DX)(DI*8), Y5
+	VMOVUPD     40(DX)(DI*8), Y6
+	VSUBPD      Y5, Y6, Y6
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     40(CX)(DI*8), Y5
+	VSUBPD      32(CX)(DI*8), Y5, Y5
+	VDIVPD      Y5, Y6, Y6
+	VMOVUPD     40(CX)(DI*8), Y5
+	VADDPD      32(CX)(DI*8), Y5, Y5
+	VMULPD      Y0, Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VMOVUPD     Y6, 32(AX)(DI*8)
+	VPERM2F128  $0x21, Y6, Y2, Y5
+	VSHUFPD     $0x05, Y6, Y5, Y5
+	VMOVAPD     Y6, Y2
+	VCMPPD      $0x11, Y6, Y5, Y5
+	VMOVMSKPD   Y5, R9
+	SHLL        $0x04, R9
+	ORL         R9, R8
+	MOVB        R8, (BX)
+	INCQ        BX
+	ADDQ        $0x08, DI
+	CMPQ        DI, SI
+	JLT         block
+	VCMPPD      $0x03, Y3, Y3, Y0
+	VMOVMSKPD   Y0, AX
+	TESTL       AX, AX
+	SETNE       AL
+	MOVB        AL, nonFinite+104(FP)
+	VZEROUPPER
+	RET
+
 // func markFiniteAVX2(v []float64, keep []uint64) (bad bool)
 // Requires: AVX, AVX2
 TEXT ·markFiniteAVX2(SB), NOSPLIT, $0-49
@@ -1603,8 +1731,8 @@ block:
 	VMOVUPD      (CX)(R12*8), Z5
 	VBROADCASTSD 56(CX)(R12*8), Z6
 	VBROADCASTSD (BX)(R9*8), Z7
-	VMULPD       Z7, Z5, Z7
 	VBROADCASTSD (SI)(R9*8), Z8
+	VMULPD       Z7, Z5, Z7
 	VSUBPD       Z8, Z7, Z7
 	VUCOMISD     (DX)(R9*8), X6
 	JLS          store_first
@@ -1640,11 +1768,11 @@ window_first:
 	VMOVUPD      64(BX)(R9*8), Z9
 	VMOVAPD      Z10, Z11
 	VPERMI2PD    Z9, Z8, Z11
-	VMULPD       Z11, Z5, Z8
-	VMOVUPD      (SI)(R9*8), Z9
-	VMOVUPD      64(SI)(R9*8), Z11
+	VMOVUPD      (SI)(R9*8), Z8
+	VMOVUPD      64(SI)(R9*8), Z9
 	VMOVAPD      Z10, Z10
-	VPERMI2PD    Z11, Z9, Z10
+	VPERMI2PD    Z9, Z8, Z10
+	VMULPD       Z11, Z5, Z8
 	VSUBPD       Z10, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	ADDQ         R13, R9
@@ -1662,8 +1790,8 @@ store_first:
 	VMOVUPD      (CX)(R13*8), Z5
 	VBROADCASTSD 56(CX)(R13*8), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
-	VMULPD       Z7, Z5, Z7
 	VBROADCASTSD (SI)(R11*8), Z8
+	VMULPD       Z7, Z5, Z7
 	VSUBPD       Z8, Z7, Z7
 	VUCOMISD     (DX)(R11*8), X6
 	JLS          store_second
@@ -1699,11 +1827,11 @@ window_second:
 	VMOVUPD      64(BX)(R11*8), Z9
 	VMOVAPD      Z10, Z11
 	VPERMI2PD    Z9, Z8, Z11
-	VMULPD       Z11, Z5, Z8
-	VMOVUPD      (SI)(R11*8), Z9
-	VMOVUPD      64(SI)(R11*8), Z11
+	VMOVUPD      (SI)(R11*8), Z8
+	VMOVUPD      64(SI)(R11*8), Z9
 	VMOVAPD      Z10, Z10
-	VPERMI2PD    Z11, Z9, Z10
+	VPERMI2PD    Z9, Z8, Z10
+	VMULPD       Z11, Z5, Z8
 	VSUBPD       Z10, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	ADDQ         R14, R11
@@ -1930,6 +2058,461 @@ window_second:
 store_second:
 	VMOVUPD Y5, (AX)(R13*8)
 	VMOVUPD Y3, 32(AX)(R13*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, R10
+	JLT     block
+	VZEROUPPER
+	RET
+
+// func moreauAVX512(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int, c float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, POPCNT, SSE2
+TEXT ·moreauAVX512(SB), NOSPLIT, $0-176
+	MOVQ         out_base+0(FP), AX
+	MOVQ         query_base+24(FP), CX
+	MOVQ         slope_base+48(FP), DX
+	MOVQ         x_base+72(FP), BX
+	MOVQ         v_base+96(FP), SI
+	MOVQ         ahead+120(FP), DI
+	MOVQ         offsets_base+128(FP), R8
+	XORL         R9, R9
+	MOVSD        c+168(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $0x0000000000000001, R10
+	VMOVQ        R10, X1
+	VBROADCASTSD X1, Z1
+	MOVQ         $0x0000000000000002, R10
+	VMOVQ        R10, X2
+	VBROADCASTSD X2, Z2
+	MOVQ         $0x0000000000000003, R10
+	VMOVQ        R10, X3
+	VBROADCASTSD X3, Z3
+	MOVQ         $0x0000000000000004, R10
+	VMOVQ        R10, X4
+	VBROADCASTSD X4, Z4
+	MOVQ         $0x0000000000000008, R10
+	VMOVQ        R10, X5
+	VBROADCASTSD X5, Z5
+	MOVQ         half+152(FP), R10
+	MOVQ         halfVertex+160(FP), R11
+	XORL         R12, R12
+
+block:
+	MOVQ         R12, R13
+	SHRQ         $0x03, R13
+	MOVQ         (R8)(R13*8), R13
+	PREFETCHT1   (DI)(R13*1)
+	VMOVUPD      (CX)(R12*8), Z6
+	VBROADCASTSD 56(CX)(R12*8), Z7
+	VBROADCASTSD (BX)(R9*8), Z8
+	VBROADCASTSD (SI)(R9*8), Z9
+	VSUBPD       Z8, Z6, Z8
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z0, Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VUCOMISD     (DX)(R9*8), X7
+	JLS          store_first
+
+window_first:
+	VMOVUPD      (DX)(R9*8), Z9
+	VMOVUPD      64(DX)(R9*8), Z10
+	VCMPPD       $0x11, Z7, Z9, K1
+	KMOVB        K1, R13
+	POPCNTQ      R13, R13
+	VCMPPD       $0x11, Z7, Z10, K1
+	KMOVB        K1, R14
+	POPCNTQ      R14, R14
+	ADDQ         R14, R13
+	VBROADCASTSD 56(DX)(R9*8), Z11
+	VCMPPD       $0x11, Z6, Z11, K1
+	VMOVDQA64.Z  Z5, K1, Z11
+	VPORQ        Z3, Z11, Z12
+	VMOVAPD      Z12, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z4, Z11, K1, Z11
+	VPORQ        Z1, Z11, Z12
+	VMOVAPD      Z12, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z2, Z11, K1, Z11
+	VMOVAPD      Z11, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z1, Z11, K1, Z11
+	VMOVUPD      (BX)(R9*8), Z9
+	VMOVUPD      64(BX)(R9*8), Z10
+	VMOVAPD      Z11, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VMOVUPD      (SI)(R9*8), Z9
+	VMOVUPD      64(SI)(R9*8), Z10
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z10, Z9, Z11
+	VSUBPD       Z12, Z6, Z9
+	VMULPD       Z9, Z9, Z9
+	VMULPD       Z0, Z9, Z9
+	VADDPD       Z11, Z9, Z9
+	VMINPD       Z9, Z8, Z8
+	ADDQ         R13, R9
+	CMPQ         R13, $0x10
+	JEQ          window_first
+
+store_first:
+	VMOVUPD      Z8, (AX)(R12*8)
+	MOVQ         R12, R13
+	ADDQ         R10, R13
+	MOVQ         R13, R14
+	SHRQ         $0x03, R14
+	MOVQ         (R8)(R14*8), R14
+	PREFETCHT1   (DI)(R14*1)
+	VMOVUPD      (CX)(R13*8), Z6
+	VBROADCASTSD 56(CX)(R13*8), Z7
+	VBROADCASTSD (BX)(R11*8), Z8
+	VBROADCASTSD (SI)(R11*8), Z9
+	VSUBPD       Z8, Z6, Z8
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z0, Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VUCOMISD     (DX)(R11*8), X7
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R11*8), Z9
+	VMOVUPD      64(DX)(R11*8), Z10
+	VCMPPD       $0x11, Z7, Z9, K1
+	KMOVB        K1, R14
+	POPCNTQ      R14, R14
+	VCMPPD       $0x11, Z7, Z10, K1
+	KMOVB        K1, R15
+	POPCNTQ      R15, R15
+	ADDQ         R15, R14
+	VBROADCASTSD 56(DX)(R11*8), Z11
+	VCMPPD       $0x11, Z6, Z11, K1
+	VMOVDQA64.Z  Z5, K1, Z11
+	VPORQ        Z3, Z11, Z12
+	VMOVAPD      Z12, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z4, Z11, K1, Z11
+	VPORQ        Z1, Z11, Z12
+	VMOVAPD      Z12, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z2, Z11, K1, Z11
+	VMOVAPD      Z11, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VPORQ        Z1, Z11, K1, Z11
+	VMOVUPD      (BX)(R11*8), Z9
+	VMOVUPD      64(BX)(R11*8), Z10
+	VMOVAPD      Z11, Z12
+	VPERMI2PD    Z10, Z9, Z12
+	VMOVUPD      (SI)(R11*8), Z9
+	VMOVUPD      64(SI)(R11*8), Z10
+	VMOVAPD      Z11, Z11
+	VPERMI2PD    Z10, Z9, Z11
+	VSUBPD       Z12, Z6, Z9
+	VMULPD       Z9, Z9, Z9
+	VMULPD       Z0, Z9, Z9
+	VADDPD       Z11, Z9, Z9
+	VMINPD       Z9, Z8, Z8
+	ADDQ         R14, R11
+	CMPQ         R14, $0x10
+	JEQ          window_second
+
+store_second:
+	VMOVUPD Z8, (AX)(R13*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, R10
+	JLT     block
+	VZEROUPPER
+	RET
+
+// func moreauAVX2(out []float64, query []float64, slope []float64, x []float64, v []float64, ahead uintptr, offsets []uintptr, half int, halfVertex int, c float64)
+// Requires: AVX, AVX2, MMX+, POPCNT, SSE2
+TEXT ·moreauAVX2(SB), NOSPLIT, $0-176
+	MOVQ         out_base+0(FP), AX
+	MOVQ         query_base+24(FP), CX
+	MOVQ         slope_base+48(FP), DX
+	MOVQ         x_base+72(FP), BX
+	MOVQ         v_base+96(FP), SI
+	MOVQ         ahead+120(FP), DI
+	MOVQ         offsets_base+128(FP), R8
+	XORL         R9, R9
+	MOVSD        c+168(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         half+152(FP), R10
+	MOVQ         halfVertex+160(FP), R11
+	XORL         R12, R12
+
+block:
+	MOVQ         R12, R13
+	SHRQ         $0x03, R13
+	MOVQ         (R8)(R13*8), R13
+	PREFETCHT1   (DI)(R13*1)
+	VMOVUPD      (CX)(R12*8), Y1
+	VMOVUPD      32(CX)(R12*8), Y2
+	VBROADCASTSD 56(CX)(R12*8), Y3
+	VBROADCASTSD (BX)(R9*8), Y4
+	VBROADCASTSD (SI)(R9*8), Y5
+	VSUBPD       Y4, Y1, Y6
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y0, Y6, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       Y4, Y2, Y4
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y0, Y4, Y4
+	VADDPD       Y5, Y4, Y4
+	VUCOMISD     (DX)(R9*8), X3
+	JLS          store_first
+
+window_first:
+	VMOVUPD      (DX)(R9*8), Y5
+	VCMPPD       $0x11, Y3, Y5, Y5
+	VMOVMSKPD    Y5, R13
+	POPCNTQ      R13, R13
+	VMOVUPD      32(DX)(R9*8), Y5
+	VCMPPD       $0x11, Y3, Y5, Y5
+	VMOVMSKPD    Y5, R14
+	POPCNTQ      R14, R14
+	ADDQ         R14, R13
+	VBROADCASTSD 8(BX)(R9*8), Y5
+	VBROADCASTSD 8(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 16(BX)(R9*8), Y5
+	VBROADCASTSD 16(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 24(BX)(R9*8), Y5
+	VBROADCASTSD 24(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 32(BX)(R9*8), Y5
+	VBROADCASTSD 32(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 40(BX)(R9*8), Y5
+	VBROADCASTSD 40(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 48(BX)(R9*8), Y5
+	VBROADCASTSD 48(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 56(BX)(R9*8), Y5
+	VBROADCASTSD 56(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 64(BX)(R9*8), Y5
+	VBROADCASTSD 64(SI)(R9*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         R13, R9
+	CMPQ         R13, $0x08
+	JEQ          window_first
+
+store_first:
+	VMOVUPD      Y6, (AX)(R12*8)
+	VMOVUPD      Y4, 32(AX)(R12*8)
+	MOVQ         R12, R13
+	ADDQ         R10, R13
+	MOVQ         R13, R14
+	SHRQ         $0x03, R14
+	MOVQ         (R8)(R14*8), R14
+	PREFETCHT1   (DI)(R14*1)
+	VMOVUPD      (CX)(R13*8), Y1
+	VMOVUPD      32(CX)(R13*8), Y2
+	VBROADCASTSD 56(CX)(R13*8), Y3
+	VBROADCASTSD (BX)(R11*8), Y4
+	VBROADCASTSD (SI)(R11*8), Y5
+	VSUBPD       Y4, Y1, Y6
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y0, Y6, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       Y4, Y2, Y4
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y0, Y4, Y4
+	VADDPD       Y5, Y4, Y4
+	VUCOMISD     (DX)(R11*8), X3
+	JLS          store_second
+
+window_second:
+	VMOVUPD      (DX)(R11*8), Y5
+	VCMPPD       $0x11, Y3, Y5, Y5
+	VMOVMSKPD    Y5, R14
+	POPCNTQ      R14, R14
+	VMOVUPD      32(DX)(R11*8), Y5
+	VCMPPD       $0x11, Y3, Y5, Y5
+	VMOVMSKPD    Y5, R15
+	POPCNTQ      R15, R15
+	ADDQ         R15, R14
+	VBROADCASTSD 8(BX)(R11*8), Y5
+	VBROADCASTSD 8(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 16(BX)(R11*8), Y5
+	VBROADCASTSD 16(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 24(BX)(R11*8), Y5
+	VBROADCASTSD 24(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 32(BX)(R11*8), Y5
+	VBROADCASTSD 32(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 40(BX)(R11*8), Y5
+	VBROADCASTSD 40(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 48(BX)(R11*8), Y5
+	VBROADCASTSD 48(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 56(BX)(R11*8), Y5
+	VBROADCASTSD 56(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	VBROADCASTSD 64(BX)(R11*8), Y5
+	VBROADCASTSD 64(SI)(R11*8), Y7
+	VSUBPD       Y5, Y1, Y8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       Y5, Y2, Y5
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y0, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         R14, R11
+	CMPQ         R14, $0x08
+	JEQ          window_second
+
+store_second:
+	VMOVUPD Y6, (AX)(R13*8)
+	VMOVUPD Y4, 32(AX)(R13*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, R10
 	JLT     block

@@ -37,6 +37,7 @@ type workspace struct {
 	values, masks, bridges, x, slopes *buffer
 	flags, ranges, totals             *buffer
 	source, result, cap, argmax       *buffer // stand-ins for rectangles beyond reach
+	lambda                            float64 // that of the pass under way, if it is a Moreau envelope
 	joinedX                           []float64
 	narrowX                           []float32
 }
@@ -70,6 +71,7 @@ func (h hulls) dispatch(d *device, k *kernel, groups int, values uniforms, more 
 	values["lines"], values["bands"], values["root"] = h.lines, h.bands, 1<<h.depth>>1
 	values["copied"], values["valuesSkip"] = h.copied, h.skip
 	values["lineStep"], values["nodeStep"] = h.lineStep, h.nodeStep
+	values["lambda"] = d.work.lambda
 	d.dispatch(k, groups, values, append([]viewer{h.values, h.masks, h.bridges, h.x}, more...)...)
 }
 

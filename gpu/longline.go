@@ -92,6 +92,9 @@ func (l *longLine) extend(segment int) {
 			return
 		}
 		next.slope = (values[1] - values[0]) / (l.x[next.b] - l.x[next.a])
+		if d.work.lambda > 0 {
+			next.slope = backend.Crossing(d.work.lambda, next.slope, l.x[next.a], l.x[next.b])
+		}
 		if len(l.chain) == 1 || top.slope < next.slope {
 			l.chain = append(l.chain, next)
 			return

@@ -44,6 +44,7 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 			kind = "hull"
 		}
 		d.beginSweep(kind, p.Lines)
+		d.work.lambda = p.Lambda
 		defer d.meter.endPass()
 		run := p.runTiles
 		if len(p.X) > d.tileNodes() {
@@ -64,6 +65,7 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 
 func (d *device) beginSweep(kind string, lines backend.Lines) {
 	d.meter.pass = backend.PassCounts{Kind: kind, Nodes: lines.Outer * len(lines.X) * lines.Inner}
+	d.work.lambda = 0
 	d.fill(d.reserve(&d.work.flags, int32s, 1), 0)
 }
 
@@ -147,7 +149,11 @@ func (p *pass) conjugate(t tile, h hulls, first, lo, hi int) {
 		}
 		// Each slope may search the tree, take five steps, and bisect its band.
 		d.meter.countWork(0, bandNodes*(2+h.depth+5+bandBits))
-		p.evaluate(k, t, h, lo, end, uniforms{"firstNode": first}, slopes)
+		curvature := 0.0
+		if p.Lambda > 0 {
+			curvature = 0.5 / p.Lambda
+		}
+		p.evaluate(k, t, h, lo, end, uniforms{"firstNode": first, "curvature": curvature}, slopes)
 	}
 }
 

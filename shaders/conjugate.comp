@@ -1,11 +1,13 @@
 // Evaluates max_i (s·x[i] − v[i]) for a run of slopes. The maximiser moves right as
 // s grows: a few steps along its band usually find it, and a search does otherwise.
+// With a positive lambda it evaluates min_i (v[i] + curvature·(s − x[i])²), a Moreau envelope.
 #include "hulls.glsl"
 #include "results.glsl"
 #include "walk.glsl"
 
 layout(std430, binding = 6) readonly buffer Slopes { real slopes[]; };
 uniform int firstNode; // of the tile, in the caller's line
+uniform real curvature; // 1/(2·lambda)
 
 const int STEPS = 4;
 
@@ -35,6 +37,10 @@ void run() {
 			advance(w);
 		}
 		real r = affine(s, position(w.at.x), -w.at.v);
+		if (lambda > real(0)) {
+			real away = s - position(w.at.x);
+			r = affine(away * away, curvature, w.at.v);
+		}
 		put(own, k, w.index < 0 ? INF : r, w.index < 0 ? -1 : firstNode + w.index);
 	}
 	flush(own);

@@ -72,6 +72,9 @@ real gap(coordinate from, coordinate to) {
 }
 #endif
 
+// If lambda is positive, the hull is that of lambda·v + x²/2, for a Moreau envelope.
+uniform real lambda;
+
 // slopeOf needs a before b.
 real slopeOf(Node a, Node b) {
 	real run = gap(a.x, b.x);
@@ -79,6 +82,7 @@ real slopeOf(Node a, Node b) {
 	run = max(run, 1e-25); // nodes that collide even so are a hair apart
 #endif
 	precise real slope = (b.v - a.v) / run;
+	if (lambda > real(0)) slope = lambda * slope + real(0.5) * (position(a.x) + position(b.x));
 	return slope;
 }
 

@@ -35,6 +35,13 @@ type Pass struct {
 	// Slopes increase strictly and need not be evenly spaced. The caller may
 	// change them, and X, between passes.
 	Slopes []float64
+	// Lambda, if positive, turns the conjugate into the Moreau envelope at the points in Slopes:
+	//
+	//	r[j] = min_i (v[i] + (Slopes[j] − X[i])²/(2·Lambda)),
+	//
+	// with the minimiser in Argmax. It walks the hull of Lambda·v + X²/2, but never forms that sum, which would
+	// lose digits: the slope of an edge is [Crossing], and r is evaluated at the minimiser.
+	Lambda float64
 	// Dst is Outer × OutLen × Inner. It may be Src when OutLen equals len(X).
 	Src, Dst Buffer
 	Negate   bool
@@ -59,6 +66,12 @@ func (p *Pass) OutLen() int {
 		return len(p.Slopes)
 	}
 	return len(p.X)
+}
+
+// Crossing returns the point at which the parabolas v + (· − x)²/(2·lambda) of two nodes meet, given
+// the slope of v between the nodes. It equals the slope of lambda·v + x²/2 between them.
+func Crossing(lambda, slope, xLeft, xRight float64) float64 {
+	return float64(lambda*slope) + float64(0.5*(xLeft+xRight))
 }
 
 // Survey is what one reading of an array tells.

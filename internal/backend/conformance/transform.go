@@ -76,6 +76,10 @@ func Transformer(t *testing.T, b backend.Backend) {
 				checkPass(t, b, profile.name+", hull", r, backend.Pass{Lines: lines}, src)
 				conjugate := backend.Pass{Lines: lines, Slopes: randomAxis(r, l.slopes, 6)}
 				checkPass(t, b, profile.name+", conjugate", r, conjugate, src)
+				// Minimisers lie up to about a hundred nodes away, which keeps the reference's search short.
+				lambda := math.Pow(10, 3-4*r.Float64()) / float64(l.n*l.n)
+				moreau := backend.Pass{Lines: lines, Slopes: lines.X, Lambda: lambda}
+				checkPass(t, b, profile.name+", Moreau", r, moreau, src)
 			}
 			checkBadValues(t, b, r, l)
 		})
@@ -156,6 +160,9 @@ func checkPass(t *testing.T, b backend.Backend, name string, r *rand.Rand, p bac
 	}
 	survey, _ := reference.Survey(src, p.Lines)
 	tolerance := passTolerance * max(6, -survey.Min, survey.Max)
+	if p.Lambda > 0 { // evaluation at the minimiser rounds as the result does, and the choice of it as a crossing
+		tolerance = max(tolerance, passTolerance/p.Lambda)
+	}
 	for at := range want {
 		if got[at] != want[at] && !(math.Abs(got[at]-want[at]) <= tolerance) {
 			t.Fatalf("%s: value %d of %d is %v, want %v", name, at, size, got[at], want[at])
@@ -170,14 +177,19 @@ func checkPass(t *testing.T, b backend.Backend, name string, r *rand.Rand, p bac
 func checkArgmax(t *testing.T, name string, p backend.Pass, src []float64, tolerance float64) {
 	t.Helper()
 	best := make([]float64, len(p.Argmax))
-	if err := reference.Pass(&backend.Pass{Lines: p.Lines, Slopes: p.Slopes}, best, src, nil); err != nil {
+	plain := backend.Pass{Lines: p.Lines, Slopes: p.Slopes, Lambda: p.Lambda}
+	if err := reference.Pass(&plain, best, src, nil); err != nil {
 		t.Fatal(err)
 	}
 	n, m := len(p.X), len(p.Slopes)
 	for at, i := range p.Argmax {
 		attained := math.Inf(1)
 		if i >= 0 && int(i) < n {
-			attained = p.Slopes[at/p.Inner%m]*p.X[i] - src[(at/(m*p.Inner)*n+int(i))*p.Inner+at%p.Inner]
+			s, v := p.Slopes[at/p.Inner%m], src[(at/(m*p.Inner)*n+int(i))*p.Inner+at%p.Inner]
+			attained = s*p.X[i] - v
+			if p.Lambda > 0 {
+				attained = v + (s-p.X[i])*(s-p.X[i])/(2*p.Lambda)
+			}
 		}
 		if i < -1 || int(i) >= n || (attained != best[at] && !(math.Abs(attained-best[at]) <= tolerance)) {
 			t.Fatalf("%s: argmax %d is %d, which attains %v, not %v", name, at, i, attained, best[at])

@@ -8,6 +8,7 @@ package reference
 
 import (
 	"math"
+	"slices"
 
 	"example.org/fenchel/internal/backend"
 )
@@ -27,9 +28,12 @@ func Pass(p *backend.Pass, dst, src, ceiling []float64) error {
 			line[i] = src[(outer*n+i)*p.Inner+inner]
 		}
 		hull = lowerHull(hull[:0], p.X, line)
-		if p.Slopes == nil {
+		switch {
+		case p.Slopes == nil:
 			interpolate(result, hull, p.X, line)
-		} else {
+		case p.Lambda > 0:
+			moreau(result, argmax, p.X, line, p.Slopes, p.Lambda)
+		default:
 			conjugate(result, argmax, hull, p.X, line, p.Slopes)
 		}
 		for j, r := range result {
@@ -130,5 +134,25 @@ func conjugate(result []float64, argmax []int32, hull []int, x, v, slopes []floa
 			k++
 		}
 		result[j], argmax[j] = float64(s*x[hull[k]])-v[hull[k]], int32(hull[k])
+	}
+}
+
+// moreau tries, for each point, every node that is near enough to beat the best so far. It takes no hull.
+func moreau(result []float64, argmin []int32, x, v, points []float64, lambda float64) {
+	least := slices.Min(v)
+	for j, point := range points {
+		result[j], argmin[j] = math.Inf(1), -1
+		nearest, _ := slices.BinarySearch(x, point)
+		for _, walk := range [][2]int{{nearest, 1}, {nearest - 1, -1}} {
+			for i := walk[0]; i >= 0 && i < len(x); i += walk[1] {
+				cost := (point - x[i]) * (point - x[i]) / (2 * lambda)
+				if least+cost >= result[j] {
+					break
+				}
+				if v[i]+cost < result[j] {
+					result[j], argmin[j] = v[i]+cost, int32(i)
+				}
+			}
+		}
 	}
 }

@@ -19,6 +19,7 @@ type Device interface {
 type step struct {
 	axis      int
 	x, slopes []float64
+	lambda    float64 // if positive, a Moreau envelope at the points in slopes
 	negate    bool
 	argmax    []int32
 }
@@ -61,7 +62,7 @@ func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends)
 		}
 		c.pass = backend.Pass{
 			Lines: linesAlong(shape, s.axis, s.x), Slopes: s.slopes, Src: current,
-			Negate: s.negate, Argmax: s.argmax, Check: e.check && k == 0,
+			Lambda: s.lambda, Negate: s.negate, Argmax: s.argmax, Check: e.check && k == 0,
 		}
 		shape[s.axis] = c.pass.OutLen()
 		resizesLater := slices.ContainsFunc(steps[k+1:], func(s step) bool { return !s.keepsLength() })

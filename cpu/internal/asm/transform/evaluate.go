@@ -21,6 +21,29 @@ func (s isa) evaluation(name, more string) evaluation {
 	}
 }
 
+// objective is what a conjugate maximises over the vertices, or a Moreau envelope minimises.
+type objective struct {
+	value func(query, x, v reg.VecVirtual) reg.VecVirtual
+	best  func(...operand.Op)
+}
+
+// optimisation starts the kernel of a conjugate or of a Moreau envelope.
+func (s isa) optimisation(moreau bool) (evaluation, objective) {
+	if !moreau {
+		affine := func(query, x, v reg.VecVirtual) reg.VecVirtual {
+			return s.apply(b.VSUBPD, s.apply(b.VMULPD, query, x), v)
+		}
+		return s.evaluation("conjugate", ", half, halfVertex int"), objective{affine, b.VMAXPD}
+	}
+	e := s.evaluation("moreau", ", half, halfVertex int, c float64")
+	c := s.broadcast(b.Load(b.Param("c"), b.XMM()))
+	parabola := func(query, x, v reg.VecVirtual) reg.VecVirtual {
+		distance := s.apply(b.VSUBPD, query, x)
+		return s.apply(b.VADDPD, s.apply(b.VMULPD, s.apply(b.VMULPD, distance, distance), c), v)
+	}
+	return e, objective{parabola, b.VMINPD}
+}
+
 func (e evaluation) prefetch(j reg.Register) {
 	offset := clone(j)
 	b.SHRQ(operand.U8(3), offset)
@@ -78,9 +101,9 @@ func searchSteps(values ...int) map[int]reg.VecVirtual {
 
 // conjugateAVX512 looks eight queries up in a window of sixteen vertices. The next
 // window follows from one comparison with the last query, so searches overlap in time.
-func conjugateAVX512() {
+func conjugateAVX512(moreau bool) {
 	s := avx512
-	e := s.evaluation("conjugate", ", half, halfVertex int")
+	e, goal := s.optimisation(moreau)
 	steps := searchSteps(1, 2, 3, 4, 8)
 	pickFrom := func(low, high reg.VecVirtual) func(reg.VecVirtual) reg.VecVirtual {
 		return func(index reg.VecVirtual) reg.VecVirtual {
@@ -96,7 +119,7 @@ func conjugateAVX512() {
 		}
 		e.prefetch(j)
 		query, last := s.load(at(e.query, j, 0)), s.broadcast(at(e.query, j, 7))
-		best := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, s.broadcast(at(e.x, e.k, 0))), s.broadcast(at(e.v, e.k, 0)))
+		best := goal.value(query, s.broadcast(at(e.x, e.k, 0)), s.broadcast(at(e.v, e.k, 0)))
 		b.VUCOMISD(at(e.slope, e.k, 0), last.AsX())
 		b.JLS(operand.LabelRef("store" + stream)) // one vertex serves all eight
 		b.Label("window" + stream)
@@ -104,8 +127,8 @@ func conjugateAVX512() {
 		passed := countBits(s.compare(low, less, last))
 		b.ADDQ(countBits(s.compare(high, less, last)), passed)
 		index := search(steps, 8, pickFrom(low, high), s.broadcast(at(e.slope, e.k, 7)), less, query)
-		value := s.apply(b.VSUBPD, s.apply(b.VMULPD, query, pickFrom(window(e.x))(index)), pickFrom(window(e.v))(index))
-		b.VMAXPD(value, best, best)
+		value := goal.value(query, pickFrom(window(e.x))(index), pickFrom(window(e.v))(index))
+		goal.best(value, best, best)
 		b.ADDQ(passed, e.k)
 		b.CMPQ(passed, operand.U8(16))
 		b.JEQ(operand.LabelRef("window" + stream))
@@ -117,9 +140,9 @@ func conjugateAVX512() {
 
 // conjugateAVX2 tries every vertex of a window of eight on eight queries, which costs
 // less than a search without wide permutes. Nodes past the run can only lose.
-func conjugateAVX2() {
+func conjugateAVX2(moreau bool) {
 	s := avx2
-	e := s.evaluation("conjugate", ", half, halfVertex int")
+	e, goal := s.optimisation(moreau)
 	e.inHalves(func(e evaluation, j reg.Register, stream string) {
 		e.prefetch(j)
 		queries := []reg.VecVirtual{s.load(at(e.query, j, 0)), s.load(at(e.query, j, 4))}
@@ -127,7 +150,7 @@ func conjugateAVX2() {
 		values := func(vertex int) (pair []reg.VecVirtual) {
 			x, v := s.broadcast(at(e.x, e.k, vertex)), s.broadcast(at(e.v, e.k, vertex))
 			for _, query := range queries {
-				pair = append(pair, s.apply(b.VSUBPD, s.apply(b.VMULPD, query, x), v))
+				pair = append(pair, goal.value(query, x, v))
 			}
 			return pair
 		}
@@ -139,7 +162,7 @@ func conjugateAVX2() {
 		b.ADDQ(countBits(s.compare(s.load(at(e.slope, e.k, 4)), less, last)), passed)
 		for vertex := 1; vertex <= 8; vertex++ {
 			for half, value := range values(vertex) {
-				b.VMAXPD(best[half], value, best[half]) // keeps best if padding gave NaN
+				goal.best(best[half], value, best[half]) // keeps best if padding gave NaN
 			}
 		}
 		b.ADDQ(passed, e.k)

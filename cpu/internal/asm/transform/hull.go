@@ -9,20 +9,39 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// edgeSlopes divides by the steps of x or, if scaled, multiplies by their given inverses.
-func (s isa) edgeSlopes(name string, scaled bool) {
-	s.function(name, "func(slope, x, v []float64, keep []uint64) (nonFinite bool)")
+// The kernels that edgeSlopes generates.
+const (
+	dividedSlopes = "edgeSlopes"       // divides by the steps of x
+	scaledSlopes  = "edgeSlopesScaled" // multiplies by their given inverses
+	crossings     = "crossings"        // divides, and gives lambda·slope + the edge's midpoint
+)
+
+func (s isa) edgeSlopes(name string) {
+	var lambda, half reg.VecVirtual
+	if name == crossings {
+		s.function(name, "func(slope, x, v []float64, keep []uint64, lambda float64) (nonFinite bool)")
+		lambda, half = s.broadcast(b.Load(b.Param("lambda"), b.XMM())), s.splat(0.5)
+	} else {
+		s.function(name, "func(slope, x, v []float64, keep []uint64) (nonFinite bool)")
+	}
 	slope, x, v, keep := base("slope"), base("x"), base("v"), base("keep")
 	previous, poison, nought := s.splat(0), s.splat(0), s.splat(0)
 	loop(length("v"), 8, func(i reg.GPVirtual) {
 		mask := s.eightBits(func(lane int) reg.GPVirtual {
 			here := s.load(at(v, i, lane))
 			c := s.apply(b.VSUBPD, s.load(at(v, i, lane+1)), here)
-			if scaled {
+			if name != dividedSlopes {
 				b.VFMADD231PD(here, nought, poison) // 0·Inf and 0·NaN are NaN
+			}
+			if name == scaledSlopes {
 				b.VMULPD(at(x, i, lane), c, c)
 			} else {
 				b.VDIVPD(s.apply(b.VSUBPD, s.load(at(x, i, lane+1)), at(x, i, lane)), c, c)
+			}
+			if name == crossings {
+				ends := s.apply(b.VADDPD, s.load(at(x, i, lane+1)), at(x, i, lane))
+				b.VMULPD(lambda, c, c)
+				b.VFMADD231PD(half, ends, c) // halving is exact, so fusing changes nothing
 			}
 			b.VMOVUPD(c, at(slope, i, lane))
 			before := s.vector() // the slopes moved up a lane, with the previous vector's last one in front

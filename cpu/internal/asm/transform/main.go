@@ -14,8 +14,9 @@ import (
 func main() {
 	b.ConstraintExpr("amd64,!purego")
 	for _, set := range []isa{avx512, avx2} {
-		set.edgeSlopes("edgeSlopes", false)
-		set.edgeSlopes("edgeSlopesScaled", true)
+		set.edgeSlopes(dividedSlopes)
+		set.edgeSlopes(scaledSlopes)
+		set.edgeSlopes(crossings)
 		set.markFinite()
 		set.compress()
 		set.interpolate()
@@ -25,7 +26,9 @@ func main() {
 		set.storeTile()
 		set.storeLine()
 	}
-	conjugateAVX512()
-	conjugateAVX2()
+	for _, moreau := range []bool{false, true} {
+		conjugateAVX512(moreau)
+		conjugateAVX2(moreau)
+	}
 	b.Generate()
 }
