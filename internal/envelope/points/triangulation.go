@@ -1,0 +1,183 @@
+package points
+
+import (
+	"math"
+	"slices"
+
+	"example.org/fenchel/internal/geom/predicate"
+)
+
+// triangulation is the lower hull of a cloud that spans two dimensions. insert.go builds it.
+// The points are numbered along a Hilbert curve.
+type triangulation struct {
+	points    []predicate.Point
+	triangles []triangle
+	curve     curve
+	// Every signpostEvery-th point has its position on the curve recorded, and a triangle that holds it.
+	positions []uint32
+	signposts []int32
+}
+
+const signpostEvery = 32
+
+// triangle is anticlockwise. beyond[k] lies across the edge from corner k to the next.
+//
+// A wall stands on each edge of the border: a triangle with the corner infinity, which is straight up.
+// Slots that hold no triangle have equal corners.
+type triangle struct{ corner, beyond [3]int32 }
+
+// infinity is in no thread's region, and is not a valid index.
+const infinity = math.MaxInt32
+
+// next and previous step round a triangle's corners.
+var next, previous = [4]int{1, 2, 0}, [4]int{2, 0, 1}
+
+func (t *triangle) isWall() bool {
+	return t.corner[0] == infinity || t.corner[1] == infinity || t.corner[2] == infinity
+}
+
+// foot returns the edge of a wall that lies on the border.
+func (t *triangle) foot() int { return next[slices.Index(t.corner[:], infinity)] }
+
+// isRightOf reports whether p is strictly to the right of the line from a to b.
+func isRightOf(a, b, p *predicate.Point) bool {
+	// Orient's own first test, with a far wider margin. It is repeated here so that it is inlined.
+	left, right := (b.X-a.X)*(p.Y-a.Y), (b.Y-a.Y)*(p.X-a.X)
+	if det := left - right; det*det > 0x1p-80*left*left+0x1p-1000 {
+		return det < 0
+	}
+	return predicate.Turn(a, b, p) < 0
+}
+
+// walk goes from a triangle to one that holds p, which is the point id or else none, or to a wall that p is outside.
+// In a lower hull such a walk never goes round in circles (Edelsbrunner's acyclicity theorem).
+// It stops short, and returns false, at an edge that belongs to a region other than the given one.
+func (m *triangulation) walk(at int32, p *predicate.Point, id, region int32) (int32, bool) {
+	if t := &m.triangles[at]; t.isWall() {
+		k := t.foot()
+		if isForeign(t.corner[k], t.corner[next[k]], region) {
+			return at, false
+		}
+		at = t.beyond[k]
+	}
+	for from := int32(none); ; {
+		t := &m.triangles[at]
+		if t.corner[0] == id || t.corner[1] == id || t.corner[2] == id || t.isWall() {
+			return at, true
+		}
+		k := 0
+		for k < 3 && (t.beyond[k] == from || !isRightOf(&m.points[t.corner[k]], &m.points[t.corner[next[k]]], p)) {
+			k++
+		}
+		if k == 3 {
+			return at, true
+		}
+		if isForeign(t.corner[k], t.corner[next[k]], region) {
+			return at, false
+		}
+		from, at = at, t.beyond[k]
+	}
+}
+
+// plantSignposts lets near find a start for any walk.
+func (m *triangulation) plantSignposts(at int32) {
+	for id := 0; id < len(m.points); id += signpostEvery {
+		p := &m.points[id]
+		at, _ = m.walk(at, p, int32(id), everywhere)
+		m.positions = append(m.positions, m.curve.position([]float64{p.X, p.Y}))
+		m.signposts = append(m.signposts, at)
+	}
+}
+
+func (m *triangulation) near(place []float64) int32 {
+	k, _ := slices.BinarySearch(m.positions, m.curve.position(place))
+	return m.signposts[min(k, len(m.signposts)-1)]
+}
+
+func (m *triangulation) vertices() (ids []int32) {
+	used := make([]bool, len(m.points))
+	for _, t := range m.triangles {
+		if t.corner[0] != t.corner[1] && !t.isWall() {
+			used[t.corner[0]], used[t.corner[1]], used[t.corner[2]] = true, true, true
+		}
+	}
+	for id, isVertex := range used {
+		if isVertex {
+			ids = append(ids, int32(id))
+		}
+	}
+	return ids
+}
+
+func (m *triangulation) split(place []float64, id, facet int32, a *answer) (int32, bool) {
+	facet, _ = m.walk(facet, &predicate.Point{X: place[0], Y: place[1]}, id, everywhere)
+	t := &m.triangles[facet]
+	if t.isWall() {
+		return facet, false
+	}
+	corners := [3]predicate.Point{m.points[t.corner[0]], m.points[t.corner[1]], m.points[t.corner[2]]}
+	a.slope[0], a.slope[1] = slopeOf(&corners[0], &corners[1], &corners[2])
+	if t.corner[0] == id || t.corner[1] == id || t.corner[2] == id {
+		a.add(id, 1)
+		return facet, true
+	}
+	weights := predicate.Weights(&corners, place[0], place[1])
+	// A place on an edge on paper misses it by rounding. The far corner is no part of it, if that changes nothing.
+	size := weights[0]*math.Abs(corners[0].F) + weights[1]*math.Abs(corners[1].F) + weights[2]*math.Abs(corners[2].F)
+	total := 0.0
+	for k, w := range weights {
+		if w <= blurShare && w*math.Abs(corners[k].F) <= blurShare*size {
+			weights[k] = 0
+		}
+		total += weights[k]
+	}
+	for k, w := range weights {
+		if w > 0 {
+			a.add(t.corner[k], w/total)
+		}
+	}
+	return facet, true
+}
+
+// slopeOf returns the gradient of the plane through three points. A thin triangle takes twice the precision.
+func slopeOf(a, b, c *predicate.Point) (alongX, alongY float64) {
+	const thin = 1.0 / 64
+	bx, by, bf := b.X-a.X, b.Y-a.Y, b.F-a.F
+	cx, cy, cf := c.X-a.X, c.Y-a.Y, c.F-a.F
+	if area := bx*cy - by*cx; area > thin*math.Abs(bx*cy) {
+		return (bf*cy - by*cf) / area, (bx*cf - bf*cx) / area
+	}
+	area := predicate.Cross(a.X, a.Y, b.X, b.Y, c.X, c.Y)
+	return predicate.Cross(a.F, a.Y, b.F, b.Y, c.F, c.Y) / area, predicate.Cross(a.X, a.F, b.X, b.F, c.X, c.F) / area
+}
+
+// clears reports whether a place is outside a wall by much more than the given blurs of the two axes.
+func (m *triangulation) clears(wall int32, place []float64, blurX, blurY float64) bool {
+	const margin = 16
+	t := &m.triangles[wall]
+	k := t.foot()
+	a, b := &m.points[t.corner[k]], &m.points[t.corner[next[k]]]
+	return predicate.Cross(a.X, a.Y, b.X, b.Y, place[0], place[1]) >
+		margin*(blurX*math.Abs(b.Y-a.Y)+blurY*math.Abs(b.X-a.X))
+}
+
+// Triangles returns the facets of a cloud that spans two dimensions, by the rows of their corners, and otherwise nil.
+// It leaves out the slivers that rounding makes along the border.
+func (h *Hull) Triangles() (rows [][3]int) {
+	m, ok := h.facets.(*triangulation)
+	if !ok {
+		return nil
+	}
+	for _, t := range m.triangles {
+		if t.corner[0] == t.corner[1] || t.isWall() {
+			continue
+		}
+		a, b, c := &m.points[t.corner[0]], &m.points[t.corner[1]], &m.points[t.corner[2]]
+		width, height := max(a.X, b.X, c.X)-min(a.X, b.X, c.X), max(a.Y, b.Y, c.Y)-min(a.Y, b.Y, c.Y)
+		blur := h.blurAt(0, max(math.Abs(a.X), width))*height + h.blurAt(1, max(math.Abs(a.Y), height))*width
+		if predicate.Cross(a.X, a.Y, b.X, b.Y, c.X, c.Y) > blur {
+			rows = append(rows, [3]int{int(h.rows[t.corner[0]]), int(h.rows[t.corner[1]]), int(h.rows[t.corner[2]])})
+		}
+	}
+	return rows
+}
