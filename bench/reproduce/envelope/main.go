@@ -157,7 +157,8 @@ func (e *experiment) compareDuals(name string, g *fenchel.Grid) error {
 			return 0
 		}
 		figure.Panels = append(figure.Panels, plot.Panel{
-			Title: strings.ToUpper(variant.label[:1]) + variant.label[1:], X: plot.Axis{Label: "x"}, Y: plot.Axis{Label: "y"}, EqualAspect: true,
+			Title: strings.ToUpper(variant.label[:1]) + variant.label[1:],
+			X:     plot.Axis{Label: "x"}, Y: plot.Axis{Label: "y"}, EqualAspect: true,
 			Layers: []plot.Layer{
 				plot.Heat{
 					X: g.Axes[0], Y: g.Axes[1], At: apart, Scale: plot.Scale{Categories: []string{"touches", "below"}},

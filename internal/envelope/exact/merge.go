@@ -202,7 +202,7 @@ func (m *mesh) above(ai, bi, ci, di int32) bool {
 			float64(latticeArea(d, c, b)), float64(latticeArea(a, c, d)), float64(latticeArea(a, d, b)),
 			float64(latticeArea(a, b, c)),
 		}
-		sign = predicate.Combination(&weights, &[4]float64{a.F, b.F, c.F, d.F})
+		sign = predicate.Combination(weights[:], []float64{a.F, b.F, c.F, d.F})
 	} else {
 		sign = predicate.Above(&a.Point, &b.Point, &c.Point, &d.Point)
 		if sign == 0 { // only the weights' signs are needed

@@ -7,6 +7,8 @@
 //   - orient.go: three points in the plane, and sums and products that keep their rounding error.
 //   - plane.go: points lifted to a height, against a plane or a slope; barycentric weights.
 //   - sum.go: the exact accumulator behind both.
+//   - simplex.go: a point against a simplex in up to four dimensions. It tries floating point (minors.go),
+//     then twice the precision, and last big integers (both in matrix.go).
 //
 // # Error bounds
 //

@@ -13,8 +13,8 @@ const (
 	// multiplied by a height or a slope, and so tiny is too.
 	planeError = 0x1p-49
 
-	// combinationError bounds the error of Combination's total. Its eight tails are each at most u times a
-	// product or a partial sum, so below 5u·size together. Adding them up rounds eight times: 40u² < 128u².
+	// combinationError bounds the error of Combination's total. Its twelve tails are each at most u times a
+	// product or a partial sum, so below 7u·size together. Adding them up rounds twelve times: 84u² < 128u².
 	combinationError = 0x1p-99
 
 	// combinationSpread is the ratio of size to the least value below which the tails add up without any
@@ -70,9 +70,9 @@ func Above(a, b, c, d *Point) int {
 	return s.sign()
 }
 
-// Combination returns the sign of Σ w[k]·f[k] for integers w below 2^53. It is the
+// Combination returns the sign of Σ w[k]·f[k] for up to six integers w below 2^53. It is the
 // fast way to Above on a lattice, where the weights are the areas of the triangles.
-func Combination(w, f *[4]float64) int {
+func Combination(w, f []float64) int {
 	var head, tail, size float64
 	least := math.Inf(1)
 	for k, v := range f {

@@ -54,7 +54,7 @@ func TestSignsAgainstRationals(t *testing.T) {
 			combination.Add(&combination, times(rational(weights[k]), rational(heights[k])))
 		}
 		check("Above", Above(a, b, c, d), &volume)
-		check("Combination", Combination(&weights, &heights), &combination)
+		check("Combination", Combination(weights[:], heights[:]), &combination)
 
 		rise := exactCross(a.X, a.F, b.X, b.F, c.X, c.F)
 		check("Steeper", Steeper(a, b, c, slope), rise.Sub(rise, times(rational(slope), area(a, b, c))))

@@ -1,0 +1,202 @@
+package regular
+
+import (
+	"math/bits"
+
+	"example.org/fenchel/internal/geom/predicate"
+)
+
+// pollWork is the number of points and of new cells after which Insert calls poll.
+const pollWork = 1 << 14
+
+// inserter is the scratch of Insert.
+type inserter struct {
+	space predicate.Space
+	// A cell's visit is now if it stays, and now+1 if it goes.
+	now  uint32
+	hole []Facet
+	rim  []face
+	// ridges is a hash table, in which the two new cells at each ridge of the rim find each other.
+	ridges []ridge
+}
+
+// face is the side of a cell that is opposite one of its vertices.
+type face struct {
+	cell Facet
+	slot int32
+}
+
+// ridge is a face of a new cell that has the new point as a vertex. The key is its other vertices.
+type ridge struct {
+	key  ridgeKey
+	when uint32
+	face face
+}
+
+// ridgeKey holds up to three vertices in descending order, and then zeros.
+type ridgeKey struct{ a, b, c int32 }
+
+// Insert adds points, which it reorders and overwrites. It calls poll, if that is not nil, every few
+// milliseconds with the number of points done, and stops with its error. It fails with a
+// *memory.LimitError if the hull outgrows the memory. Either way the hull stays valid.
+func (h *Hull) Insert(points []Point, poll func(done int) error) error {
+	for k := range points {
+		points[k] = h.span.project(&points[k])
+	}
+	h.admit(points)
+	h.inserter.space.Arithmetic = h.arithmetic
+	shuffle(points)
+	var done, work int
+	insertAll := func(some []Point) error {
+		for k := range some {
+			if err := h.insert(&some[k]); err != nil {
+				return err
+			}
+			done, work = done+1, work+1+len(h.inserter.rim)
+			if work >= pollWork && poll != nil {
+				work = 0
+				if err := poll(done); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	}
+	for _, end := range roundEnds(len(points)) {
+		if err := visitSorted(points[done:end], h.span.dims, 0, 0, insertAll); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *Hull) insert(p *Point) error {
+	in := &h.inserter
+	in.rim = in.rim[:0]
+	h.latest = h.walk(&in.space, &p.X, h.latest)
+	if !h.hides(p, h.latest) {
+		return nil
+	}
+	h.dig(p, h.latest)
+	if err := h.reserve(len(in.rim)); err != nil {
+		return err
+	}
+	h.points = append(h.points, *p)
+	h.fill(int32(len(h.points) - 1))
+	for _, f := range in.hole {
+		h.cells[f].skySlot = isFree
+	}
+	h.free = append(h.free, in.hole...)
+	return nil
+}
+
+// hides reports whether p is below a facet or outside a wall. In the plane of a wall, it
+// hides the wall if it hides the facet at its foot.
+func (h *Hull) hides(p *Point, f Facet) bool {
+	space, c := &h.inserter.space, &h.cells[f]
+	var t predicate.Simplex
+	if c.skySlot == isFacet {
+		h.simplex(c, &t)
+		return space.Below(&t, p)
+	}
+	side := h.sideOfWall(space, &p.X, f, &t)
+	return side < 0 || side == 0 && space.Below(&t, p)
+}
+
+// dig collects the cells that p hides, starting from one of them, and the faces between those and the rest.
+func (h *Hull) dig(p *Point, first Facet) {
+	in, cells := &h.inserter, h.cells
+	in.now += 2
+	stays, goes := in.now, in.now+1
+	hole, rim := append(in.hole[:0], first), in.rim
+	cells[first].visit = goes
+	for k := 0; k < len(hole); k++ {
+		for slot, f := range cells[hole[k]].across[:h.span.dims+1] {
+			next := &cells[f]
+			if next.visit < stays {
+				next.visit = stays
+				if h.hides(p, f) {
+					next.visit, hole = goes, append(hole, f)
+				}
+			}
+			if next.visit == stays {
+				rim = append(rim, face{hole[k], int32(slot)})
+			}
+		}
+	}
+	in.hole, in.rim = hole, rim
+}
+
+// fill joins each face of the hole's rim to a new vertex.
+func (h *Hull) fill(vertex int32) {
+	in, n := &h.inserter, int32(h.span.dims+1)
+	size := 1 << bits.Len(uint(2*int(n)*len(in.rim)))
+	if len(in.ridges) < size {
+		in.ridges = make([]ridge, size)
+	}
+	for _, side := range in.rim {
+		// The new cell is the old one with the vertex inside the hole exchanged, so it is oriented alike.
+		f := h.newCell()
+		c := &h.cells[f]
+		*c = h.cells[side.cell]
+		c.vertices[side.slot] = vertex
+		if c.skySlot == side.slot {
+			c.skySlot = isFacet
+		}
+		outer := &h.cells[c.across[side.slot]]
+		outer.across[outer.slotOf(side.cell)] = f
+		for slot := range n {
+			if slot != side.slot {
+				h.link(in.ridges[:size], c.ridgeKey(n, side.slot, slot), face{f, slot})
+			}
+		}
+		h.latest = f
+	}
+}
+
+func (h *Hull) newCell() Facet {
+	if n := len(h.free); n > 0 {
+		f := h.free[n-1]
+		h.free = h.free[:n-1]
+		return f
+	}
+	h.cells = h.cells[:len(h.cells)+1]
+	return Facet(len(h.cells) - 1)
+}
+
+// slotOf returns the slot across which a neighbour lies.
+func (c *cell) slotOf(neighbour Facet) int {
+	slot := 0
+	for c.across[slot] != neighbour {
+		slot++
+	}
+	return slot
+}
+
+// ridgeKey returns the key of the cell's n vertices less those in two slots.
+func (c *cell) ridgeKey(n, skip, skipToo int32) (key ridgeKey) {
+	for rest := uint(1<<n-1) &^ (1<<skip | 1<<skipToo); rest != 0; rest &= rest - 1 {
+		v := c.vertices[bits.TrailingZeros(rest)]
+		key.a, v = max(key.a, v), min(key.a, v)
+		key.b, v = max(key.b, v), min(key.b, v)
+		key.c = max(key.c, v)
+	}
+	return key
+}
+
+// link enters a face in the table or, if its twin is there already, makes their cells neighbours.
+func (h *Hull) link(table []ridge, key ridgeKey, side face) {
+	const mix = 0x9e3779b97f4a7c15 // 2^64 divided by the golden ratio
+	hash := ((uint64(key.a)<<32|uint64(key.b))*mix + uint64(key.c)) * mix
+	for k := int(hash >> 33); ; k++ {
+		entry := &table[k&(len(table)-1)]
+		if entry.when != h.inserter.now {
+			*entry = ridge{key, h.inserter.now, side}
+			return
+		}
+		if twin := entry.face; entry.key == key {
+			h.cells[side.cell].across[side.slot], h.cells[twin.cell].across[twin.slot] = twin.cell, side.cell
+			return
+		}
+	}
+}
