@@ -79,20 +79,20 @@ func (c *cuts) propose(ctx context.Context, device Device) ([]int32, error) {
 		return nil, err
 	}
 	defer src.Release()
-	hints := make([]int32, c.x.len()*len(c.slopes))
+	hints := make([]int32, c.x.Len()*len(c.slopes))
 	dst, err := device.Alloc(len(hints))
 	if err != nil {
 		return nil, err
 	}
 	defer dst.Release()
-	lines := backend.Lines{Outer: c.x.len() / c.y.stride, Inner: c.y.stride, X: c.y.at}
+	lines := backend.Lines{Outer: c.x.Len() / c.y.Stride, Inner: c.y.Stride, X: c.y.At}
 	return hints, device.Pass(ctx, &backend.Pass{Lines: lines, Slopes: c.slopes, Src: src, Dst: dst, Argmax: hints})
 }
 
 // place finds where each cut crosses each row, starting from the hints or, if they
 // are nil, from the place in the row before.
 func (c *cuts) place(team *parallel.Team, hints []int32) {
-	n, count := c.x.len(), len(c.slopes)
+	n, count := c.x.Len(), len(c.slopes)
 	c.places = make([]int32, n*count)
 	team.Run(n, 64, parallel.Func(func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -101,7 +101,7 @@ func (c *cuts) place(team *parallel.Team, hints []int32) {
 				guess := int(c.places[k*n+max(i-1, lo)])
 				if hints != nil {
 					hint := hints[i*count+k]
-					if c.y.stride != 1 {
+					if c.y.Stride != 1 {
 						hint = hints[k*n+i]
 					}
 					guess, _ = slices.BinarySearch(columns, hint)
@@ -117,7 +117,7 @@ func (c *cuts) place(team *parallel.Team, hints []int32) {
 
 // share returns the columns of strip k's vertices in row i, which has a finite node.
 func (c *cuts) share(k, i int) []int32 {
-	columns, n := c.columns[i], c.x.len()
+	columns, n := c.columns[i], c.x.Len()
 	if k < len(c.slopes) {
 		columns = columns[:c.places[k*n+i]+1]
 	}

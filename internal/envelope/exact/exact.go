@@ -9,7 +9,7 @@
 //  3. Each strip is hulled on its own, by merging ever larger blocks of lines (merge.go),
 //     which are rows or run along a valley (lines.go). It keeps the facets whose slope is in its range (strip.go).
 //  4. Facets that hold other nodes than their vertices are evaluated there (raster.go,
-//     scan.go, sliver.go, value.go, crease.go).
+//     scan.go, sliver.go, value.go). Package frame says which gaps are only rounding.
 //
 // surface.go holds the grid as rows, and mesh.go a strip's triangulation; glide.go has the fast
 // paths of a merge. If the facets are kept, hull.go evaluates them anywhere and gradient.go gives their slopes.
@@ -123,7 +123,7 @@ func Envelope(ctx context.Context, g *grid.Grid, out []float64, o Options) (Resu
 
 	s.drawLarge(ctx, team, large)
 	rim := rows.drawRim(team)
-	s.settleDoubts()
+	s.doubts.Settle(grid.Shape(g.Axes), g.Values, out)
 	if err := finishStage(); err != nil {
 		return result, err
 	}

@@ -30,12 +30,12 @@ func (s *surface) facetSlope(t *triangle) (g slope, area float64) {
 		area = predicate.Cross(a.X, a.Y, b.X, b.Y, c.X, c.Y)
 		g = slope{predicate.Cross(a.F, a.Y, b.F, b.Y, c.F, c.Y), predicate.Cross(a.X, a.F, b.X, b.F, c.X, c.F)}
 	}
-	return slope{g.x / (area * s.x.unit) * scale, g.y / (area * s.y.unit) * scale}, area
+	return slope{g.x / (area * s.x.Unit) * scale, g.y / (area * s.y.Unit) * scale}, area
 }
 
 // segmentSlope returns the shortest gradient of a plane through a and b.
 func (s *surface) segmentSlope(a, b *vertex) slope {
-	dx, dy := (b.X-a.X)*s.x.unit, (b.Y-a.Y)*s.y.unit
+	dx, dy := (b.X-a.X)*s.x.Unit, (b.Y-a.Y)*s.y.Unit
 	length := math.Hypot(dx, dy)
 	if length == 0 {
 		return slope{}
@@ -69,7 +69,7 @@ type gradientBand struct {
 func (h *Hull) Gradients(threads int, weights []float64) []float64 {
 	gradients := memory.Floats(h.dims * len(h.f))
 	bands := min(max(threads, 1), maxGradientBands)
-	parallel.For(bands, h.x.len(), (h.x.len()+bands-1)/bands, func(_, lo, hi int) {
+	parallel.For(bands, h.x.Len(), (h.x.Len()+bands-1)/bands, func(_, lo, hi int) {
 		band := gradientBand{h, lo, hi, gradients, weights}
 		band.addFacets()
 		band.addChain()
@@ -85,7 +85,7 @@ func (h *Hull) Gradients(threads int, weights []float64) []float64 {
 }
 
 func (b *gradientBand) addFacets() {
-	from, to := uint64(b.lo*b.y.len()), uint64(b.hi*b.y.len())
+	from, to := uint64(b.lo*b.y.Len()), uint64(b.hi*b.y.Len())
 	for _, strip := range b.facets {
 		var slivers sliverIndex
 		for _, f := range strip {

@@ -7,6 +7,7 @@ import (
 	"sort"
 	"sync"
 
+	"example.org/fenchel/internal/envelope/frame"
 	"example.org/fenchel/internal/geom/predicate"
 )
 
@@ -30,7 +31,7 @@ type Hull struct {
 
 func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
 	h := &Hull{surface: r.surface, facets: facets, lastRow: r.filled[len(r.filled)-1]}
-	h.rimColumns = slices.Repeat([]int32{none}, r.x.len())
+	h.rimColumns = slices.Repeat([]int32{none}, r.x.Len())
 	for _, v := range rim {
 		h.rimColumns[v.i] = v.j
 	}
@@ -38,7 +39,7 @@ func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
 	case len(r.filled) == 1:
 		i := r.filled[0]
 		for _, j := range r.columns[i] {
-			h.chain = append(h.chain, uint32(i*r.y.len()+int(j)))
+			h.chain = append(h.chain, uint32(i*r.y.Len()+int(j)))
 		}
 	case !slices.ContainsFunc(facets, func(strip []facet) bool { return len(strip) > 0 }):
 		for k := range rim {
@@ -48,28 +49,16 @@ func newHull(r *rowHulls, facets [][]facet, rim []vertex) *Hull {
 	return h
 }
 
-// Split is the hull at one point: a convex combination of up to three nodes.
-type Split struct {
-	// Nodes are positions in the grid's values; their weights are positive and sum to 1.
-	Nodes    []int
-	Weights  []float64
-	Value    float64
-	Gradient []float64
-}
-
-// edgeTolerance, in cells, is how far outside the hull a point may be put by rounding.
-const edgeTolerance = 1e-9
-
 // At evaluates the hull at a point in the grid's coordinates. It reports false outside
 // the convex hull of the finite nodes.
-func (h *Hull) At(point []float64) (Split, bool) {
+func (h *Hull) At(point []float64) (frame.Split, bool) {
 	var x, xSlack float64
-	y, ySlack, inside := h.y.locate(point[h.yAxis])
+	y, ySlack, inside := h.y.Locate(point[h.yAxis])
 	if h.dims == 2 && inside {
-		x, xSlack, inside = h.x.locate(point[1-h.yAxis])
+		x, xSlack, inside = h.x.Locate(point[1-h.yAxis])
 	}
 	if !inside {
-		return Split{}, false
+		return frame.Split{}, false
 	}
 	if h.chain != nil {
 		return h.onChain(x, y, xSlack, ySlack)
@@ -82,39 +71,11 @@ func (h *Hull) At(point []float64) (Split, bool) {
 			return h.split(&t, predicate.Weights(t.points(), px, py), g), true
 		}
 	}
-	return Split{}, false
-}
-
-// locate maps a given coordinate, and edgeTolerance there, to the geometry's.
-func (a *axis) locate(given float64) (at, slack float64, inside bool) {
-	last := a.len() - 1
-	if last == 0 {
-		return a.at[0], 0, given == a.given[0]
-	}
-	k := min(max(sort.SearchFloat64s(a.given, given), 1), last)
-	step, tolerance := a.at[k]-a.at[k-1], edgeTolerance+4*a.drift
-	t := (given - a.given[k-1]) / (a.given[k] - a.given[k-1])
-	// A node's coordinate as a user types it differs from the axis by a rounding.
-	near := 0x1p-51 * math.Abs(given)
-	if a.even {
-		near = 0x1p-51 * max(-a.given[0], a.given[last])
-	}
-	near = min(near/(a.given[k]-a.given[k-1]), 1e-6)
-	switch {
-	case t <= near:
-		at = a.at[k-1]
-	case t >= 1-near:
-		at = a.at[k]
-	case a.even:
-		at = a.at[k-1] + t
-	default:
-		at = given / a.unit
-	}
-	return at, tolerance * step, t >= -tolerance && t <= 1+tolerance
+	return frame.Split{}, false
 }
 
 func (h *Hull) index() {
-	n, m := h.x.len(), uint32(h.y.len())
+	n, m := h.x.Len(), uint32(h.y.Len())
 	bucket := func(f facet) int { return bits.Len32(max(f[1], f[2])/m-f[0]/m)*n + int(f[0]/m) }
 	// Counts go two places up, so that filling leaves each bucket's start in its own place.
 	h.starts = make([]int, (bits.Len(uint(n))+1)*n+2)
@@ -138,9 +99,9 @@ func (h *Hull) index() {
 
 // find returns a facet that holds the point, from among those that cross its row of cells.
 func (h *Hull) find(x, y float64) (triangle, bool) {
-	n, m := h.x.len(), uint32(h.y.len())
-	row := min(sort.SearchFloat64s(h.x.at, x), n-1)
-	column := uint32(sort.SearchFloat64s(h.y.at, y))
+	n, m := h.x.Len(), uint32(h.y.Len())
+	row := min(sort.SearchFloat64s(h.x.At, x), n-1)
+	column := uint32(sort.SearchFloat64s(h.y.At, y))
 	for length := 1; length <= bits.Len(uint(n)); length++ {
 		for _, f := range h.byRow[h.starts[length*n+max(row-1<<length, 0)]:h.starts[length*n+row+1]] {
 			if a, b, c := f[0]%m, f[1]%m, f[2]%m; max(a, b, c) < column || min(a, b, c) > column {
@@ -158,13 +119,13 @@ func (h *Hull) find(x, y float64) (triangle, bool) {
 
 // along is the coordinate that orders the chain.
 func (h *Hull) along(x, y float64) float64 {
-	if m := uint32(h.y.len()); h.chain[0]/m == h.chain[len(h.chain)-1]/m {
+	if m := uint32(h.y.Len()); h.chain[0]/m == h.chain[len(h.chain)-1]/m {
 		return y
 	}
 	return x
 }
 
-func (h *Hull) onChain(x, y, xSlack, ySlack float64) (Split, bool) {
+func (h *Hull) onChain(x, y, xSlack, ySlack float64) (frame.Split, bool) {
 	at := h.along(x, y)
 	k := sort.Search(len(h.chain)-1, func(k int) bool {
 		v := h.numbered(h.chain[k])
@@ -178,14 +139,14 @@ func (h *Hull) onChain(x, y, xSlack, ySlack float64) (Split, bool) {
 	}
 	offX, offY := wa*(a.X-x)+wb*(b.X-x), wa*(a.Y-y)+wb*(b.Y-y)
 	if math.Abs(offX) > xSlack+0x1p-50*math.Abs(b.X-a.X) || math.Abs(offY) > ySlack+0x1p-50*math.Abs(b.Y-a.Y) {
-		return Split{}, false
+		return frame.Split{}, false
 	}
 	return h.split(&triangle{a, b, b}, [3]float64{wa, wb, 0}, h.segmentSlope(&a, &b)), true
 }
 
-func (h *Hull) split(t *triangle, w [3]float64, g slope) Split {
+func (h *Hull) split(t *triangle, w [3]float64, g slope) frame.Split {
 	plane := newPlane(t[0].F, t[1].F, t[2].F)
-	s := Split{Value: plane.at(w[0], w[1], w[2]).value, Gradient: make([]float64, h.dims)}
+	s := frame.Split{Value: plane.at(w[0], w[1], w[2]).value, Gradient: make([]float64, h.dims)}
 	h.components(s.Gradient, g)
 	for k, v := range t {
 		if w[k] > 0 {

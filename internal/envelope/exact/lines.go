@@ -34,7 +34,7 @@ func (c curvature) product(p, q latticeStep) float64 {
 
 // curvatureAt estimates the Hessian near a vertex, scaled to trace 1, with its eigenvalues made positive.
 func (s *surface) curvatureAt(v *vertex) (c curvature, ok bool) {
-	n, m := s.x.len(), s.y.len()
+	n, m := s.x.Len(), s.y.Len()
 	reach := min(1+min(n, m)/256, 4) // a wider stencil sees through more noise
 	if min(n, m) <= 2*reach {
 		return c, false
@@ -94,7 +94,7 @@ func (w *stripWorker) chooseLines(rows []int32) lineChoice {
 	for k := range curvatureSamples {
 		_, share := math.Modf(float64(k+1) * math.Phi)
 		if c, ok := w.curvatureAt(&vertices[int(share*float64(len(vertices)))]); ok {
-			forms, steps = append(forms, c), c.appendReduction(steps, min(w.x.len(), w.y.len())/2)
+			forms, steps = append(forms, c), c.appendReduction(steps, min(w.x.Len(), w.y.Len())/2)
 		}
 	}
 	if len(forms) < curvatureSamples/4 {

@@ -12,7 +12,7 @@ const bandRows = 16
 
 // drawLarge draws triangles band by band, so that neighbours share cache lines.
 func (s *surface) drawLarge(ctx context.Context, team *parallel.Team, large []triangle) {
-	bands := make([][]int32, (s.x.len()+bandRows-1)/bandRows)
+	bands := make([][]int32, (s.x.Len()+bandRows-1)/bandRows)
 	for k := range large {
 		for band := int(large[k][0].i) / bandRows; band*bandRows < large[k].lastRow(); band++ {
 			bands[band] = append(bands[band], int32(k))
@@ -49,6 +49,6 @@ func (s *surface) evaluate(t *triangle, p *plane, i, j int) height {
 		w0, w1, w2 := latticeArea(&q, &t[1], &t[2]), latticeArea(&q, &t[2], &t[0]), latticeArea(&q, &t[0], &t[1])
 		return p.at(float64(w0), float64(w1), float64(w2))
 	}
-	w := predicate.Weights(t.points(), s.x.at[i], s.y.at[j])
+	w := predicate.Weights(t.points(), s.x.At[i], s.y.At[j])
 	return p.at(w[0], w[1], w[2])
 }

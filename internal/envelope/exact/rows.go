@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/geom/predicate"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 	"example.org/fenchel/internal/sys/parallel"
@@ -26,7 +25,7 @@ type rowHulls struct {
 
 // hullRows also copies the values to the output, where later steps only lower them.
 func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, error) {
-	n, m := s.x.len(), s.y.len()
+	n, m := s.x.Len(), s.y.Len()
 	r := &rowHulls{surface: s, columns: make([][]int32, n)}
 	store := memory.Of[int32](n * m)
 	var bad atomic.Bool
@@ -41,7 +40,7 @@ func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, 
 				bad.Store(true)
 				return
 			}
-			r.columns[i] = s.lowerHull(i, columns)
+			r.columns[i] = s.y.LowerHull(s.f[s.node(i, 0):], s.y.Stride, columns)
 		}
 	}))
 	if err := ctx.Err(); err != nil {
@@ -62,17 +61,17 @@ func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, 
 	if r.total == 0 {
 		return nil, grid.ErrAllOutside
 	}
-	s.noise = size * (s.x.worstJitter() + s.y.worstJitter())
+	s.noise = size * (s.x.WorstJitter() + s.y.WorstJitter())
 	return r, nil
 }
 
 // candidates lists the finite nodes of row i, less those that are clearly above the chord between
 // their neighbours in the rows on either side. It is not ok if a value is NaN or −Inf.
 func (s *surface) candidates(i int, columns []int32) (_ []int32, ok bool) {
-	row, stride := s.f[s.node(i, 0):], s.y.stride
+	row, stride := s.f[s.node(i, 0):], s.y.Stride
 	before, after := row, row
 	beforeShare, afterShare := math.NaN(), math.NaN() // which rules nothing out
-	if x := s.x.at; i > 0 && i < len(x)-1 && !s.x.wide {
+	if x := s.x.At; i > 0 && i < len(x)-1 && !s.x.Wide {
 		before, after = s.f[s.node(i-1, 0):], s.f[s.node(i+1, 0):]
 		beforeShare, afterShare = (x[i+1]-x[i])/(x[i+1]-x[i-1]), (x[i]-x[i-1])/(x[i+1]-x[i-1])
 	}
@@ -101,36 +100,6 @@ func (s *surface) candidates(i int, columns []int32) (_ []int32, ok bool) {
 		count, at = count+1-hidden>>1, at+stride
 	}
 	return columns[:count], true
-}
-
-// lowerHull reduces some columns of row i, in place, to the strict vertices of their lower hull.
-func (s *surface) lowerHull(i int, columns []int32) []int32 {
-	y, f, stride := s.y.at, s.f[s.node(i, 0):], s.y.stride
-	count := 0
-	var ay, af, by, bf float64 // the top two vertices
-	for _, j := range columns {
-		cy, cf := y[j], f[int(j)*stride]
-		for count >= 2 {
-			left, right := (by-ay)*(cf-bf), (bf-af)*(cy-by)
-			det, bound := left-right, 0x1p-51*math.Abs(left+right)+0x1p-1020 // only like signs cancel
-			if det > bound {
-				break
-			}
-			if !(det < -bound) && (af != bf || bf != cf) && predicate.Orient(ay, af, by, bf, cy, cf) > 0 {
-				break
-			}
-			count--
-			by, bf = ay, af
-			if count >= 2 {
-				k := int(columns[count-2])
-				ay, af = y[k], f[k*stride]
-			}
-		}
-		columns[count] = j
-		count++
-		ay, af, by, bf = by, bf, cy, cf
-	}
-	return columns[:count]
 }
 
 // drawRim evaluates the nodes that no facet owns: those in the last row, and those on

@@ -66,7 +66,7 @@ func (s *surface) scanRows(t *triangle, lo, hi int, visit func(i, start, end int
 		lowTilt, highTilt := tilt(low[0], low[1]), tilt(high[0], high[1])
 		for ; i < stop; i++ {
 			start = s.crossing(low[0], low[1], lowTilt, i, start)
-			if y, slack := s.estimate(high[0], highTilt, i); s.y.at[start] > y+slack {
+			if y, slack := s.estimate(high[0], highTilt, i); s.y.At[start] > y+slack {
 				continue
 			}
 			end = s.crossing(high[0], high[1], highTilt, i, max(start, end))
@@ -81,7 +81,7 @@ func tilt(a, b *vertex) float64 { return (b.Y - a.Y) / (b.X - a.X) }
 
 // estimate returns where an edge from a crosses row i, and a bound on the error.
 func (s *surface) estimate(a *vertex, tilt float64, i int) (y, slack float64) {
-	shift := tilt * (s.x.at[i] - a.X)
+	shift := tilt * (s.x.At[i] - a.X)
 	return a.Y + shift, 0x1p-50*(math.Abs(a.Y)+math.Abs(shift)) + s.tiny
 }
 
@@ -91,7 +91,7 @@ func (s *surface) crossing(a, b *vertex, tilt float64, i, guess int) int {
 	if a.j == b.j || i == int(a.i) {
 		return int(a.j)
 	}
-	lo, hi, at := int(min(a.j, b.j)), int(max(a.j, b.j)), s.y.at
+	lo, hi, at := int(min(a.j, b.j)), int(max(a.j, b.j)), s.y.At
 	y, slack := s.estimate(a, tilt, i)
 	j := min(max(guess, lo+1), hi)
 	for range 4 {
@@ -108,7 +108,7 @@ func (s *surface) crossing(a, b *vertex, tilt float64, i, guess int) int {
 	}
 	return lo + gallop(hi-lo, j-lo, func(k int) bool {
 		return at[lo+k] > y+slack ||
-			!(at[lo+k] < y-slack) && predicate.Orient(a.X, a.Y, b.X, b.Y, s.x.at[i], at[lo+k]) >= 0
+			!(at[lo+k] < y-slack) && predicate.Orient(a.X, a.Y, b.X, b.Y, s.x.At[i], at[lo+k]) >= 0
 	})
 }
 

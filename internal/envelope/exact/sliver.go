@@ -16,8 +16,8 @@ func (s *surface) isSliver(t *triangle) bool {
 	if s.lattice || t.lastRow()-int(t[0].i) < sliverRows {
 		return false
 	}
-	j := min(int(t[0].j), s.y.len()-2)
-	return 4*t[1].minus(&t[0]).cross(t[2].minus(&t[0])).f < (max(t[1].X, t[2].X)-t[0].X)*(s.y.at[j+1]-s.y.at[j])
+	j := min(int(t[0].j), s.y.Len()-2)
+	return 4*t[1].minus(&t[0]).cross(t[2].minus(&t[0])).f < (max(t[1].X, t[2].X)-t[0].X)*(s.y.At[j+1]-s.y.At[j])
 }
 
 // sliverIndex finds the nodes in the slivers of one strip. In a long straight valley nearly every node has
@@ -54,7 +54,7 @@ func (x *sliverIndex) bucket(offset float64) int { return int((offset - x.lo) * 
 
 // build reports false if the index would cost more than it saves.
 func (x *sliverIndex) build(s *surface) bool {
-	xs, ys := s.x.at, s.y.at
+	xs, ys := s.x.At, s.y.At
 	x.tilt = x.along.y / x.along.x
 	x.slack = 0x1p-50 * (math.Abs(x.tilt)*max(-xs[0], xs[len(xs)-1]) + max(-ys[0], ys[len(ys)-1]))
 	x.lo, x.hi = math.Inf(1), math.Inf(-1)
@@ -107,12 +107,12 @@ func (x *sliverIndex) drain(s *surface, visit func(t *triangle, i, j int)) {
 		t = s.triangle(f)
 		if lo, hi := x.offsets(&t); indexed {
 			if near := x.nodes[x.starts[x.bucket(lo)]:x.starts[x.bucket(hi)+1]]; len(near) < t.lastRow()-int(t[0].i) {
-				end := uint32(t.lastRow() * s.y.len())
+				end := uint32(t.lastRow() * s.y.Len())
 				for _, number := range near {
 					if number <= f[0] || number >= end || number == f[1] || number == f[2] {
 						continue
 					}
-					if i, j := int(number)/s.y.len(), int(number)%s.y.len(); t.owns(i, s.x.at[i], s.y.at[j]) {
+					if i, j := int(number)/s.y.Len(), int(number)%s.y.Len(); t.owns(i, s.x.At[i], s.y.At[j]) {
 						visit(&t, i, j)
 					}
 				}

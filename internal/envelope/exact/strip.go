@@ -50,7 +50,7 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 			return
 		}
 		if workers[worker] == nil {
-			inner := make([][2]int32, c.x.len())
+			inner := make([][2]int32, c.x.Len())
 			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: inner}
 		}
 		facets[k] = workers[worker].hull(k)
@@ -84,12 +84,12 @@ func (w *stripWorker) gather(k int) {
 		w.starts = append(w.starts, w.starts[line]+int32(len(w.cuts.share(k, i))))
 	}
 	w.reset(int(w.starts[len(w.starts)-1]))
-	y, stride := w.y.at, w.y.stride
+	y, stride := w.y.At, w.y.Stride
 	for line, i := range w.cuts.filled {
 		if line%fetchRows == 0 {
 			w.fetch(k, w.cuts.filled[line:min(line+fetchRows, len(w.cuts.filled))])
 		}
-		columns, x, f := w.cuts.share(k, i), w.x.at[i], w.f[w.node(i, 0):]
+		columns, x, f := w.cuts.share(k, i), w.x.At[i], w.f[w.node(i, 0):]
 		vertices := w.vertices[w.starts[line]:][:len(columns)]
 		if line > 0 && line < len(w.cuts.filled)-1 {
 			w.inner[i] = [2]int32{columns[0], columns[len(columns)-1]}
@@ -120,7 +120,7 @@ func (w *stripWorker) fetch(k int, rows []int) {
 	for line, i := range rows {
 		columns, f := shares[line], w.f[w.node(i, 0):]
 		for at := len(columns) - 1; at > -8; at -= 8 {
-			sum += int32(math.Float64bits(f[int(columns[max(at, 0)])*w.y.stride]))
+			sum += int32(math.Float64bits(f[int(columns[max(at, 0)])*w.y.Stride]))
 		}
 	}
 	w.fetched = sum
@@ -193,10 +193,10 @@ func (w *stripWorker) draw(t *triangle) {
 }
 
 // number is a vertex's position among the nodes, counted row by row.
-func (s *surface) number(v *vertex) uint32 { return uint32(int(v.i)*s.y.len() + int(v.j)) }
+func (s *surface) number(v *vertex) uint32 { return uint32(int(v.i)*s.y.Len() + int(v.j)) }
 
 func (s *surface) numbered(number uint32) vertex {
-	m := uint32(s.y.len())
+	m := uint32(s.y.Len())
 	return s.vertex(int(number/m), int(number%m))
 }
 

@@ -1,65 +1,16 @@
 package exact
 
 import (
-	"fmt"
 	"math"
 
+	"example.org/fenchel/internal/envelope/frame"
 	"example.org/fenchel/internal/geom/predicate"
 	"example.org/fenchel/internal/grid"
 )
 
-// axis is one axis in the coordinates that the geometry uses.
-type axis struct {
-	given []float64
-	// at is 0, 1, 2, … on an even axis, so that nodes collinear on paper are
-	// collinear here. Otherwise it is the given axis times a power of two.
-	at     []float64
-	even   bool
-	unit   float64 // the given length of one unit of at
-	stride int     // of the values along this axis
-	// wide is false if steps of at are at least 1, so that their products cannot underflow.
-	wide bool
-	// drift is how far an even axis's given coordinates are from even, in steps.
-	drift float64
-}
-
-func newAxis(given []float64, stride int) axis {
-	last := len(given) - 1
-	a := axis{given: given, at: make([]float64, len(given)), even: grid.Even(given), unit: 1, stride: stride}
-	if a.even {
-		if last > 0 {
-			a.unit = (given[last] - given[0]) / float64(last)
-		}
-		var drift float64
-		for i, x := range given {
-			a.at[i] = float64(i)
-			if off := math.Abs(x - given[0] - float64(i)*a.unit); off > drift {
-				drift = off
-			}
-		}
-		a.drift = drift / a.unit
-		return a
-	}
-	step := math.Inf(1)
-	for i := range last {
-		step = min(step, given[i+1]-given[i])
-	}
-	// Scaling up is exact; scaling down could round a coordinate near 0.
-	a.wide = max(-given[0], given[last]) > 0x1p300*step
-	if !a.wide && step < 1 {
-		a.unit = math.Ldexp(1, math.Ilogb(step))
-	}
-	for i, x := range given {
-		a.at[i] = x / a.unit
-	}
-	return a
-}
-
-func (a *axis) len() int { return len(a.at) }
-
 // surface is a grid seen as rows, which are numbered along x and run along y.
 type surface struct {
-	x, y   axis
+	x, y   frame.Axis
 	f, out []float64
 	// yAxis is the grid's axis that runs along the rows; a 1-D grid is one row.
 	yAxis, dims int
@@ -69,27 +20,25 @@ type surface struct {
 	tiny float64
 	// noise bounds the gaps that rounded coordinates can excuse.
 	noise  float64
-	doubts doubts
+	doubts frame.Doubts
 }
 
 func newSurface(g *grid.Grid, out []float64) (*surface, error) {
-	for a, given := range g.Axes {
-		if math.IsInf(given[len(given)-1]-given[0], 0) {
-			return nil, fmt.Errorf("the length of axis %s overflows; rescale it", grid.AxisName(a))
-		}
+	if err := frame.CheckLengths(g.Axes); err != nil {
+		return nil, err
 	}
 	s := &surface{f: g.Values, out: out, dims: len(g.Axes), yAxis: len(g.Axes) - 1}
-	s.x, s.y = newAxis([]float64{0}, 0), newAxis(g.Axes[s.yAxis], 1)
+	s.x, s.y = frame.NewAxis([]float64{0}, 0), frame.NewAxis(g.Axes[s.yAxis], 1)
 	if s.dims == 2 {
-		s.x = newAxis(g.Axes[0], s.y.len())
+		s.x = frame.NewAxis(g.Axes[0], s.y.Len())
 		// A strip holds part of every row, so rows must be long enough to cut, and not too many.
-		if n, m := s.x.len(), s.y.len(); n/8 > m && (m < 8*stripWidth || n > 1<<20) || m == 1 {
+		if n, m := s.x.Len(), s.y.Len(); n/8 > m && (m < 8*stripWidth || n > 1<<20) || m == 1 {
 			s.x, s.y, s.yAxis = s.y, s.x, 0
 		}
 	}
-	s.lattice = s.x.even && s.y.even
-	s.tiny = 0x1p-1020 * (1 + s.x.at[s.x.len()-1] - s.x.at[0]) * (1 + s.y.at[s.y.len()-1] - s.y.at[0])
-	if s.x.wide || s.y.wide {
+	s.lattice = s.x.Even && s.y.Even
+	s.tiny = 0x1p-1020 * (1 + s.x.At[s.x.Len()-1] - s.x.At[0]) * (1 + s.y.At[s.y.Len()-1] - s.y.At[0])
+	if s.x.Wide || s.y.Wide {
 		s.tiny = math.Inf(1)
 	}
 	return s, nil
@@ -106,10 +55,10 @@ func (v *vertex) before(w *vertex) bool {
 	return int64(v.i)<<32|int64(v.j) < int64(w.i)<<32|int64(w.j)
 }
 
-func (s *surface) node(i, j int) int { return i*s.x.stride + j*s.y.stride }
+func (s *surface) node(i, j int) int { return i*s.x.Stride + j*s.y.Stride }
 
 func (s *surface) vertex(i, j int) vertex {
-	return vertex{predicate.Point{X: s.x.at[i], Y: s.y.at[j], F: s.f[s.node(i, j)]}, int32(i), int32(j)}
+	return vertex{predicate.Point{X: s.x.At[i], Y: s.y.At[j], F: s.f[s.node(i, j)]}, int32(i), int32(j)}
 }
 
 // turn is the orientation of three vertices' projections.

@@ -85,7 +85,7 @@ func (p *Pair) Regions(contact []bool, holes bool) []Region {
 		}
 		starts = append(starts, len(all))
 		if starts[line] < len(all) {
-			eachNeighbour(index, outer, 0, func(other int) {
+			grid.EachNeighbour(index, outer, func(other int) {
 				if other < line {
 					all.join(starts[line], len(all), starts[other], starts[other+1])
 				}
@@ -114,17 +114,6 @@ func (p *Pair) Regions(contact []bool, holes bool) []Region {
 	}
 	slices.SortFunc(regions, func(a, b Region) int { return cmp.Or(cmp.Compare(b.Area, a.Area), a.Deepest-b.Deepest) })
 	return regions
-}
-
-// eachNeighbour visits the row-major positions whose indices are within 1 of the given ones.
-func eachNeighbour(index, shape []int, prefix int, visit func(position int)) {
-	if len(index) == 0 {
-		visit(prefix)
-		return
-	}
-	for i := max(index[0]-1, 0); i <= min(index[0]+1, shape[0]-1); i++ {
-		eachNeighbour(index[1:], shape[1:], prefix*shape[0]+i, visit)
-	}
 }
 
 // measure describes one run of the line at the given index.
