@@ -35,15 +35,24 @@ func (h *lineHull) reserve(k *kernels, n int) {
 	h.keep = slices.Grow(h.keep[:0], n/64+2)[:n/64+2]
 }
 
-// build takes the hull of v[:axis.n], overwriting v and its padding. It fails on NaN or −Inf.
+// build takes the hull of v[:axis.n], or of −v if negated, overwriting v and its padding. It fails on NaN or −Inf.
 // If not nil, survey receives the finite values before any other node is dropped.
-func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []float64)) bool {
+func (h *lineHull) build(axis *paddedAxis, v []float64, negated bool, survey func(finite []float64)) bool {
 	n := axis.n
 	h.x, h.v, h.runs, h.lambda = axis.nodes, v, h.runs[:0], axis.lambda
 	clear(v[n : n+vectorLen+1])
+	if negated {
+		h.negate(v[:n])
+	}
 	if !h.firstRound(axis) {
+		if negated { // the signs of the infinities tell absent nodes from bad ones
+			h.negate(v[:n])
+		}
 		if h.kernels.markFinite(v[:n], h.keep) {
 			return false
+		}
+		if negated {
+			h.negate(v[:n])
 		}
 		h.clearFrom(n)
 		n = h.pack(n)
@@ -68,6 +77,12 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, survey func(finite []flo
 	fill(v[n:n+padding], math.Inf(1))
 	h.bridgeRuns(n)
 	return true
+}
+
+// negate changes the signs of a scratch line, up to a whole number of vectors.
+func (h *lineHull) negate(v []float64) {
+	v = v[:(len(v)+vectorLen-1)&^(vectorLen-1)]
+	h.kernels.storeLine(v, v, v, storeNegated)
 }
 
 // clearFrom clears the bits that a vector kernel may have set past the n-th.

@@ -217,6 +217,7 @@ const (
 	storeNegated storeMode = 1 << iota
 	storeMerged
 	storeCapped
+	storeFloored  // by the finite values of the ceiling
 	storeStreamed // past the caches; every vector must be aligned
 )
 
@@ -229,6 +230,9 @@ func storeValue(array, ceiling []float64, at int, value float64, mode storeMode)
 	}
 	if mode&storeCapped != 0 {
 		value = min(value, ceiling[at])
+	}
+	if mode&storeFloored != 0 && ceiling[at] >= value && ceiling[at] <= math.MaxFloat64 {
+		value = ceiling[at]
 	}
 	array[at] = value
 }

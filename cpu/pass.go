@@ -18,6 +18,7 @@ type passTask struct {
 	dst, ceiling []float64
 	outLen       int
 	mode         storeMode
+	upper        bool
 }
 
 func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
@@ -29,9 +30,11 @@ func (d *device) Pass(ctx context.Context, p *backend.Pass) error {
 	s.axis.lambda = p.Lambda
 	dst := floats(p.Dst)[:p.Outer*len(queries)*p.Inner]
 	s.pass = passTask{traversal: s, slopes: p.Slopes, argmax: p.Argmax, dst: dst, ceiling: dst, outLen: len(queries)}
+	s.pass.upper = p.Upper
 	s.pass.mode = bit(p.Negate)*storeNegated | bit(p.Merge)*storeMerged
 	if p.Cap != nil {
-		s.pass.ceiling, s.pass.mode = floats(p.Cap)[:len(dst)], s.pass.mode|storeCapped
+		s.pass.ceiling = floats(p.Cap)[:len(dst)]
+		s.pass.mode |= bit(!p.Upper)*storeCapped | bit(p.Upper)*storeFloored
 	}
 	rowLen := p.Inner
 	if p.Inner == 1 {
@@ -56,7 +59,7 @@ func (t *passTask) Do(number, lo, hi int) {
 	for k := lo; k < hi; k++ {
 		b := t.load(w, k)
 		for line := range b.width {
-			if !w.hull.build(&t.axis, t.slot(w, line+1), nil) {
+			if !w.hull.build(&t.axis, t.slot(w, line+1), t.upper, nil) {
 				t.bad.Store(true)
 				return
 			}

@@ -163,7 +163,7 @@ func (t *hullTask) Do(number, lo, hi int) {
 				widen(&w.found, w.least[0], w.least[1], w.least[2], w.least[3])
 				continue
 			}
-			if !h.build(&t.axis, v, bound) {
+			if !h.build(&t.axis, v, false, bound) {
 				t.bad.Store(true)
 				return
 			}

@@ -726,7 +726,69 @@ merge_done:
 	VMINPD     (R13)(BX*1), Z1, Z1
 
 cap_done:
-	TESTQ    $0x00000008, mode+104(FP)
+	TESTQ        $0x00000008, mode+104(FP)
+	JEQ          floor_done
+	MOVQ         $0x0000000000000000, R13
+	VMOVQ        R13, X5
+	VBROADCASTSD X5, Z5
+	MOVQ         R10, R13
+	ADDQ         CX, R13
+	MOVQ         R13, R14
+	LEAQ         (R14)(DX*8), R14
+	LEAQ         (R14)(DX*8), R14
+	PREFETCHT1   (R14)
+	PREFETCHT1   (R14)(DX*1)
+	PREFETCHT1   (R14)(DX*2)
+	PREFETCHT1   (R14)(BX*1)
+	LEAQ         (R14)(DX*4), R14
+	PREFETCHT1   (R14)
+	PREFETCHT1   (R14)(DX*1)
+	PREFETCHT1   (R14)(DX*2)
+	PREFETCHT1   (R14)(BX*1)
+	VMOVUPD      (R13), Z10
+	VADDPD       Z5, Z7, Z7
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z7, Z10, Z7
+	VMOVUPD      (R13)(DX*1), Z10
+	VADDPD       Z5, Z8, Z8
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z8, Z10, Z8
+	VMOVUPD      (R13)(DX*2), Z10
+	VADDPD       Z5, Z9, Z9
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z9, Z10, Z9
+	VMOVUPD      (R13)(BX*1), Z10
+	VADDPD       Z5, Z4, Z4
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z4, Z10, Z4
+	LEAQ         (R13)(DX*4), R13
+	VMOVUPD      (R13), Z10
+	VADDPD       Z5, Z3, Z3
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z3, Z10, Z3
+	VMOVUPD      (R13)(DX*1), Z10
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z6, Z10, Z6
+	VMOVUPD      (R13)(DX*2), Z10
+	VADDPD       Z5, Z2, Z2
+	VSUBPD       Z10, Z10, Z11
+	VADDPD       Z11, Z10, Z10
+	VMAXPD       Z2, Z10, Z2
+	VMOVUPD      (R13)(BX*1), Z10
+	VADDPD       Z5, Z1, Z1
+	VSUBPD       Z10, Z10, Z5
+	VADDPD       Z5, Z10, Z10
+	VMAXPD       Z1, Z10, Z1
+
+floor_done:
+	TESTQ    $0x00000010, mode+104(FP)
 	JEQ      stream_done
 	VMOVNTPD Z7, (R10)
 	VMOVNTPD Z8, (R10)(DX*1)
@@ -771,7 +833,7 @@ stored:
 	ADDQ  $0x40, R8
 	SUBQ  $0x08, R9
 	JGT   band
-	TESTQ $0x00000008, mode+104(FP)
+	TESTQ $0x00000010, mode+104(FP)
 	JEQ   fence_done
 	SFENCE
 
@@ -811,7 +873,21 @@ merge_done:
 	VMINPD (DI)(SI*8), Z1, Z1
 
 cap_done:
-	TESTQ    $0x00000008, mode+72(FP)
+	TESTQ        $0x00000008, mode+72(FP)
+	JEQ          floor_done
+	MOVQ         $0x0000000000000000, DI
+	VMOVQ        DI, X2
+	VBROADCASTSD X2, Z2
+	MOVQ         AX, DI
+	ADDQ         CX, DI
+	VMOVUPD      (DI)(SI*8), Z3
+	VADDPD       Z2, Z1, Z1
+	VSUBPD       Z3, Z3, Z2
+	VADDPD       Z2, Z3, Z3
+	VMAXPD       Z1, Z3, Z1
+
+floor_done:
+	TESTQ    $0x00000010, mode+72(FP)
 	JEQ      stream_done
 	VMOVNTPD Z1, (AX)(SI*8)
 	JMP      stored
@@ -823,7 +899,7 @@ stored:
 	ADDQ  $0x08, SI
 	CMPQ  SI, BX
 	JLT   block
-	TESTQ $0x00000008, mode+72(FP)
+	TESTQ $0x00000010, mode+72(FP)
 	JEQ   fence_done
 	SFENCE
 
@@ -1597,7 +1673,43 @@ merge_done:
 	VMINPD     (R13)(BX*1), Y1, Y1
 
 cap_done:
-	TESTQ    $0x00000008, mode+104(FP)
+	TESTQ        $0x00000008, mode+104(FP)
+	JEQ          floor_done
+	MOVQ         $0x0000000000000000, R13
+	VMOVQ        R13, X3
+	VBROADCASTSD X3, Y3
+	MOVQ         R10, R13
+	ADDQ         CX, R13
+	MOVQ         R13, R14
+	LEAQ         (R14)(DX*8), R14
+	LEAQ         (R14)(DX*8), R14
+	PREFETCHT1   (R14)
+	PREFETCHT1   (R14)(DX*1)
+	PREFETCHT1   (R14)(DX*2)
+	PREFETCHT1   (R14)(BX*1)
+	VMOVUPD      (R13), Y6
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       Y6, Y6, Y7
+	VADDPD       Y7, Y6, Y6
+	VMAXPD       Y4, Y6, Y4
+	VMOVUPD      (R13)(DX*1), Y6
+	VADDPD       Y3, Y5, Y5
+	VSUBPD       Y6, Y6, Y7
+	VADDPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y6, Y5
+	VMOVUPD      (R13)(DX*2), Y6
+	VADDPD       Y3, Y2, Y2
+	VSUBPD       Y6, Y6, Y7
+	VADDPD       Y7, Y6, Y6
+	VMAXPD       Y2, Y6, Y2
+	VMOVUPD      (R13)(BX*1), Y6
+	VADDPD       Y3, Y1, Y1
+	VSUBPD       Y6, Y6, Y3
+	VADDPD       Y3, Y6, Y6
+	VMAXPD       Y1, Y6, Y1
+
+floor_done:
+	TESTQ    $0x00000010, mode+104(FP)
 	JEQ      stream_done
 	VMOVNTPD Y4, (R10)
 	VMOVNTPD Y5, (R10)(DX*1)
@@ -1627,7 +1739,7 @@ stored:
 	ADDQ  $0x20, R8
 	SUBQ  $0x04, R9
 	JGT   band
-	TESTQ $0x00000008, mode+104(FP)
+	TESTQ $0x00000010, mode+104(FP)
 	JEQ   fence_done
 	SFENCE
 
@@ -1671,7 +1783,26 @@ merge_done:
 	VMINPD 32(DI)(SI*8), Y2, Y2
 
 cap_done:
-	TESTQ    $0x00000008, mode+72(FP)
+	TESTQ        $0x00000008, mode+72(FP)
+	JEQ          floor_done
+	MOVQ         $0x0000000000000000, DI
+	VMOVQ        DI, X3
+	VBROADCASTSD X3, Y3
+	MOVQ         AX, DI
+	ADDQ         CX, DI
+	VMOVUPD      (DI)(SI*8), Y4
+	VADDPD       Y3, Y1, Y1
+	VSUBPD       Y4, Y4, Y5
+	VADDPD       Y5, Y4, Y4
+	VMAXPD       Y1, Y4, Y1
+	VMOVUPD      32(DI)(SI*8), Y4
+	VADDPD       Y3, Y2, Y2
+	VSUBPD       Y4, Y4, Y3
+	VADDPD       Y3, Y4, Y4
+	VMAXPD       Y2, Y4, Y2
+
+floor_done:
+	TESTQ    $0x00000010, mode+72(FP)
 	JEQ      stream_done
 	VMOVNTPD Y1, (AX)(SI*8)
 	VMOVNTPD Y2, 32(AX)(SI*8)
@@ -1685,7 +1816,7 @@ stored:
 	ADDQ  $0x08, SI
 	CMPQ  SI, BX
 	JLT   block
-	TESTQ $0x00000008, mode+72(FP)
+	TESTQ $0x00000010, mode+72(FP)
 	JEQ   fence_done
 	SFENCE
 

@@ -40,6 +40,7 @@ type workspace struct {
 	lambda                            float64 // that of the pass under way, if it is a Moreau envelope
 	joinedX                           []float64
 	narrowX                           []float32
+	upper                             bool // of the pass under way
 }
 
 // reserve returns the first n elements of a buffer that is kept between calls.
@@ -124,6 +125,7 @@ func (d *device) buildHulls(t tile, n int, x view, source placement, use purpose
 	}
 	// Without a copy, the source must last, its lines be evenly spaced, and a pass's reads be coalesced.
 	h.copied = use == forOverwrite || t.width > 1 && t.outers > 1 || use == forPass && t.width < narrowestRows
+	h.copied = h.copied || w.upper // only the copy holds the negated values
 	if h.copied {
 		h.values = d.reserve(&w.values, d.real, groupsFor(h.items(), bandGroup)*bandGroup*bandNodes)
 		d.meter.countWork(h.valueBytes(), 0)
@@ -131,7 +133,7 @@ func (d *device) buildHulls(t tile, n int, x view, source placement, use purpose
 	h.masks = d.reserve(&w.masks, int32s, h.items())
 	h.bridges = d.reserve(&w.bridges, int32s, bridgeWords*h.items())
 	ranges := d.reserve(&w.ranges, d.real, 2*h.items())
-	values := uniforms{"surveying": use == forSurvey}
+	values := uniforms{"surveying": use == forSurvey, "upper": w.upper}
 	h.dispatchRuns(d, findBands, source, t.width, n, values, source.view, w.flags, ranges)
 	d.meter.countWork(h.valueBytes()+h.treeBytes(), 3*bandNodes)
 

@@ -87,6 +87,9 @@ func (l *longLine) extend(segment int) {
 		values := make([]float64, 2)
 		d.read(values[:1], d.work.source.slice(a, a+1))
 		d.read(values[1:], d.work.source.slice(b, b+1))
+		if d.work.upper {
+			values[0], values[1] = -values[0], -values[1]
+		}
 		next := link{segment: segment, a: top.segment*size + a, b: (segment-1)*size + b, value: values[0]}
 		if d.err != nil {
 			return

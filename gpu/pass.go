@@ -44,7 +44,7 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 			kind = "hull"
 		}
 		d.beginSweep(kind, p.Lines)
-		d.work.lambda = p.Lambda
+		d.work.lambda, d.work.upper = p.Lambda, p.Upper
 		defer d.meter.endPass()
 		run := p.runTiles
 		if len(p.X) > d.tileNodes() {
@@ -65,7 +65,7 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 
 func (d *device) beginSweep(kind string, lines backend.Lines) {
 	d.meter.pass = backend.PassCounts{Kind: kind, Nodes: lines.Outer * len(lines.X) * lines.Inner}
-	d.work.lambda = 0
+	d.work.lambda, d.work.upper = 0, false
 	d.fill(d.reserve(&d.work.flags, int32s, 1), 0)
 }
 
@@ -190,6 +190,7 @@ func (p *pass) evaluate(k runKernels, t tile, h hulls, lo, hi int, values unifor
 		argmax, each = d.placeOrPack(p.argmax, r, &w.argmax, false), each+4
 	}
 	values["negated"], values["merged"], values["capped"] = p.Negate, p.Merge, p.cap != nil
+	values["upper"] = p.Upper
 	h.dispatchRuns(d, k, result, t.width, hi-lo, values, result.view, caps.view, slopes, argmax.view)
 	d.meter.countWork(h.valueBytes()+h.treeBytes()+each*r.size(), 0)
 	d.unpack(p.dst, r, result)

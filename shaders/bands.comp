@@ -7,6 +7,7 @@ layout(std430, binding = 4) readonly buffer Source { real source[]; };
 layout(std430, binding = 5) buffer Flags { uint flags; };
 layout(std430, binding = 6) writeonly buffer Ranges { real ranges[]; }; // each item's least and greatest value
 uniform bool surveying;
+uniform bool upper; // finite values are read negated
 
 const uint ABSENT = 1u, BAD = 2u;
 
@@ -24,10 +25,11 @@ uint classify(real v) {
 
 Node fetch(Run band, int k) {
 #ifdef STAGED
-	return Node(xs[band.first + k], stage[stageIndex(LANE, k)]);
+	real v = stage[stageIndex(LANE, k)];
 #else
-	return Node(xs[band.first + k], source[band.address + k * stride]);
+	real v = source[band.address + k * stride];
 #endif
+	return Node(xs[band.first + k], upper && classify(v) == 0u ? -v : v);
 }
 
 void run() {

@@ -3,7 +3,7 @@
 
 layout(std430, binding = 4) buffer Destination { real destination[]; };
 layout(std430, binding = 5) readonly buffer Caps { real caps[]; };
-uniform bool negated, merged, capped;
+uniform bool negated, merged, capped, upper;
 
 #ifdef ARGMAX
 layout(std430, binding = 7) writeonly buffer Maximisers { int maximisers[]; };
@@ -15,7 +15,11 @@ shared int stagedMaximisers[32 * 65];
 void store(int address, real r) {
 	if (negated && r != INF) r = -r;
 	if (merged) r = max(r, destination[address]);
-	if (capped) r = min(r, caps[address]);
+	if (capped) {
+		real cap = caps[address];
+		if (!upper) r = min(r, cap);
+		else if (cap != INF && cap >= r) r = cap;
+	}
 	destination[address] = r;
 }
 

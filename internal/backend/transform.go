@@ -44,6 +44,9 @@ type Pass struct {
 	Lambda float64
 	// Dst is Outer × OutLen × Inner. It may be Src when OutLen equals len(X).
 	Src, Dst Buffer
+	// Upper reads −v for each finite v of Src, and makes the finite values of Cap a bound from below.
+	// With Negate, a hull is then the upper one.
+	Upper    bool
 	Negate   bool
 	// Merge keeps the larger of r and what Dst holds. Dst is then not Src.
 	Merge bool

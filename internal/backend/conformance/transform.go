@@ -125,6 +125,7 @@ func checkPass(t *testing.T, b backend.Backend, name string, r *rand.Rand, p bac
 	size := p.Outer * p.OutLen() * p.Inner
 	inPlace := size == len(src) && r.IntN(2) == 0
 	p.Negate, p.Check, p.Merge = r.IntN(2) == 0, r.IntN(2) == 0, !inPlace && r.IntN(3) == 0
+	p.Upper = r.IntN(3) == 0
 	want := slices.Repeat([]float64{guardValue}, size+guardLen)
 	for at := range size {
 		want[at] = r.NormFloat64()
@@ -169,6 +170,10 @@ func checkPass(t *testing.T, b backend.Backend, name string, r *rand.Rand, p bac
 		}
 	}
 	if p.Argmax != nil {
+		if p.Upper {
+			src = slices.Clone(src)
+			grid.NegateFinite(src)
+		}
 		checkArgmax(t, name, p, src, tolerance)
 	}
 }
@@ -210,7 +215,7 @@ func checkBadValues(t *testing.T, b backend.Backend, r *rand.Rand, l layout) {
 			if _, err := b.Survey(context.Background(), src, lines); !errors.Is(err, backend.ErrBadValue) {
 				t.Errorf("Survey with %v at %d returned %v", bad, at, err)
 			}
-			p := backend.Pass{Lines: lines, Slopes: lines.X, Src: src, Dst: dst, Check: true}
+			p := backend.Pass{Lines: lines, Slopes: lines.X, Src: src, Dst: dst, Check: true, Upper: r.IntN(2) == 0}
 			if err := b.Pass(context.Background(), &p); !errors.Is(err, backend.ErrBadValue) {
 				t.Errorf("Pass with %v at %d returned %v", bad, at, err)
 			}

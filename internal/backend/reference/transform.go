@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/grid"
 )
 
 // Pass is backend.Transformer.Pass on slices; it ignores the buffers in p.
@@ -26,6 +27,9 @@ func Pass(p *backend.Pass, dst, src, ceiling []float64) error {
 		outer, inner := l/p.Inner, l%p.Inner
 		for i := range line {
 			line[i] = src[(outer*n+i)*p.Inner+inner]
+		}
+		if p.Upper {
+			grid.NegateFinite(line)
 		}
 		hull = lowerHull(hull[:0], p.X, line)
 		switch {
@@ -44,8 +48,10 @@ func Pass(p *backend.Pass, dst, src, ceiling []float64) error {
 			if p.Merge {
 				r = max(r, dst[at])
 			}
-			if ceiling != nil {
+			if ceiling != nil && !p.Upper {
 				r = min(r, ceiling[at])
+			} else if ceiling != nil && !math.IsInf(ceiling[at], 1) {
+				r = max(r, ceiling[at])
 			}
 			dst[at] = r
 			if p.Argmax != nil {

@@ -13,6 +13,7 @@ const (
 	negateBit = iota
 	mergeBit
 	capBit
+	floorBit
 	streamBit
 )
 
@@ -143,11 +144,23 @@ func (s isa) store(
 		prefetch(array)
 		each(array, func(k int, address operand.Mem) { b.VMAXPD(address, values[k], values[k]) })
 	})
-	when(capBit, "cap", func() {
+	eachCeiling := func(visit func(k int, address operand.Mem)) {
 		ceiling := clone(array)
 		b.ADDQ(toCeiling, ceiling)
 		prefetch(ceiling)
-		each(ceiling, func(k int, address operand.Mem) { b.VMINPD(address, values[k], values[k]) })
+		each(ceiling, visit)
+	}
+	when(capBit, "cap", func() {
+		eachCeiling(func(k int, address operand.Mem) { b.VMINPD(address, values[k], values[k]) })
+	})
+	when(floorBit, "floor", func() {
+		nought := s.splat(0)
+		eachCeiling(func(k int, address operand.Mem) {
+			floor := s.load(address)
+			b.VADDPD(nought, values[k], values[k])                  // a negated 0 becomes 0 again
+			b.VADDPD(s.apply(b.VSUBPD, floor, floor), floor, floor) // +Inf becomes NaN
+			b.VMAXPD(values[k], floor, values[k])                   // passes over NaN
+		})
 	})
 	when(streamBit, "stream", func() {
 		each(array, func(k int, address operand.Mem) { b.VMOVNTPD(values[k], address) })
