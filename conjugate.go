@@ -39,6 +39,8 @@ type ConjugateResult struct {
 	Argmax []int
 	// Warnings say if only the end nodes of an axis attain the optimum, so that the other kind was probably meant.
 	Warnings []Message
+	// In [Engine.ConjugateAlong], these count the nodes with no value, and the lines that have only such nodes.
+	SkippedNodes, EmptyLines int
 	Report
 }
 

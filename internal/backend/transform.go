@@ -46,8 +46,8 @@ type Pass struct {
 	Src, Dst Buffer
 	// Upper reads −v for each finite v of Src, and makes the finite values of Cap a bound from below.
 	// With Negate, a hull is then the upper one.
-	Upper    bool
-	Negate   bool
+	Upper  bool
+	Negate bool
 	// Merge keeps the larger of r and what Dst holds. Dst is then not Src.
 	Merge bool
 	// Cap, if not nil, is laid out as Dst, is not Dst, and bounds the result from above.
@@ -86,6 +86,14 @@ type Survey struct {
 	Min, Max float64
 	// Absent reports whether any node is +Inf.
 	Absent bool
+}
+
+// Join returns the survey of the lines of two surveys together.
+func (s Survey) Join(other Survey) Survey {
+	return Survey{
+		Lo: min(s.Lo, other.Lo), Hi: max(s.Hi, other.Hi),
+		Min: min(s.Min, other.Min), Max: max(s.Max, other.Max), Absent: s.Absent || other.Absent,
+	}
 }
 
 // ErrBadValue is returned by Survey, and by a Pass with Check, on NaN or −Inf.

@@ -233,10 +233,7 @@ func (d *Device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 			return s.err
 		}
 		part, err := d.inner.Survey(ctx, buffer, t.Lines)
-		all = backend.Survey{
-			Lo: min(all.Lo, part.Lo), Hi: max(all.Hi, part.Hi),
-			Min: min(all.Min, part.Min), Max: max(all.Max, part.Max), Absent: all.Absent || part.Absent,
-		}
+		all = all.Join(part)
 		return err
 	})
 	return all, cmp.Or(err, ctx.Err())

@@ -8,4 +8,6 @@
 //  3. Device looks like a backend to package transform. For each pass or survey it reads a tile, has a real
 //     backend compute on it, and writes the result back (device.go).
 //  4. What needs the whole function, such as the hull of its finite nodes, is found by scanning it (function.go).
+//
+// Work in which the lines never meet takes the tiles itself (lines.go).
 package tiled

@@ -14,5 +14,6 @@
 //  4. The passes run one after another, with the data on the device throughout (chain.go).
 //
 // A conjugate that only the end nodes attain is noticed afterwards (ends.go).
+// A Batch is an array whose lines are separate problems, so that a single pass transforms it (lines.go).
 // A Plan keeps the passes and their buffers, to repeat a conjugate without allocating (plan.go).
 package transform
