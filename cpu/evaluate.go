@@ -116,7 +116,10 @@ func (h *lineHull) interpolate(out, nodes []float64, absent float64, ahead prefe
 	fill(out[:j], absent)
 	for r, run := range h.runs {
 		// The run covers the nodes from j to last, and its bridge those from there to the next run.
-		last := find(run.last, j+run.last-run.first)
+		last := len(out) - 1
+		if nodes[last] != h.x[run.last] {
+			last = find(run.last, j+run.last-run.first)
+		}
 		if last > j {
 			h.kernels.interpolate(out[j:last], nodes[j:], h.slope[run.first:], h.x[run.first:], h.v[run.first:],
 				ahead.start, ahead.offsets[j/vectorLen:])

@@ -74,9 +74,29 @@ func (h *lineHull) build(axis *paddedAxis, v []float64, negated bool, survey fun
 		}
 		before, n = runs, h.pack(n)
 	}
-	fill(v[n:n+padding], math.Inf(1))
+	padWithInf(v, n)
 	h.bridgeRuns(n)
+	if len(h.runs) > 1 && n < axis.n && n <= nodesPerRun*len(h.runs) {
+		h.closeUp()
+	}
 	return true
+}
+
+func padWithInf(values []float64, n int) { *(*[padding]float64)(values[n:]) = infinities }
+
+// closeUp moves short runs of packed nodes together into one, which a single call of a kernel then evaluates.
+func (h *lineHull) closeUp() {
+	x, v, slope := h.x, h.v, h.slope
+	n := h.runs[0].last + 1
+	for _, run := range h.runs[1:] {
+		for k := run.first; k <= run.last; k++ {
+			x[n], v[n], slope[n] = x[k], v[k], slope[k]
+			n++
+		}
+	}
+	padWithInf(x, n)
+	padWithInf(v, n)
+	h.runs = append(h.runs[:0], run{0, n - 1})
 }
 
 // negate changes the signs of a scratch line, up to a whole number of vectors.
@@ -94,7 +114,7 @@ func (h *lineHull) clearFrom(n int) {
 func (h *lineHull) pack(n int) int {
 	n = h.kernels.compress(h.packedX, h.v, h.x, h.v[:n], h.keep)
 	h.x = h.packedX
-	fill(h.x[n:n+padding], math.Inf(1))
+	padWithInf(h.x, n)
 	switch {
 	case n == 0:
 	case h.lambda > 0:

@@ -141,6 +141,20 @@ func firstBadValue(values []float64, limit float64) int {
 type scan struct{ absent, nan, bad int }
 
 func scanValues(values []float64, limit float64) (found scan) {
+	const group = 8
+	for ; len(values) >= group; values = values[group:] {
+		// As a rule, one test of a sum of squares clears the whole group. It fails on NaN and on overflow.
+		v := values[:group]
+		low, high := v[0]*v[0]+v[1]*v[1]+(v[2]*v[2]+v[3]*v[3]), v[4]*v[4]+v[5]*v[5]+(v[6]*v[6]+v[7]*v[7])
+		if !(low+high < limit*limit) {
+			found.add(v, limit)
+		}
+	}
+	found.add(values, limit)
+	return found
+}
+
+func (found *scan) add(values []float64, limit float64) {
 	for _, v := range values {
 		switch {
 		case math.Abs(v) <= limit:
@@ -152,7 +166,6 @@ func scanValues(values []float64, limit float64) (found scan) {
 			found.bad++
 		}
 	}
-	return found
 }
 
 // own makes the values scratch, by a copy if need be.
