@@ -4,9 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/envelope/exact"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/legendre/transform"
 	"example.org/fenchel/internal/sys/memory"
@@ -17,7 +18,7 @@ type Method string
 
 // All methods but Exact are double transforms: lower bounds that tighten as the dual grid grows.
 const (
-	// Exact is the lower convex hull of the finite nodes, to rounding. It takes 1-D and 2-D grids.
+	// Exact is the lower convex hull of the finite nodes, to rounding.
 	Exact Method = "exact"
 	// Standard discretises the slopes of every axis.
 	Standard Method = "standard"
@@ -29,7 +30,9 @@ const (
 
 // EnvelopeOptions configures [Engine.Envelope].
 type EnvelopeOptions struct {
-	// Method is by default Exact, but Symmetric in 3-D and 4-D or if Dual is set.
+	// Method is by default Exact, but Symmetric if Dual is set. It is also Symmetric, with a warning, for
+	// 3-D grids of more than 256³ nodes, 4-D ones of more than 2²¹ (about 38⁴), and those for which Exact runs out of
+	// memory; unless Hull is set, which needs Exact anyway.
 	Method Method
 	// Dual chooses the slopes of a double transform.
 	Dual DualGrid
@@ -60,21 +63,24 @@ type EnvelopeResult struct {
 	// Gap is |f − envelope|, and +Inf where f is.
 	Gap []float64
 	// Contact marks the nodes where the envelope touches f, as decided by Threshold and Closing.
+	// For a double transform it also has the regions in which the exact envelope touches f throughout.
 	Contact []bool
 	// Threshold and Closing are those that Contact was found with.
 	Threshold float64
 	Closing   int
 	// Gradient holds a subgradient of the envelope at each node (a supergradient, if Upper),
-	// with the components of a node side by side, and NaN where the envelope is +Inf. In
-	// 3-D and 4-D it holds central differences, which at a kink may not be a subgradient.
+	// with the components of a node side by side, and NaN where the envelope is +Inf. For a double
+	// transform in 3-D and 4-D it holds central differences, which at a kink may not be a subgradient.
 	Gradient []float64
 	// Regions lists the connected sets of nodes out of contact, largest first.
 	Regions []Region
 	// Tangents comes with the Regions of a 1-D grid, in order of x.
 	Tangents []Tangent
-	// Hull is the exact hull of a 1-D or 2-D grid, whatever the method.
+	// Hull is the exact hull, whatever the method.
 	Hull *Hull
 
+	// Warnings say why the method is not Exact, and what in the data spoils a double transform.
+	Warnings []Message
 	// Stages says which part of the work ran where.
 	Stages []Stage
 	Report
@@ -85,9 +91,56 @@ type Stage struct {
 	Name, Backend string
 }
 
-// Envelope returns the greatest convex function below g, at g's nodes. In 1-D and 2-D
-// it is +Inf outside the convex hull of the finite nodes.
+// Envelope returns the greatest convex function below g, at g's nodes. It is +Inf outside the
+// convex hull of the finite nodes, but for a double transform in 3-D and 4-D.
 func (e *Engine) Envelope(ctx context.Context, g *Grid, options EnvelopeOptions) (*EnvelopeResult, error) {
+	if err := g.internal().CheckLayout(); err != nil {
+		return nil, err
+	}
+	shape := g.Shape()
+	if options.Method != "" {
+		return e.envelopeBy(ctx, g, options)
+	}
+	var reason Message
+	switch {
+	case !options.Dual.isZero():
+		options.Method = Symmetric
+		return e.envelopeBy(ctx, g, options)
+	case options.wouldBeExact(shape):
+		options.Method = Exact
+		result, err := e.envelopeBy(ctx, g, options)
+		if len(shape) <= 2 || options.Hull || !errors.As(err, new(*memory.LimitError)) {
+			return result, err
+		}
+		reason = advice.Sprintf("with the exact method, %v; so this is the symmetric method's bound", err)
+	default:
+		reason = beyondDefaultExact(shape)
+	}
+	options.Method = Symmetric
+	result, err := e.envelopeBy(ctx, g, options)
+	if err != nil {
+		return nil, err
+	}
+	result.Warnings = slices.Insert(result.Warnings, 0, reason)
+	return result, nil
+}
+
+// wouldBeExact reports whether [Engine.Envelope] takes the exact method, if that fits in memory.
+func (o EnvelopeOptions) wouldBeExact(shape []int) bool {
+	if o.Method != "" {
+		return o.Method == Exact && o.Dual.isZero()
+	}
+	return o.Dual.isZero() && (o.Hull || grid.Size(shape) <= defaultExactNodes(shape))
+}
+
+func beyondDefaultExact(shape []int) Message {
+	return advice.Sprintf("a %d-D grid of more than %d nodes gets the symmetric method's bound by default; "+
+		"%s takes longer, and gives the envelope itself",
+		len(shape), defaultExactNodes(shape), advice.Named("Method").To(Exact))
+}
+
+// envelopeBy is Envelope for a grid that is laid out well, with the method chosen.
+func (e *Engine) envelopeBy(ctx context.Context, g *Grid, options EnvelopeOptions) (*EnvelopeResult, error) {
 	job, err := newEnvelopeJob(g, options)
 	if err != nil {
 		return nil, err
@@ -121,28 +174,21 @@ type envelopeJob struct {
 	work float64
 	// spare is scratch that is no longer needed, of one number a node.
 	spare []float64
+	// exactValues is the exact envelope in the algorithms' orientation, if a double transform has needed it.
+	exactValues []float64
 }
 
 func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {
-	if err := g.internal().CheckLayout(); err != nil {
-		return nil, err
-	}
 	shape := g.Shape()
-	if err := errors.Join(checkInto(options.Into, len(g.Values), g.Values), options.checkReadouts(shape)); err != nil {
+	if err := errors.Join(checkInto(options.Into, len(g.Values), g.Values), options.checkReadouts()); err != nil {
 		return nil, err
 	}
 	j := &envelopeJob{EnvelopeOptions: options, input: g, view: orientationOf(g.Axes, options.Upper)}
-	if j.Method == "" {
-		j.Method = Exact
-		if len(shape) > 2 || !j.Dual.isZero() {
-			j.Method = Symmetric
-		}
-	}
 	var need float64
 	var err error
 	switch j.Method {
 	case Exact:
-		need, err = exact.Cost(shape, j.needsFacets()), exact.CheckSize(shape)
+		need, err = exactCost(shape, j.needsFacets()), checkExactSize(shape)
 		if !j.Dual.isZero() {
 			err = errors.New("the exact method has no dual grid; " +
 				"drop it, or choose the standard, modified or symmetric method")
@@ -153,7 +199,7 @@ func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {
 			need, j.work = j.double.Cost(shape)
 		}
 		if err == nil && j.needsFacets() {
-			need, err = need+exact.Cost(shape, true), exact.CheckSize(shape)
+			need, err = need+exactCost(shape, true), checkExactSize(shape)
 		}
 	default:
 		err = fmt.Errorf("method %q is not exact, standard, modified or symmetric", j.Method)
@@ -161,10 +207,16 @@ func newEnvelopeJob(g *Grid, options EnvelopeOptions) (*envelopeJob, error) {
 	if err != nil {
 		return nil, err
 	}
+	return j, j.checkMemory(need)
+}
+
+// checkMemory adds the read-outs, and a reoriented copy of the input, to what a method needs.
+func (j *envelopeJob) checkMemory(need float64) error {
+	shape := j.input.Shape()
 	if !j.view.isIdentity() {
-		need += 8 * float64(len(g.Values))
+		need += reorientedBytes(shape)
 	}
-	return j, memory.Check("the envelope of a "+grid.FormatShape(shape)+" grid", need+j.readoutBytes(shape))
+	return memory.Check("the envelope of a "+grid.FormatShape(shape)+" grid", need+j.readoutBytes(shape))
 }
 
 func (j *envelopeJob) needsFacets() bool { return j.Hull || j.Gradient && len(j.input.Axes) <= 2 }
@@ -180,60 +232,8 @@ func (j *envelopeJob) run(ctx context.Context, b backend.Backend, threads int) (
 		return nil, err
 	}
 	j.view.apply(values, j.input.Shape())
-	j.readOut(result, threads)
+	if err := j.readOut(ctx, f, result, threads); err != nil {
+		return nil, err
+	}
 	return result, ctx.Err()
-}
-
-func (j *envelopeJob) exactHull(ctx context.Context, b backend.Backend, threads int, f *grid.Grid,
-	result *EnvelopeResult) error {
-	how := exact.Options{Threads: threads, KeepHull: j.needsFacets(), Progress: passProgress(j.Progress)}
-	if b.Info().Kind == backend.GPU {
-		how.Device = b
-	}
-	found, err := exact.Envelope(ctx, f, result.Grid.Values, how)
-	if err != nil {
-		return err
-	}
-	if found.UsedDevice {
-		result.Stages = []Stage{{"transform pass that cuts the strips", backend.GPU}}
-	}
-	result.Stages = append(result.Stages, Stage{"exact hull", backend.CPU})
-	if j.Gradient {
-		result.Gradient = j.gradients(found.Hull, threads)
-	}
-	if j.Hull {
-		result.Hull = &Hull{found.Hull, j.input, j.view}
-	}
-	return nil
-}
-
-func (j *envelopeJob) doubleTransform(ctx context.Context, b backend.Backend, threads int, f *grid.Grid,
-	result *EnvelopeResult) error {
-	how := j.double
-	how.Threads, how.Progress = threads, passProgress(j.Progress)
-	if err := transform.EnvelopeGrid(ctx, b, f, result.Grid.Values, how); err != nil {
-		return err
-	}
-	result.Stages = []Stage{{"double transform", b.Info().Kind}}
-	hullOf := func(values []float64) (*exact.Hull, error) {
-		g := &grid.Grid{Axes: f.Axes, Values: values}
-		found, err := exact.Envelope(ctx, g, memory.Floats(len(values)),
-			exact.Options{Threads: threads, KeepHull: true})
-		return found.Hull, err
-	}
-	if j.Gradient && j.needsFacets() {
-		hull, err := hullOf(result.Grid.Values) // a double transform is convex, so it is its own hull
-		if err != nil {
-			return err
-		}
-		result.Gradient = j.gradients(hull, threads)
-	}
-	if j.Hull {
-		hull, err := hullOf(f.Values)
-		if err != nil {
-			return err
-		}
-		result.Hull = &Hull{hull, j.input, j.view}
-	}
-	return nil
 }

@@ -179,8 +179,7 @@ func TestEnvelopeRefusals(t *testing.T) {
 		"node (1, 0) at x=1, y=0 is NaN": {g: gridOf([]float64{0, 0, math.NaN(), 0}, two, two)},
 		"node 1 at x=1 is -Inf":          {gridOf([]float64{0, -inf}, two), fenchel.EnvelopeOptions{Upper: true}},
 		"length of axis x overflows":     {g: gridOf(two, []float64{-1e308, 1e308})},
-		"takes 1-D and 2-D grids":        {cube, fenchel.EnvelopeOptions{Method: fenchel.Exact}},
-		"needs the exact hull":           {cube, fenchel.EnvelopeOptions{Hull: true}},
+		"at x=1, y=1, z=1 is NaN":        {g: gridOf([]float64{7: math.NaN()}, two, two, two)},
 		"is not exact, standard":         {cube, fenchel.EnvelopeOptions{Method: "best"}},
 		"threshold is NaN":               {cube, fenchel.EnvelopeOptions{Threshold: math.NaN()}},
 		"has no dual grid": {

@@ -6,18 +6,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"example.org/fenchel/internal/envelope/exact"
 )
 
 // ErrOutsideHull is wrapped by the error of [Hull.At] for a point where the envelope is +Inf.
 var ErrOutsideHull = errors.New("outside the convex hull of the finite nodes")
 
-// Hull is the exact envelope of a 1-D or 2-D grid between the nodes as well as at them.
+// Hull is the exact envelope of a grid between the nodes as well as at them.
 // It refers to the input grid, which must not change while the hull is in use.
 // Its methods may be called concurrently.
 type Hull struct {
-	facets *exact.Hull
+	facets facets
 	input  *Grid
 	view   orientation
 }
@@ -29,8 +27,9 @@ type Split struct {
 	// The plane Gradient·x + Intercept supports the envelope at Point.
 	Gradient  []float64
 	Intercept float64
-	// Parts are the one to three contact nodes that Point splits into (the ends of a tie
-	// line), heaviest first. Their weights sum to 1 and average their places to Point
+	// Parts are the contact nodes that Point splits into (the ends of a tie line), at most one more
+	// than there are axes, heaviest first.
+	// Their weights sum to 1 and average their places to Point
 	// and their values to Value (the lever rule).
 	Parts []SplitPart
 }
@@ -43,10 +42,10 @@ type SplitPart struct {
 	Value, Weight float64
 }
 
-// At evaluates the envelope at a point. The first call builds an index; later
-// ones take time proportional to the side of the grid.
+// At evaluates the envelope at a point. In 2-D the first call builds an index, and in 3-D and 4-D
+// a call triangulates the place if no earlier one has. Otherwise the time is proportional to the side of the grid.
 func (h *Hull) At(point ...float64) (*Split, error) {
-	if h == nil || h.facets == nil {
+	if h == nil || h.input == nil {
 		return nil, errors.New("there is no hull; set EnvelopeOptions.Hull")
 	}
 	if len(point) != len(h.input.Axes) {
@@ -56,7 +55,10 @@ func (h *Hull) At(point ...float64) (*Split, error) {
 	if slices.ContainsFunc(point, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return nil, fmt.Errorf("the point %v is not finite", point)
 	}
-	found, inside := h.facets.At(point)
+	found, inside, err := h.facets.at(point)
+	if err != nil {
+		return nil, err
+	}
 	if !inside {
 		return nil, fmt.Errorf("the point %v is %w", point, ErrOutsideHull)
 	}

@@ -2,19 +2,19 @@ package fenchel
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
-	"example.org/fenchel/internal/envelope/exact"
 	"example.org/fenchel/internal/envelope/readout"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/sys/memory"
 )
 
 // Region is a connected set of nodes, diagonal neighbours included, where the envelope does
-// not touch f. In 1-D and 2-D, +Inf nodes within the envelope's domain belong to regions.
+// not touch f. +Inf nodes within the envelope's domain belong to regions, but for a double
+// transform in 3-D and 4-D.
 type Region struct {
 	Nodes int
 	// Area is a length in 1-D and a volume in 3-D. Each node's cell reaches halfway to its neighbours.
@@ -42,13 +42,9 @@ const (
 	roundingShare = 0x1p-48
 )
 
-func (o EnvelopeOptions) checkReadouts(shape []int) error {
+func (o EnvelopeOptions) checkReadouts() error {
 	if math.IsNaN(o.Threshold) || math.IsInf(o.Threshold, 0) {
 		return fmt.Errorf("the contact threshold is %v; it must be finite", o.Threshold)
-	}
-	if o.Hull && len(shape) > 2 {
-		return fmt.Errorf("splitting a point into nodes needs the exact hull, which exists in 1-D and 2-D; "+
-			"the grid has %d dimensions", len(shape))
 	}
 	return nil
 }
@@ -67,15 +63,6 @@ func (o EnvelopeOptions) readoutBytes(shape []int) float64 {
 	return float64(perNode) * float64(grid.Size(shape))
 }
 
-// gradients returns a hull's subgradients in the caller's orientation.
-func (j *envelopeJob) gradients(hull *exact.Hull, threads int) []float64 {
-	j.spare = memory.Floats(len(j.input.Values))
-	gradients := hull.Gradients(threads, j.spare)
-	reverseAxes(gradients, j.input.Shape(), j.view.reversed)
-	j.view.slopes(gradients)
-	return gradients
-}
-
 // slopes maps slopes in place. Reversing an axis keeps the coordinates, and so the slopes.
 func (o orientation) slopes(slopes []float64) {
 	for k := 0; o.negated && k < len(slopes); k++ {
@@ -84,22 +71,28 @@ func (o orientation) slopes(slopes []float64) {
 }
 
 // readOut adds what follows from the values, which are in the caller's orientation.
-func (j *envelopeJob) readOut(result *EnvelopeResult, threads int) {
+// f is the input in that of the algorithms.
+func (j *envelopeJob) readOut(ctx context.Context, f *grid.Grid, result *EnvelopeResult, threads int) error {
 	pair := &readout.Pair{Axes: j.input.Axes, F: j.input.Values, Envelope: result.Grid.Values, Threads: threads}
 	dims := len(pair.Axes)
 	if j.Gap {
 		result.Gap = pair.Gap(outputArray(j.spare, len(pair.F)))
 	}
-	if j.Gradient && dims > 2 {
+	if j.Gradient && result.Gradient == nil {
 		result.Gradient = pair.Differences()
 	}
 	if j.Contact || j.Regions {
 		result.Threshold, result.Closing = j.contactRule(pair)
 		result.Contact = pair.Contact(result.Threshold, result.Closing)
+		if j.Method != Exact {
+			if err := j.confirmRegions(ctx, f, pair, result); err != nil {
+				return err
+			}
+		}
 	}
 	if j.Regions {
-		// Beyond 2-D, a +Inf node inside the domain's hull cannot be told from one outside.
-		regions := pair.Regions(result.Contact, dims <= 2)
+		// Beyond 2-D, a double transform cannot tell a +Inf node inside the domain's hull from one outside.
+		regions := pair.Regions(result.Contact, dims <= 2 || j.Method == Exact)
 		result.Regions = j.input.regions(regions)
 		if dims == 1 {
 			result.Tangents = j.input.tangents(regions, result.Contact)
@@ -108,6 +101,7 @@ func (j *envelopeJob) readOut(result *EnvelopeResult, threads int) {
 	if j.Gap || j.Contact || j.Gradient || j.Regions || j.Hull {
 		result.Stages = append(result.Stages, Stage{"read-outs", backend.CPU})
 	}
+	return nil
 }
 
 func (j *envelopeJob) contactRule(pair *readout.Pair) (threshold float64, closing int) {

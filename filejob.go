@@ -31,6 +31,7 @@ type FileJob struct {
 	// Auto picks the fastest [Route] that fits in memory: tiles only if Memory is set or the job is too large
 	// for one piece. An envelope's default method is then that of [Engine.Envelope]. If that is Exact, which has no
 	// tiles, it runs in one piece if it fits, and otherwise Symmetric takes its place, with a warning.
+	// In 3-D and 4-D it never fits a given Memory.
 	Auto bool
 }
 
@@ -90,10 +91,7 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 		return nil, err
 	}
 	if route == InTiles {
-		if shape, err := job.Shape(); err == nil && options.wouldBeExact(shape) {
-			e.runner().Warnf("the exact method needs %s of memory, so this is the symmetric method's lower bound",
-				memory.Format(exactBytes(shape)))
-		}
+		job.warnNotExact(e, options)
 		return e.envelopeInTiles(ctx, job, options)
 	}
 	return e.runInOnePiece(ctx, job, route, func(g *Grid, into []float64) (*FileResult, npyWriter, error) {
@@ -106,7 +104,10 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 		if options.Dual.Shard != (Shard{}) {
 			write = func(w io.Writer) error { return WriteShard(w, ".npy", g, options, result) }
 		}
-		summary := &FileResult{Axes: g.Axes, Method: result.Method, Stages: result.Stages, Report: result.Report}
+		summary := &FileResult{
+			Axes: g.Axes, Method: result.Method, Stages: result.Stages, Warnings: result.Warnings,
+			Report: result.Report,
+		}
 		return summary, write, nil
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"slices"
 
-	"example.org/fenchel/internal/envelope/exact"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/legendre/tiled"
 	"example.org/fenchel/internal/legendre/transform"
@@ -90,7 +89,7 @@ func (j FileJob) EnvelopeRoute(options EnvelopeOptions) (Route, error) {
 	switch {
 	case options.readsOut():
 		return j.withoutTiles("read-outs")
-	case isExact && exactBytes(shape) <= j.onePieceLimit():
+	case isExact && j.exactFits(shape):
 		return j.inOnePiece(shape), nil
 	case options.Method == Exact:
 		return j.withoutTiles("exact envelope")
@@ -100,6 +99,25 @@ func (j FileJob) EnvelopeRoute(options EnvelopeOptions) (Route, error) {
 		return InMemory, nil // a shard's file ends in a stamp
 	}
 	return j.inOnePiece(shape), nil
+}
+
+// exactFits reports whether the exact method keeps to the job's memory. In 3-D and 4-D its
+// triangulation depends on the data, so it cannot promise to keep to a given Memory.
+func (j FileJob) exactFits(shape []int) bool {
+	return exactBytes(shape) <= j.onePieceLimit() && (len(shape) <= 2 || j.Memory == 0)
+}
+
+// warnNotExact says why a job with the default method runs in tiles, as the symmetric method.
+func (j FileJob) warnNotExact(e *Engine, options EnvelopeOptions) {
+	shape, err := j.Shape()
+	switch {
+	case err != nil || options.Method != "" || !options.Dual.isZero():
+	case len(shape) > 2:
+		e.runner().Warnf("the exact method does not run in tiles, so this is the symmetric method's lower bound")
+	default:
+		e.runner().Warnf("the exact method needs %s of memory, so this is the symmetric method's lower bound",
+			memory.Format(exactBytes(shape)))
+	}
 }
 
 // onePieceLimit is the memory that a job in one piece may take.
@@ -137,17 +155,12 @@ func (o EnvelopeOptions) readsOut() bool {
 	return o.Gap || o.Contact || o.Gradient || o.Regions || o.Hull
 }
 
-// wouldBeExact reports whether [Engine.Envelope] would take the exact method.
-func (o EnvelopeOptions) wouldBeExact(shape []int) bool {
-	return len(shape) <= 2 && cmp.Or(o.Method, Exact) == Exact && o.Dual.isZero()
-}
-
 // reorientedBytes is the copy of the input that a descending axis or an upper envelope takes.
 func reorientedBytes(shape []int) float64 { return 8 * float64(grid.Size(shape)) }
 
 // exactBytes bounds the memory of a process that computes an exact envelope.
 func exactBytes(shape []int) float64 {
-	return exact.Cost(shape, false) + reorientedBytes(shape) + tiled.ProgramBytes
+	return exactCost(shape, false) + reorientedBytes(shape) + tiled.ProgramBytes
 }
 
 // doubleTransformBytes bounds a double transform's memory in one piece. The values are

@@ -64,6 +64,8 @@ func (e *Engine) envelopeInTiles(ctx context.Context, job FileJob, options Envel
 	}
 	in.view = orientationOf(in.axes, options.Upper)
 	in.outShape, in.outView, in.longest = in.shape, in.view, how.LongestLine(in.shape)
+	var warnings []Message
+	how.Notice = func(seen transform.Findings) { warnings = options.warningsAbout(seen, len(in.shape)) }
 	report, err := in.run(ctx, e, func(t tileRun) ([]byte, error) {
 		how.Threads, how.Progress = t.threads, passProgress(options.Progress)
 		absent, err := transform.Envelope(ctx, t.device, t.f, t.out, how)
@@ -87,7 +89,9 @@ func (e *Engine) envelopeInTiles(ctx context.Context, job FileJob, options Envel
 		return nil, err
 	}
 	stages := []Stage{{"double transform", report.Backend}}
-	return &FileResult{Axes: in.axes, Route: InTiles, Method: method, Stages: stages, Report: report}, nil
+	return &FileResult{
+		Axes: in.axes, Route: InTiles, Method: method, Stages: stages, Warnings: warnings, Report: report,
+	}, nil
 }
 
 // openJob is a FileJob with its input open.

@@ -37,15 +37,15 @@ func newEnvelopeCommand(a *cli.App) *cobra.Command {
 		Short: "Compute the greatest convex function below the data",
 		Long: `Compute the greatest convex function below the data, at every node.
 
-In 1-D and 2-D the default is the exact lower convex hull. The other methods are double
-Legendre–Fenchel transforms, which give a lower bound and also take 3-D and 4-D grids.`,
+The default is the exact lower convex hull, in 3-D up to 256³ nodes and in 4-D up to 38⁴. The other
+methods are double Legendre–Fenchel transforms, which give a lower bound and also run in tiles.`,
 		Example: `  fenchel envelope --expr '(x^2+y^2-1)^2' --grid 1000x1000 --domain=-1.5:1.5 --regions --plot hull.png
   fenchel envelope energy.csv --at 0.3,0.2 -o hull.npz
   fenchel envelope volume.npy --domain=0:1 --method symmetric --dual adaptive -o hull.npy`,
 	}
 	c := &envelopeCommand{App: a, flags: cmd.Flags()}
 	c.input = a.AddInput(cmd, cli.InputOptions{Lowest: true, Upper: &c.upper})
-	cli.Choice(cmd, &c.method, "method", "default exact, but symmetric in 3-D and 4-D or with a dual grid",
+	cli.Choice(cmd, &c.method, "method", "default exact, but symmetric with a dual grid or past 256³ or 38⁴ nodes",
 		"", "exact", "standard", "modified", "symmetric")
 	c.dual, c.tiles = addDualFlags(cmd), cli.AddTiles(cmd, c.input)
 	c.flags.BoolVar(&c.upper, "upper", false, "compute the least concave function above the data")

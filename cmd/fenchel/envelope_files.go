@@ -26,7 +26,7 @@ func (c *envelopeCommand) tryFileJob(ctx context.Context, args []string) (done b
 			c.Report.Computed(result.Report)
 			c.reportMethod(&fenchel.EnvelopeResult{
 				Grid: &fenchel.Grid{Axes: result.Axes}, Method: result.Method,
-				Stages: result.Stages, Report: result.Report,
+				Stages: result.Stages, Warnings: result.Warnings, Report: result.Report,
 			})
 		},
 	}

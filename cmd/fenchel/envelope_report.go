@@ -16,6 +16,9 @@ import (
 const listedRegions = 10
 
 func (c *envelopeCommand) reportMethod(result *fenchel.EnvelopeResult) {
+	for _, warning := range result.Warnings {
+		c.Warnf("%s", warning)
+	}
 	envelope, bound := "convex envelope", "a lower bound"
 	if c.upper {
 		envelope, bound = "concave envelope", "an upper bound"
@@ -51,7 +54,7 @@ func (c *envelopeCommand) reportMethod(result *fenchel.EnvelopeResult) {
 				result.Threshold, result.Closing)
 		}
 	}
-	if c.gradient && len(result.Grid.Axes) > 2 {
+	if c.gradient && len(result.Grid.Axes) > 2 && result.Method != fenchel.Exact {
 		c.Report.Linef("the gradient is by central differences")
 	}
 }

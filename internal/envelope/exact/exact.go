@@ -20,7 +20,6 @@ package exact
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"example.org/fenchel/internal/grid"
@@ -49,10 +48,11 @@ type Result struct {
 	UsedDevice bool
 }
 
-const (
-	maxNodes = math.MaxUint32 // facets number their nodes with 32 bits
-	stages   = 4              // as listed in the package comment
-)
+// MaxNodes is the size of the largest grid. Facets number their nodes with 32 bits.
+const MaxNodes = math.MaxUint32
+
+// stages are those listed in the package comment.
+const stages = 4
 
 // Cost returns the bytes held at once, input and output included.
 func Cost(shape []int, keepHull bool) (bytes float64) {
@@ -61,19 +61,6 @@ func Cost(shape []int, keepHull bool) (bytes float64) {
 		perNode += 2 * (12 + 12)
 	}
 	return perNode * float64(grid.Size(shape))
-}
-
-// CheckSize refuses a grid that Envelope cannot take.
-func CheckSize(shape []int) error {
-	if len(shape) > 2 {
-		return fmt.Errorf("the exact method takes 1-D and 2-D grids, and this one has %d dimensions; "+
-			"use the symmetric method", len(shape))
-	}
-	if uint64(grid.Size(shape)) > maxNodes {
-		return fmt.Errorf("the exact method takes at most %d nodes, and the grid is %s; use the symmetric method",
-			uint64(maxNodes), grid.FormatShape(shape))
-	}
-	return nil
 }
 
 // Envelope writes the convex envelope of g, whose axes ascend, to out. It fails

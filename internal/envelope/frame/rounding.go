@@ -50,7 +50,9 @@ func (a *Axis) slack(f []float64, node, k int) (through, beside float64) {
 		}
 		beside = max(beside, steepness*jitter)
 	}
-	return persisting(slopes[2], slopes[3]) * here, beside
+	// At the floor of a valley the slope changes its sign, and the gentler side counts.
+	floor := min(persisting(slopes[1], slopes[2]), persisting(slopes[3], slopes[4]))
+	return max(persisting(slopes[2], slopes[3]), floor) * here, beside
 }
 
 // persisting returns the lesser steepness of two slopes of one sign, and otherwise 0.

@@ -3,6 +3,7 @@
 // dimensions, with axes in either direction, and lower and upper envelopes alike.
 //
 // contact.go finds the gap and the contact set, and regions.go the connected sets of the other nodes.
+// suspects.go weeds out those that a lower bound has only because it is too low.
 package readout
 
 import (
@@ -57,28 +58,31 @@ func (p *Pair) Extremes() (gap, size float64) {
 	return gap, size
 }
 
-// Contact marks the finite nodes whose gap is at most threshold, and then closes that
-// set with a box that reaches the given number of nodes each way (Contento, chapter 5).
+// Contact marks the finite nodes whose gap is at most threshold, and then closes that set with a box that
+// reaches the given number of nodes each way (Contento, chapter 5). A break is never closed across a +Inf.
 func (p *Pair) Contact(threshold float64, closing int) []bool {
 	contact := make([]bool, len(p.F))
-	parallel.For(p.Threads, len(contact), grain, func(_, lo, hi int) {
-		for node := lo; node < hi; node++ {
-			contact[node] = p.F[node] <= math.MaxFloat64 && p.GapAt(node) <= threshold
-		}
-	})
-	if closing > 0 {
-		for _, value := range []bool{true, false} { // a dilation, then an erosion
-			for axis := range p.Axes {
-				p.spread(contact, value, axis, closing)
+	addTouching := func() {
+		parallel.For(p.Threads, len(contact), grain, func(_, lo, hi int) {
+			for node := lo; node < hi; node++ {
+				contact[node] = p.GapAt(node) <= threshold || contact[node]
 			}
-			for node, f := range p.F {
-				// Absent nodes take no part: they must not erode, and are never in contact.
-				if f > math.MaxFloat64 {
-					contact[node] = value
-				}
-			}
-		}
+		})
 	}
+	addTouching()
+	if closing <= 0 {
+		return contact
+	}
+	for axis := range p.Axes {
+		p.spread(contact, true, axis, closing)
+	}
+	for node, f := range p.F {
+		contact[node] = contact[node] && f <= math.MaxFloat64
+	}
+	for axis := range p.Axes {
+		p.spread(contact, false, axis, closing)
+	}
+	addTouching() // those beside a +Inf have just been eroded
 	return contact
 }
 

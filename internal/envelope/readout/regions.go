@@ -60,17 +60,25 @@ func (r runs) join(a, aEnd, b, bEnd int) {
 	}
 }
 
-// Regions returns the connected sets of nodes out of contact, diagonal neighbours included,
-// largest first. Nodes where f is +Inf count if holes is set and the envelope is finite there.
-func (p *Pair) Regions(contact []bool, holes bool) []Region {
+// number replaces the parent of run k, once all earlier runs have had theirs replaced, by the number of its
+// region, and returns that. A run that starts a region gets the given new number.
+func (r runs) number(k, next int) int {
+	if parent := r[k].parent; parent != k {
+		next = r[parent].parent
+	}
+	r[k].parent = next
+	return next
+}
+
+// connect returns the runs of Regions, joined, and where each line's runs start among them.
+func (p *Pair) connect(contact []bool, holes bool) (all runs, starts []int) {
 	shape := grid.Shape(p.Axes)
 	outer, width := shape[:len(shape)-1], shape[len(shape)-1]
 	bounded := p.F
 	if holes {
 		bounded = p.Envelope
 	}
-	var all runs
-	starts := []int{0} // of each line's runs
+	starts = []int{0}
 	index := make([]int, len(outer))
 	for line := range len(contact) / width {
 		touching, values := contact[line*width:][:width], bounded[line*width:][:width]
@@ -93,7 +101,16 @@ func (p *Pair) Regions(contact []bool, holes bool) []Region {
 		}
 		advance(index, outer)
 	}
+	return all, starts
+}
 
+// Regions returns the connected sets of nodes out of contact, diagonal neighbours included,
+// largest first. Nodes where f is +Inf count if holes is set and the envelope is finite there.
+func (p *Pair) Regions(contact []bool, holes bool) []Region {
+	all, starts := p.connect(contact, holes)
+	shape := grid.Shape(p.Axes)
+	outer := shape[:len(shape)-1]
+	index := make([]int, len(outer))
 	cells := make([][]float64, len(shape))
 	for a, axis := range p.Axes {
 		cells[a] = cellLengths(axis)
@@ -102,12 +119,10 @@ func (p *Pair) Regions(contact []bool, holes bool) []Region {
 	for line := range len(starts) - 1 {
 		for k := starts[line]; k < starts[line+1]; k++ {
 			part := p.measure(all[k], line, index, cells)
-			// From here on, parent is the number of the run's region.
-			if parent := all[k].parent; parent == k {
-				all[k].parent, regions = len(regions), append(regions, part)
+			if region := all.number(k, len(regions)); region < len(regions) {
+				regions[region].absorb(&part)
 			} else {
-				all[k].parent = all[parent].parent
-				regions[all[k].parent].absorb(&part)
+				regions = append(regions, part)
 			}
 		}
 		advance(index, outer)

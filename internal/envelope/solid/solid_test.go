@@ -193,7 +193,8 @@ func TestGradientsAndSplitsSupportTheData(t *testing.T) {
 			gradient := gradients[node*dims:][:dims]
 			_, found, err := h.At(p)
 			if err != nil || found == math.IsInf(out[node], 1) || found == math.IsNaN(gradient[0]) {
-				t.Fatalf("trial %d: %s has %v and %v; At: %v, %v", trial, g.DescribeNode(node), out[node], gradient, found, err)
+				t.Fatalf("trial %d: %s has %v and %v; At: %v, %v", trial, g.DescribeNode(node), out[node], gradient,
+					found, err)
 			}
 			if found {
 				requireSupport(t, g, p, gradient, out[node])

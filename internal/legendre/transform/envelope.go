@@ -33,6 +33,8 @@ type EnvelopeOptions struct {
 	Shard, Shards int
 	Threads       int
 	Progress      func(done, total int)
+	// Notice, if not nil, is called once the input has been surveyed.
+	Notice func(Findings)
 }
 
 // noAxis is the continuous axis of the standard method.
@@ -147,6 +149,9 @@ func Envelope(
 				surveys[a] = &s
 			}
 		}
+	}
+	if err := o.notify(ctx, device, f, *surveys[0]); err != nil {
+		return false, err
 	}
 	progress := counter{total: o.passes(dims), report: o.Progress}
 	c := chain{device: device, afterPass: progress.tick}

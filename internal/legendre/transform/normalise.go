@@ -59,12 +59,16 @@ type normalised struct {
 	grid.Grid
 	value unitMap
 	axis  []unitMap
+	// given has the range of the values as they were, and no slopes.
+	given backend.Survey
 }
 
 func normalise(g *grid.Grid) (*normalised, error) {
-	lo, hi := math.Inf(1), math.Inf(-1)
+	lo, hi, absent := math.Inf(1), math.Inf(-1), false
 	for _, v := range g.Values {
-		if !math.IsInf(v, 1) {
+		if math.IsInf(v, 1) {
+			absent = true
+		} else {
 			lo, hi = min(lo, v), max(hi, v)
 		}
 	}
@@ -74,7 +78,7 @@ func normalise(g *grid.Grid) (*normalised, error) {
 	if math.IsNaN(lo) || math.IsInf(lo, -1) {
 		return nil, backend.ErrBadValue
 	}
-	n := &normalised{value: newUnitMap(lo, hi)}
+	n := &normalised{value: newUnitMap(lo, hi), given: backend.Survey{Min: lo, Max: hi, Absent: absent}}
 	n.Values = affine(g.Values, n.value.centre, n.value.scale)
 	for _, x := range g.Axes {
 		m := newUnitMap(x[0], x[len(x)-1])
@@ -131,6 +135,10 @@ func envelopeNormalised(
 	if err != nil {
 		return false, err
 	}
+	if err := o.notify(ctx, device, OnHost(g), n.given); err != nil {
+		return false, err
+	}
+	o.Notice = nil
 	o.Dual.Extra = n.slopes(o.Dual.Extra)
 	for a := range g.Axes {
 		o.Dual.Window[a] /= n.slopeUnit(a)

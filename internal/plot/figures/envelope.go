@@ -95,14 +95,15 @@ func (p *envelopePicture) maps() []plot.Panel {
 	gap.Layers = append(gap.Layers, plot.Outline{X: x, Y: y, Inside: func(i, j int) bool {
 		return !p.result.Contact[node(i, j)] && p.pair.F[node(i, j)] <= math.MaxFloat64
 	}})
+	across, up := p.shown[0], p.shown[1] // tie lines that leave a slice are projected on it
 	for _, s := range p.splits {
 		ties, ends := plot.Segments{Color: plot.White}, plot.Points{Color: plot.White, Radius: 1.5}
 		for _, part := range s.Parts {
-			ties.Ends = append(ties.Ends, [4]float64{s.Point[0], s.Point[1], part.Point[0], part.Point[1]})
-			ends.X, ends.Y = append(ends.X, part.Point[0]), append(ends.Y, part.Point[1])
+			ties.Ends = append(ties.Ends, [4]float64{s.Point[across], s.Point[up], part.Point[across], part.Point[up]})
+			ends.X, ends.Y = append(ends.X, part.Point[across]), append(ends.Y, part.Point[up])
 		}
 		gap.Layers = append(gap.Layers, ties, ends, plot.Points{
-			X: s.Point[:1], Y: s.Point[1:], Color: plot.Red, Radius: 2.5,
+			X: s.Point[across:][:1], Y: s.Point[up:][:1], Color: plot.Red, Radius: 2.5,
 		})
 	}
 	return []plot.Panel{
