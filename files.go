@@ -32,6 +32,11 @@ type Dataset struct {
 	Description    string
 	Warnings       []string
 	Reading        Reading
+	// CoordinateColumns and ValueColumn say where a table with one row per node has these, counting from 1.
+	CoordinateColumns []int
+	ValueColumn       int
+	// Triangles is not nil for a mesh that was read with ReadOptions.Meshes. It refers to Points.
+	Triangles [][3]int
 }
 
 // Reading is the description and the warnings of a file that was read, with the options that they name as data.
@@ -43,13 +48,16 @@ type Reading struct {
 // Field is a named array: an extra of a Dataset, or a column of a table.
 type Field struct {
 	Name string
-	// Data is a []float64, []int32, []int64, []int or []bool. Reading gives []float64.
+	// Data is a []float64, []int32, []int64, []int, []bool or []string. Reading gives []float64.
+	// Text is left out of .vtk files and of the matrix in a .npy file.
 	Data any
 	// Components, if not zero, makes each node's entry a vector of that many adjacent elements.
 	Components int
 	// Shape, if not nil, makes this a free array that is not tied to the nodes; an empty
 	// shape is a scalar. Only .npz files hold these, but .dat and .vtk note scalars.
 	Shape []int
+	// Blank writes NaN as an empty cell in .csv and .tsv files.
+	Blank bool
 }
 
 // Table is plain columns of numbers, with NaN for an empty cell.
@@ -57,15 +65,16 @@ type Table struct {
 	// Names has the header of each column, or "column 3" and so on if there is none.
 	Names   []string
 	Columns [][]float64
+	// Triangles is not nil for a mesh, whose rows are x, y and z of its vertices.
+	Triangles [][3]int
 	// Description says how the file was read.
 	Description string
 	Warnings    []string
 	Reading     Reading
 }
 
-// ReadFile reads a .npy, .npz, .mat, .xlsx or text file, gzipped or not. The format
-// is told from the contents. Errors name the place and the cause, and any option
-// that would settle a doubt; see ErrorOptions.
+// ReadFile reads a .npy, .npz, .mat, .xlsx, mesh or text file, gzipped or not. The format is told
+// from the contents. Errors name the place and the cause, and any option that would settle a doubt; see ErrorOptions.
 func ReadFile(ctx context.Context, path string, options ReadOptions) (*Dataset, error) {
 	return fromPath(ctx, path, options, Read)
 }
@@ -79,6 +88,7 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, erro
 	out := &Dataset{
 		Points: d.Points, Values: d.Values, Names: d.Names, HasCoordinates: d.HasCoordinates,
 		Description: d.Description.String(), Warnings: advice.Texts(d.Warnings), Reading: Reading(d.Reading),
+		CoordinateColumns: d.CoordinateColumns, ValueColumn: d.ValueColumn, Triangles: d.Triangles,
 	}
 	if d.Axes != nil {
 		out.Grid = &Grid{Axes: d.Axes, Values: d.Values}
@@ -102,7 +112,7 @@ func ReadTable(ctx context.Context, r io.Reader, options ReadOptions) (*Table, e
 		return nil, err
 	}
 	return &Table{
-		Names: t.Names, Columns: t.Columns,
+		Names: t.Names, Columns: t.Columns, Triangles: t.Triangles,
 		Description: t.Description.String(), Warnings: advice.Texts(t.Warnings), Reading: Reading(t.Reading),
 	}, nil
 }

@@ -5,6 +5,7 @@ import "example.org/fenchel/internal/files/format"
 // ReadOptions settles what a file leaves open. The zero value reads any file that is not ambiguous.
 type ReadOptions struct {
 	// Array names an array of a .npz or .mat file, or a worksheet. The default is f, or the only one.
+	// In other files with several data sets it is the name of one, or its number from 1.
 	Array string
 	// Columns picks the coordinate columns and then the value column, each by its name or its number from 1.
 	Columns []string
@@ -19,6 +20,8 @@ type ReadOptions struct {
 	// Scattered returns rows as Points unless they fill a grid, or a region of an even
 	// one such as a disk, with no repeats left by the rule.
 	Scattered bool
+	// Meshes returns a mesh file as Points with Triangles. Otherwise its vertices count as the rows of a table.
+	Meshes bool
 	// Extras keeps the other columns, and the other arrays with an entry per node, as Fields.
 	Extras bool
 	// Even restores even spacing to axes that lost it to rounding, in two or more
@@ -27,7 +30,7 @@ type ReadOptions struct {
 	// Decimal is '.' or ',', or 0 to tell from the text.
 	Decimal rune
 	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
-	// It affects only the names of columns.
+	// It affects only names and labels.
 	Encoding string
 	// Threads is the number of goroutines to read with; 0 means all cores.
 	Threads int

@@ -1,11 +1,12 @@
 package fenchel
 
 import (
+	"context"
 	"errors"
 	"io"
 	"math"
 
-	"example.org/fenchel/internal/files/meshio"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/geom/plane"
 )
 
@@ -44,18 +45,15 @@ func PolygonMesh(corners [][2]float64, vertices int) (*Mesh, error) {
 	return wrapMesh(plane.PolygonMesh(polygon, vertices))
 }
 
-// ReadMesh reads a Wavefront OBJ or an ASCII Gmsh file, and drops the vertices that are in
-// no triangle. values has an entry for each vertex that is left: the first scalar
-// $NodeData of a Gmsh file (NaN where it is silent), or else the z coordinate.
+// ReadMesh reads a Wavefront OBJ, Gmsh or STL file, gzipped or not, and drops the vertices that are
+// in no triangle. values has an entry for each vertex that is left: the first scalar $NodeData or
+// $ElementNodeData of a Gmsh file (NaN where it is silent), or else the z coordinate.
 func ReadMesh(r io.Reader) (mesh *Mesh, values []float64, err error) {
-	if r == nil {
-		return nil, nil, errors.New("the reader is nil")
-	}
-	file, err := meshio.ReadSurface(r)
+	file, err := format.ReadMesh(context.Background(), r)
 	if err != nil {
 		return nil, nil, err
 	}
-	vertices, triangles, values := file.Graph()
+	vertices, triangles, values := file.Graph(append(file.Views, nil)[0])
 	mesh, err = NewMesh(vertices, triangles)
 	if err != nil {
 		return nil, nil, err

@@ -1,17 +1,12 @@
 package main
 
 import (
-	"compress/gzip"
 	"context"
 	"fmt"
-	"io"
-	"os"
 	"slices"
-	"strings"
 
+	"example.org/fenchel"
 	"example.org/fenchel/internal/cli"
-	"example.org/fenchel/internal/files/format"
-	"example.org/fenchel/internal/files/meshio"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
 )
@@ -57,12 +52,12 @@ func (s *bodySource) read(ctx context.Context, cmd *cobra.Command, args []string
 	case cmd.Flags().Changed("solid"):
 		return nil, cli.Usagef("give either INPUT (%s) or --solid, not both", args[0])
 	}
-	if read, isMesh := meshReaders[strings.TrimSuffix(format.Extension(args[0]), ".gz")]; isMesh {
-		return s.readMesh(args[0], read)
-	}
 	table, err := s.Table(ctx, args)
 	if err != nil {
 		return nil, err
+	}
+	if table.Triangles != nil {
+		return s.fromMesh(cli.DisplayName(args[0]), table)
 	}
 	target, err = s.fromTable(table)
 	if err != nil {
@@ -71,36 +66,15 @@ func (s *bodySource) read(ctx context.Context, cmd *cobra.Command, args []string
 	return target, nil
 }
 
-var meshReaders = map[string]func(io.Reader) (*meshio.Mesh, error){".obj": meshio.ReadOBJ, ".stl": meshio.ReadSTL}
-
-func (s *bodySource) readMesh(path string, read func(io.Reader) (*meshio.Mesh, error)) (*body.Target, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	var stream io.Reader = file
-	if strings.HasSuffix(format.Extension(path), ".gz") {
-		stream, err = gzip.NewReader(file)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	mesh, err := read(stream)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	s.app.Report.Linef("read %s: %d vertices", path, len(mesh.Vertices))
-	used := make([]bool, len(mesh.Vertices))
-	for _, t := range mesh.Triangles {
+// fromMesh takes the hull of a mesh's vertices.
+func (s *bodySource) fromMesh(path string, table *fenchel.Table) (*body.Target, error) {
+	points := tableRows(table.Columns)
+	used := make([]bool, len(points))
+	for _, t := range table.Triangles {
 		used[t[0]], used[t[1]], used[t[2]] = true, true, true
 	}
-	if i := slices.Index(used, false); i >= 0 && len(mesh.Triangles) > 0 {
+	if i := slices.Index(used, false); i >= 0 && len(table.Triangles) > 0 {
 		s.app.Warnf("%s: vertex %d belongs to no face, but counts for the hull like all others", path, i+1)
-	}
-	points := make([][]float64, len(mesh.Vertices))
-	for i := range points {
-		points[i] = mesh.Vertices[i][:]
 	}
 	return body.Hull(s.flattened(points))
 }

@@ -18,7 +18,7 @@ func newConvertCommand(a *cli.App) *cobra.Command {
   fenchel convert scan.xlsx --columns phi,psi,energy -o scan.npz
   fenchel convert --expr 'sin(x)*cos(y)' --grid 200x100 --domain=-pi:pi -o wave.vtk`,
 	}
-	input := a.AddInput(cmd, cli.InputOptions{})
+	input := a.AddInput(cmd, cli.InputOptions{Meshes: true})
 	cmd.Flags().BoolVar(&input.Extras, "extras", false, "also carry over the other columns or arrays")
 	cmd.Flags().BoolVar(&input.Scattered, "scattered", false, "allow points that are on no grid")
 	cmd.Flags().BoolVar(&input.Even, "even", false, "restore even spacing to coordinates that were rounded in print")
@@ -42,6 +42,9 @@ func newConvertCommand(a *cli.App) *cobra.Command {
 		a.Report.Set("min", lowest)
 		a.Report.Set("max", highest)
 		a.Report.Set("outside", outside)
+		if len(in.Triangles) > 0 {
+			in.Fields = append(in.Fields, cli.TrianglesField(in.Triangles))
+		}
 		return a.WriteDataset(ctx, in)
 	})
 	return cmd

@@ -4,14 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/cli"
-	"example.org/fenchel/internal/files/format"
-	"example.org/fenchel/internal/files/meshio"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/plot/figures"
@@ -25,46 +21,22 @@ type fitInput struct {
 }
 
 func readFitInput(ctx context.Context, a *cli.App, input *cli.Input, args []string) (*fitInput, error) {
-	if len(args) != 1 || !slices.Contains([]string{".obj", ".msh"}, strings.ToLower(filepath.Ext(args[0]))) {
-		d, err := input.Read(ctx, args)
+	input.Meshes = true
+	d, err := input.Read(ctx, args)
+	if err != nil || len(d.Triangles) == 0 {
 		return &fitInput{Dataset: d}, err
 	}
-	if err := input.CheckArguments(args); err != nil {
-		return nil, err
+	in, path := &fitInput{Dataset: d, triangles: d.Triangles}, cli.DisplayName(args[0])
+	vertices := make([][2]float64, len(d.Values))
+	for v := range vertices {
+		vertices[v] = [2]float64{d.Points[0][v], d.Points[1][v]}
 	}
-	if input.Domain != nil || input.Columns != nil || input.Array != "" {
-		return nil, cli.Usagef("--domain, --columns and --array are not for a mesh")
-	}
-	path := args[0]
-	file, err := cli.ReadMeshFile(ctx, a, path, meshio.ReadSurface)
-	if err != nil {
-		return nil, err
-	}
-	vertices, triangles, values := file.Graph()
-	in := &fitInput{
-		Dataset:   &fenchel.Dataset{Points: plane.Columns(vertices), Values: values, Names: format.DefaultNames(2)},
-		triangles: triangles,
-	}
-	place := func(v int) string { return fmt.Sprint("the vertex at ", vertices[v]) }
-	if err := format.ApplyNaNRule(input.ReadOptions().NaN, values, place); err != nil {
+	in.mesh, err = fenchel.NewMesh(vertices, d.Triangles)
+	if errors.Is(err, plane.ErrNotConvex) {
+		a.Warnf("%s: %v; its vertices are fitted as scattered points", path, err)
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if len(triangles) > 0 {
-		in.mesh, err = fenchel.NewMesh(vertices, triangles)
-		if errors.Is(err, plane.ErrNotConvex) {
-			a.Warnf("%s: %v; its vertices are fitted as scattered points", path, err)
-		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	source := "z"
-	if file.Values != nil {
-		source = "$NodeData"
-	}
-	description := fmt.Sprintf("read %s: %d vertices and %d triangles, with values from %s",
-		path, len(vertices), len(triangles), source)
-	a.Report.Linef("%s", description)
-	a.Report.Set("input", description)
 	return in, nil
 }
 

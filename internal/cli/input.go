@@ -24,6 +24,7 @@ type InputOptions struct {
 	Upper     *bool // if this points to true, it keeps its highest instead
 	Even      bool  // axes that were rounded in print are made evenly spaced
 	Scattered bool  // points on no grid
+	Meshes    bool  // a mesh file gives points with triangles
 	Extras    bool  // the file's other columns and arrays are kept, as Fields
 }
 
@@ -49,7 +50,7 @@ func (a *App) AddInput(cmd *cobra.Command, options InputOptions) *Input {
 	flags.Var(&in.grid, "grid", "nodes on each axis, for --expr")
 	flags.Var(&in.Domain, "domain",
 		"coordinates for input that has none; one range serves all axes (default 0, 1, 2, …)")
-	flags.StringVar(&in.Array, "array", "", "read the array or worksheet `NAME` of an .npz, .mat or .xlsx file")
+	flags.StringVar(&in.Array, "array", "", "read the array, worksheet or data set `NAME` of a file that has several")
 	flags.StringSliceVar(&in.Columns, "columns", nil,
 		"the coordinate columns and then the value column, by name or by number from 1, as a `LIST`")
 	flags.StringVar(&in.encoding, "encoding", "", "the `NAME` of a text file's code page, such as windows-1251")
@@ -103,7 +104,7 @@ func (in *Input) ReadOptions() fenchel.ReadOptions {
 	options := fenchel.ReadOptions{
 		Array: in.Array, Columns: in.Columns, Domain: in.Domain, Encoding: in.encoding,
 		Layout: layouts[in.layout], Decimal: decimalMarks[in.decimal], NaN: nanRules[in.nan],
-		Scattered: in.Scattered, Extras: in.Extras, Even: in.Even, Threads: in.app.Threads,
+		Scattered: in.Scattered, Meshes: in.Meshes, Extras: in.Extras, Even: in.Even, Threads: in.app.Threads,
 	}
 	if in.Upper != nil && *in.Upper {
 		options.Repeats = fenchel.RepeatsHighest
@@ -184,6 +185,24 @@ func (in *Input) Table(ctx context.Context, args []string) (*fenchel.Table, erro
 	return t, nil
 }
 
+// Rows reads INPUT as a table with its text: all columns, or those given, by name or by number from 1.
+func (in *Input) Rows(ctx context.Context, args, columns []string) (*fenchel.Rows, error) {
+	if len(args) != 1 {
+		return nil, Usagef("give one INPUT file, or - for standard input")
+	}
+	options := in.ReadOptions()
+	options.Columns = columns
+	rows, err := readPath(ctx, in.app, args[0], options, fenchel.ReadRowsFile, fenchel.ReadRows)
+	if err != nil {
+		return nil, err
+	}
+	in.app.warnAbout(args[0], rows.Reading.Warnings)
+	description := "read " + DisplayName(args[0]) + ": " + rows.Reading.Description.Word(Flag)
+	in.app.Report.Linef("%s", description)
+	in.app.Report.Set("input", description)
+	return rows, nil
+}
+
 // readDataset reads a file, or standard input for "-", and passes on its warnings.
 func (a *App) readDataset(ctx context.Context, path string, options fenchel.ReadOptions) (*fenchel.Dataset, error) {
 	d, err := readPath(ctx, a, path, options, fenchel.ReadFile, fenchel.Read)
@@ -233,7 +252,7 @@ func readPath[T any](ctx context.Context, a *App, path string, options fenchel.R
 	}()
 	select {
 	case err := <-done:
-		if errors.Is(err, format.ErrDomain) {
+		if errors.Is(err, format.ErrDomain) || errors.Is(err, format.ErrNotForMesh) {
 			err = UsageError{err}
 		}
 		return result, err

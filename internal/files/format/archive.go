@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -13,10 +14,11 @@ import (
 	"example.org/fenchel/internal/sys/memory"
 )
 
-// archive is the arrays of a .npy, .npz or .mat file.
+// archive is the arrays of a .npy, .npz or .mat file, or of Octave's text.
 type archive struct {
-	arrays []*array
-	matlab bool
+	arrays   []*array
+	matlab   bool
+	keepText bool // vectors of text are columns too
 }
 
 // find prefers the exact name to one in another case.
@@ -310,13 +312,13 @@ func (ar *archive) listedNodes(ctx context.Context, axes []*array, value *array,
 // sheet reads a matrix as rows and columns, or else vectors as named columns.
 func (ar *archive) sheet(ctx context.Context, o Options) (*sheet.Sheet, error) {
 	if len(o.Columns) > 0 {
-		if a := ar.find(o.Columns[0]); a != nil && len(a.shape) == 1 {
-			return ar.vectorsAsSheet(ctx, a.shape[0], o)
+		if a := ar.find(o.Columns[0]); a != nil && ar.rows(a) > 0 {
+			return ar.vectorsAsSheet(ctx, ar.rows(a), o)
 		}
 	}
 	a, err := ar.value(o.Array)
-	if err != nil && o.Array == "" && len(ar.arrays) > 0 && len(ar.arrays[0].shape) == 1 {
-		a, err = ar.arrays[0], nil
+	if err != nil && o.Array == "" && len(ar.arrays) > 0 && ar.rows(ar.arrays[0]) > 0 {
+		return ar.vectorsAsSheet(ctx, ar.rows(ar.arrays[0]), o)
 	}
 	switch {
 	case err != nil:
@@ -340,9 +342,32 @@ func (ar *archive) sheet(ctx context.Context, o Options) (*sheet.Sheet, error) {
 	return s, nil
 }
 
+// rows returns the length of an array that can be a column, and 0 for others.
+func (ar *archive) rows(a *array) int {
+	if a.readText != nil && ar.keepText {
+		return a.textRows
+	}
+	if a.fault != nil || len(a.shape) != 1 {
+		return 0
+	}
+	return a.shape[0]
+}
+
+// column returns the values of a vector, which are NaN for text.
+func (a *array) column(ctx context.Context, threads int) ([]float64, sheet.Column, error) {
+	c := sheet.Column{Name: a.name}
+	if a.readText == nil {
+		values, err := a.load(ctx, threads)
+		return values, c, err
+	}
+	text, err := a.readText()
+	c.Text, c.Labels, c.Fault = text, true, a.blame(a.fault)
+	return slices.Repeat([]float64{math.NaN()}, len(text)), c, a.blame(err)
+}
+
 func (ar *archive) vectorsAsSheet(ctx context.Context, rows int, o Options) (*sheet.Sheet, error) {
 	vectors := slices.DeleteFunc(slices.Clone(ar.arrays), func(a *array) bool {
-		return a.fault != nil || !slices.Equal(a.shape, []int{rows})
+		return ar.rows(a) != rows || rows == 0
 	})
 	if len(vectors) == 0 {
 		return nil, fmt.Errorf("there are no real vectors among %s", ar.list())
@@ -352,14 +377,15 @@ func (ar *archive) vectorsAsSheet(ctx context.Context, rows int, o Options) (*sh
 	}
 	s := &sheet.Sheet{Rows: rows, Cells: make([]float64, rows*len(vectors)), Named: vectors[0].name != ""}
 	for column, a := range vectors {
-		values, err := a.load(ctx, o.Threads)
+		values, c, err := a.column(ctx, o.Threads)
 		if err != nil {
 			return nil, err
 		}
 		for row, v := range values {
 			s.Cells[row*len(vectors)+column] = v
 		}
-		s.Columns = append(s.Columns, sheet.Column{Name: a.name, Number: column + 1})
+		c.Number = column + 1
+		s.Columns = append(s.Columns, c)
 	}
 	return s, nil
 }

@@ -20,6 +20,10 @@ type array struct {
 	fault   error // why it cannot be read
 	regular bool  // read has seen that there is no NaN or -Inf
 	read    func(ctx context.Context, dst []float64) error
+
+	// A vector of text has a fault, but can be a column of labels.
+	textRows int
+	readText func() ([]string, error)
 }
 
 func (a *array) String() string {

@@ -65,27 +65,36 @@ func findColumn(s *sheet.Sheet, name string) []int {
 	return nil
 }
 
-// pickColumns resolves the names and numbers of Options.Columns.
+// pickColumn resolves a name, or a number from 1.
+func pickColumn(s *sheet.Sheet, name string) (int, error) {
+	found := findColumn(s, name)
+	if number, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
+		if i := slices.IndexFunc(s.Columns, func(c sheet.Column) bool { return c.Number == number }); i >= 0 {
+			found = []int{i}
+		}
+	}
+	switch {
+	case found == nil:
+		return 0, fmt.Errorf("there is no column %q; the columns are %s",
+			name, listColumns(s, firstColumns(len(s.Columns))))
+	case len(found) > 1:
+		return 0, fmt.Errorf("%q could be any of the columns %s; give its number", name, listColumns(s, found))
+	}
+	return found[0], nil
+}
+
+// pickColumns resolves Options.Columns.
 func pickColumns(s *sheet.Sheet, wanted []string) ([]int, error) {
 	var columns []int
 	for _, name := range wanted {
-		found := findColumn(s, name)
-		if number, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
-			if i := slices.IndexFunc(s.Columns, func(c sheet.Column) bool { return c.Number == number }); i >= 0 {
-				found = []int{i}
-			}
+		column, err := pickColumn(s, name)
+		if err != nil {
+			return nil, advice.Errorf("%s: %w", optionColumns, err)
 		}
-		switch {
-		case found == nil:
-			return nil, advice.Errorf("%s: there is no column %q; the columns are %s",
-				optionColumns, name, listColumns(s, firstColumns(len(s.Columns))))
-		case len(found) > 1:
-			return nil, advice.Errorf("%s: %q could be any of the columns %s; give its number",
-				optionColumns, name, listColumns(s, found))
-		case slices.Contains(columns, found[0]):
-			return nil, advice.Errorf("%s: column %s is given twice", optionColumns, listColumns(s, found))
+		if slices.Contains(columns, column) {
+			return nil, advice.Errorf("%s: column %s is given twice", optionColumns, listColumns(s, []int{column}))
 		}
-		columns = append(columns, found[0])
+		columns = append(columns, column)
 	}
 	return columns, nil
 }

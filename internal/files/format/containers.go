@@ -2,12 +2,12 @@ package format
 
 import (
 	"archive/zip"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -19,7 +19,7 @@ import (
 	"example.org/fenchel/internal/sys/memory"
 )
 
-func openNPY(in *source, o Options) (*contents, error) {
+func openNPY(_ context.Context, in *source, o *request) (*contents, error) {
 	if o.Array != "" {
 		return nil, advice.Errorf("%s is for .npz, .mat and .xlsx files; a .npy file has one array", optionArray)
 	}
@@ -74,7 +74,7 @@ func readToEnd(r io.Reader, t npy.Type, dst []float64) error {
 // deflateRatio is the most that the deflate method can expand.
 const deflateRatio = 1040
 
-func openZip(ctx context.Context, in *source, o Options) (*contents, error) {
+func openZip(ctx context.Context, in *source, o *request) (*contents, error) {
 	file, err := in.randomAccess()
 	if err != nil {
 		return nil, err
@@ -87,7 +87,7 @@ func openZip(ctx context.Context, in *source, o Options) (*contents, error) {
 	if xlsx.Is(z) {
 		return openXLSX(ctx, z, file.Size(), o)
 	}
-	arrays := &archive{}
+	arrays := &archive{keepText: o.keepText}
 	for _, member := range z.File {
 		if name, ok := strings.CutSuffix(member.Name, ".npy"); ok && !strings.HasPrefix(name, "__MACOSX/") {
 			arrays.arrays = append(arrays.arrays, npzMember(name, member, file.Size()))
@@ -107,9 +107,9 @@ func npzMember(name string, member *zip.File, archiveSize int64) *array {
 			return nil, npy.Header{}, err
 		}
 		h, err := npy.ReadHeader(r)
-		if err == nil {
+		if err == nil || h.IsTextVector() {
 			packed := min(member.CompressedSize64, uint64(archiveSize))
-			err = h.CheckSize(int64(min(member.UncompressedSize64, deflateRatio*packed)))
+			err = cmp.Or(h.CheckSize(int64(min(member.UncompressedSize64, deflateRatio*packed))), err)
 		}
 		if err != nil {
 			_ = r.Close()
@@ -117,7 +117,11 @@ func npzMember(name string, member *zip.File, archiveSize int64) *array {
 		return r, h, err
 	}
 	r, h, err := open()
-	if err != nil {
+	if _, isText := errors.AsType[*npy.UnsupportedError](err); isText && h.IsTextVector() {
+		return &array{name: name, fault: err, textRows: h.Shape[0], readText: func() ([]string, error) {
+			return readTextMember(member, h)
+		}}
+	} else if err != nil {
 		return &array{name: name, fault: err}
 	}
 	_ = r.Close() // it was only read
@@ -132,10 +136,24 @@ func npzMember(name string, member *zip.File, archiveSize int64) *array {
 	return &array{name: name, shape: h.Shape, fortran: h.Fortran, kind: h.Type.String(), read: read}
 }
 
-func openMAT(in *source) (*contents, error) {
-	if err := matfile.CheckVersion(in.head); err != nil {
+func readTextMember(member *zip.File, h npy.Header) ([]string, error) {
+	if err := memory.Check("the array of text",
+		4*float64(member.UncompressedSize64)+16*float64(h.Shape[0])); err != nil {
 		return nil, err
 	}
+	r, err := member.Open()
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	data, err := io.ReadAll(r) // package zip delivers just the size that was checked, or fails
+	if err != nil {
+		return nil, err
+	}
+	return h.Type.DecodeStrings(data[h.Offset:][:h.Shape[0]*h.Type.Size]), nil
+}
+
+func openMAT(_ context.Context, in *source, _ *request) (*contents, error) {
 	file, err := in.randomAccess()
 	if err != nil {
 		return nil, err
@@ -146,11 +164,7 @@ func openMAT(in *source) (*contents, error) {
 	}
 	arrays := &archive{matlab: true}
 	for _, v := range variables {
-		a := &array{name: v.Name, shape: v.Shape, fortran: true, kind: v.Class, fault: v.Fault}
-		// MATLAB has no vectors or scalars, only matrices of one row or column.
-		if len(a.shape) == 2 {
-			a.shape = slices.DeleteFunc(slices.Clone(a.shape), func(n int) bool { return n == 1 })
-		}
+		a := &array{name: v.Name, shape: squeezeMATLAB(v.Shape), fortran: true, kind: v.Class, fault: v.Fault}
 		a.read = func(ctx context.Context, dst []float64) error {
 			r, t, err := v.Open()
 			if err != nil {
@@ -163,7 +177,7 @@ func openMAT(in *source) (*contents, error) {
 	return &contents{kind: "MATLAB level 5", arrays: arrays}, nil
 }
 
-func openXLSX(ctx context.Context, z *zip.Reader, size int64, o Options) (*contents, error) {
+func openXLSX(ctx context.Context, z *zip.Reader, size int64, o *request) (*contents, error) {
 	expanded := 0.0
 	for _, member := range z.File {
 		expanded += float64(member.UncompressedSize64) // package zip refuses to deliver more
@@ -178,7 +192,12 @@ func openXLSX(ctx context.Context, z *zip.Reader, size int64, o Options) (*conte
 	if err != nil {
 		return nil, err
 	}
-	s, err := sheet.Parse(ctx, text, sheet.Options{Separator: '\t', Decimal: byte(o.Decimal), Threads: o.Threads})
+	var s *sheet.Sheet
+	text, _, err = sheet.Decode(text, "")
+	if err == nil {
+		options := sheet.Options{Worksheet: true, Decimal: byte(o.Decimal), KeepText: o.keepText, Threads: o.Threads}
+		s, err = sheet.Parse(ctx, text, options)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("worksheet %q: %w", name, err)
 	}

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -41,6 +42,11 @@ func (r *reading) coordinate(column int) (*coordinate, error) {
 	}
 	r.indexed[column] = c
 	return c, nil
+}
+
+// isSorted reports rows that never turn back along the axis, though they may stand still.
+func (c *coordinate) isSorted() bool {
+	return slices.IsSorted(c.index) || slices.IsSortedFunc(c.index, func(a, b int32) int { return cmp.Compare(b, a) })
 }
 
 func (c *coordinate) indexMonotone(rows []float64) {

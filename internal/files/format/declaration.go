@@ -37,9 +37,10 @@ func readDeclaration(s *sheet.Sheet) declaration {
 		case line[0] == '@' && (words[0] == "xaxis" || words[0] == "yaxis") && words[1] == "label":
 			d.program, d.dims = "Grace", 1
 			name(int(words[0][0]-'x'), line)
-		case line[0] == '@' && words[1] == "legend" && strings.HasPrefix(words[0], "s"):
-			if set, err := strconv.ParseUint(words[0][1:], 10, 16); err == nil {
-				name(int(set)+1, line)
+		case line[0] == '@' && words[1] == "legend":
+			// Each column after the first is a set of its own, unless & parts the sets.
+			if set, _, ok := sheet.Legend(line); ok && (s.Sets == 1 || set == s.Set) {
+				name(set-s.Set+1, line)
 			}
 		case line[0] == '@' && strings.EqualFold(words[0], "TYPE") && words[1] != "xyz":
 			d.program, d.dims = "Grace", 1

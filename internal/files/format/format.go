@@ -3,16 +3,18 @@
 //
 // Reading takes these steps:
 //
-//  1. The first bytes tell the format (read.go), after any gzip is undone (source.go).
-//  2. A binary format gives named arrays (containers.go, array.go), among which the values and
-//     their axes are found (archive.go). Text and worksheets give a rectangle of numbers (package sheet).
+//  1. The contents tell the format (detect.go, foreign.go), after any gzip is undone (source.go).
+//  2. The file is decoded (read.go) into one of four things. Named arrays (containers.go, octave.go, array.go)
+//     are searched for the values and their axes (archive.go). Some formats state their grid (grids.go),
+//     and some are meshes (mesh.go). Text and worksheets give a rectangle of numbers (package sheet),
+//     which rows.go returns as it is, and which otherwise goes on to the next steps.
 //  3. Comments may declare the columns (declaration.go). Row and column numbers are dropped (labels.go).
 //  4. Ordered lists of rules decide how the rectangle holds the function: rules.go first, then
 //     rules_headerless.go and rules_nodes.go. They weigh names (columns.go), what the first columns
 //     look like (leading.go), and whether those form a grid (coordinate.go, lattice.go, even.go).
 //  5. The values are put on their grid (matrix.go, nodes.go).
 //
-// write.go, write_text.go and write_vtk.go write.
+// write.go and the write_*.go files write.
 package format
 
 import (
@@ -27,11 +29,14 @@ import (
 
 // Dataset is fenchel.Dataset, which documents it, with Axes and Values in place of Grid.
 type Dataset struct {
-	Axes, Points   [][]float64
-	Values         []float64
-	Names          []string
-	Fields         []Field
-	HasCoordinates bool
+	Axes, Points      [][]float64
+	Values            []float64
+	Names             []string
+	Fields            []Field
+	HasCoordinates    bool
+	CoordinateColumns []int
+	ValueColumn       int
+	Triangles         [][3]int
 	Reading
 
 	layout string // how the file holds the values, for the description
@@ -49,12 +54,14 @@ type Field struct {
 	Data       any
 	Components int
 	Shape      []int
+	Blank      bool
 }
 
 // Table is fenchel.Table, which documents it.
 type Table struct {
-	Names   []string
-	Columns [][]float64
+	Names     []string
+	Columns   [][]float64
+	Triangles [][3]int
 	Reading
 }
 

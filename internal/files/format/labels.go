@@ -59,25 +59,24 @@ func dropDefaultLabels(s *sheet.Sheet, o Options) (matrix bool) {
 	if s.Named || s.Lines == nil || s.Rows < 2 || len(s.Columns) == 0 || o.Layout == LayoutBordered {
 		return false
 	}
-	dropHeader := func() { s.Cells, s.Lines, s.Rows = s.Cells[len(s.Columns):], s.Lines[1:], s.Rows-1 }
 	switch width := len(s.Columns) - 1; {
 	case s.Numbering == sheet.NumberingLikely && width > 0 && (width > 1 || !startsAxis(s.Column(0))):
 		s.Warnf("%s was taken for a header that numbers the columns; "+
 			"a # before it silences this, and decimal points make it values", s.Line(0))
-		dropHeader()
+		s.DropFirstRow()
 	case s.Numbering != sheet.NumberingNone:
 		s.Warnf("%s was read as values; "+
 			"if it is a header that numbers the columns, put a # before it (decimal points silence this)", s.Line(0))
 	case width == 0 || !math.IsNaN(s.At(0, 0)) || s.Corner != "" || s.Columns[0].Fault != nil ||
 		!countsFromZero(s.Row(0)[1:]):
 	case o.Columns == nil && countsFromZero(s.Column(0)[1:]):
-		dropHeader()
+		s.DropFirstRow()
 		s.Keep(firstColumns(width + 1)[1:])
 		s.OpenCorner, s.CornerFault = false, nil
 		s.Notef("row and column numbers skipped")
 		return s.Rows <= 2*width || width > grid.MaxDims+1
 	case width == 1 || o.Columns != nil:
-		dropHeader()
+		s.DropFirstRow()
 		s.OpenCorner, s.CornerFault = false, nil
 		s.Notef("column numbers skipped")
 	}

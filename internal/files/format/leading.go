@@ -62,6 +62,22 @@ func (r *reading) lead() *leadingColumns {
 	return l
 }
 
+// isCurveWithTies reports first two columns that share enough values to pass for a grid, but fill
+// under half of it, and either climb like a staircase or are too few to be anything but a curve.
+func (r *reading) isCurveWithTies() bool {
+	lead := r.lead()
+	l, err := r.lattice(lead.columns[:2])
+	if err != nil || len(lead.lattice.axes) > 2 || r.isNamed(lead.columns[1], "y") || l.distinct == 0 ||
+		l.fill() >= 0.5 {
+		return false
+	}
+	x, y := l.axes[0], l.axes[1]
+	if x.isSorted() && y.isSorted() {
+		return !x.monotone && !y.monotone
+	}
+	return lead.few && l.shared() && !r.Scattered
+}
+
 // leadingNodes takes the first dims columns for the coordinates and the next for the value.
 // It warns if that choice is doubtful, or if its outcome makes it so.
 func (r *reading) leadingNodes(dims int, doubtful bool) (*Dataset, error) {

@@ -25,8 +25,12 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		name := &d.Names[len(d.Names)-len(columns)+i]
 		*name = cmp.Or(r.Sheet.Columns[column].Name, *name)
 	}
+	d.ValueColumn = r.Sheet.Columns[value].Number
+	for _, column := range columns[:dims] {
+		d.CoordinateColumns = append(d.CoordinateColumns, r.Sheet.Columns[column].Number)
+	}
 	for column, c := range r.Sheet.Columns {
-		if r.Extras && c.Fault == nil && !slices.Contains(columns, column) {
+		if r.Extras && c.Fault == nil && (!c.Empty || c.Name != "") && !slices.Contains(columns, column) {
 			d.Fields = append(d.Fields, Field{Name: columnName(r.Sheet, column), Data: r.Column(column)})
 		}
 	}
@@ -58,7 +62,34 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		}
 		return d, nil
 	}
+	r.warnOfJoinedCurves(d, l)
 	return d, r.place(d, l, columns)
+}
+
+// warnOfJoinedCurves speaks up if the only coordinate starts again after a gap in the lines, and nowhere else.
+// That is how gnuplot parts data sets, and also how some instruments part the sweeps of one.
+func (r *reading) warnOfJoinedCurves(d *Dataset, l *lattice) {
+	x := l.axes[0].index
+	if len(l.axes) > 1 || l.axes[0].monotone || r.Lines == nil || len(x) < 4 {
+		return
+	}
+	rising, second, gaps := x[1] > x[0], 0, 0
+	for row := 1; row < len(x); row++ {
+		gap := r.Lines[row] > r.Lines[row-1]+1
+		if gap {
+			gaps++
+		}
+		if x[row] != x[row-1] && x[row] > x[row-1] != rising {
+			if !gap {
+				return
+			}
+			second = cmp.Or(second, row)
+		}
+	}
+	if second > 0 && 2*gaps < len(x) {
+		d.warnf("%s starts again after a gap, at %s; all rows were taken for one function, "+
+			"so split the file if it holds several", d.Names[0], r.Line(second))
+	}
 }
 
 func (r *reading) nameColumns(columns []int) string {

@@ -18,6 +18,7 @@ type Options struct {
 	NaN       NaNRule
 	Repeats   RepeatRule
 	Scattered bool
+	Meshes    bool
 	Extras    bool
 	Even      bool
 	Decimal   rune

@@ -1,37 +1,63 @@
 package format
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
 	"example.org/fenchel/internal/advice"
-	"example.org/fenchel/internal/files/format/matfile"
-	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/files/format/sheet"
+	"example.org/fenchel/internal/files/meshio"
+	"example.org/fenchel/internal/grid"
 )
 
-// contents is a decoded file: named arrays, or a sheet of rows.
+// contents is a decoded file. One of arrays, sheet, grid and mesh is set.
 type contents struct {
 	kind   string // for the description
+	notes  []advice.Message
 	arrays *archive
 	sheet  *sheet.Sheet
+	grid   *Dataset
+	mesh   *meshio.Mesh
+}
+
+// dataset finds the function in the contents.
+func (c *contents) dataset(ctx context.Context, o Options) (*Dataset, error) {
+	switch {
+	case c.arrays != nil:
+		return c.arrays.dataset(ctx, o)
+	case c.mesh != nil:
+		return meshDataset(c.mesh, o)
+	case c.grid != nil && o.Columns == nil:
+		return c.grid, ApplyNaNRule(o.NaN, c.grid.Values, (&grid.Grid{Axes: c.grid.Axes}).DescribeNode)
+	}
+	s, err := c.table(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	return interpret(s, o)
+}
+
+// table returns the contents as rows and columns.
+func (c *contents) table(ctx context.Context, o Options) (_ *sheet.Sheet, err error) {
+	switch {
+	case c.arrays != nil:
+		c.sheet, err = c.arrays.sheet(ctx, o)
+	case c.grid != nil:
+		c.sheet, err = gridSheet(c.grid)
+	case c.mesh != nil:
+		c.sheet = meshSheet(c.mesh)
+	}
+	return c.sheet, err
 }
 
 // Read reads a grid, or points if the options allow them, from a file of any format.
 func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
-	c, err := decode(ctx, r, &o)
+	c, err := decode(ctx, r, &request{Options: &o})
 	if err != nil {
 		return nil, err
 	}
-	var d *Dataset
-	if c.arrays != nil {
-		d, err = c.arrays.dataset(ctx, o)
-	} else {
-		d, err = interpret(c.sheet, o)
-	}
+	d, err := c.dataset(ctx, o)
 	if err != nil {
 		return nil, err
 	}
@@ -51,14 +77,14 @@ func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
 
 // ReadTable reads the columns of a file of any format.
 func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
-	c, err := decode(ctx, r, &o)
-	if err == nil && c.arrays != nil {
-		c.sheet, err = c.arrays.sheet(ctx, o)
-	}
+	c, err := decode(ctx, r, &request{Options: &o})
 	if err != nil {
 		return nil, err
 	}
-	s := c.sheet
+	s, err := c.table(ctx, o)
+	if err != nil {
+		return nil, err
+	}
 	dropDefaultLabels(s, o)
 	dropRowNumbers(s, o)
 	columns, err := pickColumns(s, o.Columns)
@@ -66,6 +92,9 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 		return nil, err
 	}
 	for i, c := range s.Columns {
+		if o.Columns == nil && c.Empty && c.Name == "" {
+			continue // it only keeps others apart
+		}
 		if o.Columns == nil && (!c.Labels || hasNumber(s, i)) {
 			columns = append(columns, i)
 		} else if o.Columns == nil {
@@ -77,6 +106,10 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 	}
 	t := &Table{Reading: Reading{Warnings: s.Warnings}}
 	t.Description = advice.Sprintf("%s of %s (%s)", count(s.Rows, "row"), count(len(columns), "column"), c.describe())
+	if c.mesh != nil {
+		t.Triangles = append([][3]int{}, c.mesh.Triangles...)
+		t.Description = advice.Sprintf("%d vertices (%s)", s.Rows, c.describe())
+	}
 	for _, column := range columns {
 		t.Names, t.Columns = append(t.Names, columnName(s, column)), append(t.Columns, s.Column(column))
 	}
@@ -84,77 +117,9 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 }
 
 func (c *contents) describe() advice.Message {
-	parts := []advice.Message{advice.Sprintf("%s", c.kind)}
+	parts := append([]advice.Message{advice.Sprintf("%s", c.kind)}, c.notes...)
 	if c.sheet != nil {
 		parts = append(parts, c.sheet.Notes...)
 	}
 	return advice.Join(parts, ", ")
-}
-
-// foreign lists formats that are known by their first bytes and not read, with the remedy.
-var foreign = [][2]string{
-	{"\x89HDF", "an HDF5 file; save the array with numpy.save, or in MATLAB with save -v7"},
-	{"\xd0\xcf\x11\xe0", "an old Excel (.xls) or password-protected workbook; save it as plain .xlsx or CSV"},
-	{"# vtk DataFile", "a VTK file, which is written for ParaView and not read back; use .npz or .csv"},
-	{"BZh", "compressed with bzip2; pipe it through bzcat"},
-	{"\xfd7zXZ", "compressed with xz; pipe it through xzcat"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd; pipe it through zstdcat"},
-	{"PAR1", "a Parquet file; export it as CSV"},
-	{"version https://git-lfs", "a Git LFS pointer, not the data; run git lfs pull"},
-}
-
-func decode(ctx context.Context, r io.Reader, o *Options) (*contents, error) {
-	if err := o.check(); err != nil {
-		return nil, err
-	}
-	if r == nil {
-		return nil, errors.New("the reader is nil")
-	}
-	in, err := newSource(ctx, r)
-	if err != nil {
-		return nil, err
-	}
-	prefix := ""
-	if in.startsWith("\x1f\x8b") {
-		in, err = in.gunzip(ctx)
-		if err != nil {
-			return nil, err
-		}
-		prefix = "gzipped "
-	}
-	c, err := in.decode(ctx, *o)
-	if err != nil {
-		return nil, err
-	}
-	c.kind = prefix + c.kind
-	return c, nil
-}
-
-func (in *source) decode(ctx context.Context, o Options) (*contents, error) {
-	for _, format := range foreign {
-		if in.startsWith(format[0]) {
-			return nil, errors.New("this is " + format[1])
-		}
-	}
-	switch {
-	case len(in.head) == 0:
-		return nil, errors.New("it is empty")
-	case in.startsWith(npy.Magic), bytes.HasPrefix([]byte(npy.Magic), in.head):
-		return openNPY(in, o)
-	case in.startsWith("PK\x03\x04"), in.startsWith("PK\x05\x06"):
-		return openZip(ctx, in, o)
-	case matfile.Is(in.head):
-		return openMAT(in)
-	case !sheet.IsText(in.head):
-		return nil, errors.New("this is neither text nor a .npy, .npz, .xlsx or level 5 .mat file")
-	case o.Array != "":
-		return nil, advice.Errorf("%s is for .npz, .mat and .xlsx files, and this is text; pick from it with %s",
-			optionArray, optionColumns)
-	}
-	text, err := in.all()
-	if err != nil {
-		return nil, err
-	}
-	s, err := sheet.Parse(ctx, text, sheet.Options{Decimal: byte(o.Decimal), Encoding: o.Encoding, Threads: o.Threads})
-	return &contents{kind: "text", sheet: s}, err
 }

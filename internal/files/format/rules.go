@@ -3,6 +3,7 @@ package format
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.org/fenchel/internal/files/format/sheet"
@@ -158,6 +159,15 @@ var layoutRules = []rule{
 		},
 		read:    (*reading).inferNodes,
 		example: example{text: "t E/5 7/6 9", result: "[[5 6]] [7 9]"},
+	},
+	{
+		name: "labels, which no matrix has, under commented names or beside two columns",
+		applies: func(r *reading) bool {
+			hasLabels := slices.ContainsFunc(r.Sheet.Columns, func(c sheet.Column) bool { return c.Labels })
+			return hasLabels && (r.NamedByComment || len(r.numericColumns()) == 2)
+		},
+		read:    (*reading).inferNodes,
+		example: example{text: "# phase t E/ice 6 9/water 5 7", result: "[[6 5]] [9 7]"},
 	},
 	{
 		name:    "one row",

@@ -70,6 +70,17 @@ var nodeRules = []rule{
 		example: example{text: "a b E/inf 5 7/1 6 9", refusal: "the coordinate is empty or not finite"},
 	},
 	{
+		// A ROC curve takes each coordinate several times, and so seems to lie on a grid.
+		name:    "a curve with ties, which would make a mostly empty grid",
+		applies: (*reading).isCurveWithTies,
+		read:    func(r *reading) (*Dataset, error) { return r.leadingNodes(1, true) },
+		example: example{
+			text:    "fpr tpr cut/0 0 9/0 0.5 8/0.25 0.5 7/0.25 0.75 6/0.5 0.75 5/0.5 1 4/1 1 3",
+			options: Options{Repeats: RepeatsHighest},
+			result:  "[[0 0.25 0.5 1]] [0.5 0.75 1 1]", warning: `2 "tpr" was taken for the value`,
+		},
+	},
+	{
 		name:    "two or more leading columns on a grid",
 		applies: func(r *reading) bool { return len(r.lead().lattice.axes) > 1 },
 		read:    func(r *reading) (*Dataset, error) { return r.leadingNodes(len(r.lead().lattice.axes), false) },

@@ -102,6 +102,9 @@ func (f Field) width() int { return max(f.Components, 1) }
 
 // length is the number of elements, or -1 if Data has a wrong type.
 func (f Field) length() int {
+	if texts, ok := f.Data.([]string); ok {
+		return len(texts)
+	}
 	t, raw, ok := npy.Raw(f.Data)
 	if !ok {
 		return -1
@@ -138,7 +141,8 @@ func checkFields(fields []Field, nodes int) error {
 		}
 		switch {
 		case f.length() < 0:
-			return fmt.Errorf("field %q is a %T; use a slice of float64, int32, int64, int or bool", f.Name, f.Data)
+			return fmt.Errorf("field %q is a %T; use a slice of float64, int32, int64, int, bool or string",
+				f.Name, f.Data)
 		case f.length() != want || slices.ContainsFunc(f.Shape, func(n int) bool { return n < 0 }):
 			return fmt.Errorf("field %q has %d elements, and needs %d", f.Name, f.length(), want)
 		}
@@ -162,10 +166,11 @@ func WriteTable(w io.Writer, extension string, columns []Field) error {
 	if extension == ".npz" {
 		return writeNPZ(w, []int{t.rows}, columns)
 	}
-	t.add(columns...)
 	if extension != ".npy" {
+		t.add(columns...)
 		return t.write(w, extension)
 	}
+	t.add(slices.DeleteFunc(slices.Clone(columns), Field.isText)...)
 	matrix := make([]float64, 0, t.rows*len(t.columns))
 	for row := range t.rows {
 		for _, c := range t.columns {
@@ -220,7 +225,7 @@ func scalarNotes(fields []Field) []string {
 	var notes []string
 	for _, f := range fields {
 		if f.Shape != nil && len(f.Shape) == 0 {
-			notes = append(notes, oneLine(f.Name)+" = "+strings.Trim(fmt.Sprint(f.Data), "[]"))
+			notes = append(notes, oneLine(f.Name)+" = "+oneLine(strings.Trim(fmt.Sprint(f.Data), "[]")))
 		}
 	}
 	return notes

@@ -26,6 +26,8 @@ type textTable struct {
 type textColumn struct {
 	name          string
 	element       func(i int) float64
+	texts         []string // in place of element
+	blank         bool     // NaN is an empty cell
 	length        int
 	first, stride int
 	repeat        int // on an axis, the number of consecutive rows that share a coordinate
@@ -48,8 +50,13 @@ func (t *textTable) add(fields ...Field) {
 			} else if f.width() > 1 {
 				name += "_" + strconv.Itoa(k+1)
 			}
-			t.columns = append(t.columns,
-				textColumn{name: name, element: f.element(), length: f.length(), first: k, stride: f.width()})
+			c := textColumn{name: name, blank: f.Blank, length: f.length(), first: k, stride: f.width()}
+			if f.isText() {
+				c.texts = f.Data.([]string)
+			} else {
+				c.element = f.element()
+			}
+			t.columns = append(t.columns, c)
 		}
 	}
 }
@@ -135,8 +142,17 @@ func (t *textTable) appendRows(text []byte, lo, hi int, separator byte) []byte {
 			text = append(text, '\n')
 		}
 		for i := range t.columns {
-			v := t.columns[i].at(row)
-			if last := above[i]; row > lo && last.bits == math.Float64bits(v) {
+			c := &t.columns[i]
+			if c.texts != nil {
+				text = append(appendTextCell(text, c.texts[c.first+row*c.stride], separator), separator)
+				continue
+			}
+			v := c.at(row)
+			if c.blank && math.IsNaN(v) && separator != ' ' {
+				text = append(text, separator)
+				continue
+			}
+			if last := above[i]; last.end > 0 && last.bits == math.Float64bits(v) {
 				text = append(text, text[last.start:last.end]...)
 			} else {
 				start := len(text)

@@ -44,9 +44,11 @@ func writeVTK(out io.Writer, d *Dataset, fields []Field) error {
 		})
 		fmt.Fprintln(w)
 	}
-	fmt.Fprintf(w, "POINT_DATA %d\nSCALARS %s double 1\nLOOKUP_TABLE default\n", len(d.Values), vtkName(fields[0].Name))
+	names := vtkNames{}
+	fmt.Fprintf(w, "POINT_DATA %d\nSCALARS %s double 1\nLOOKUP_TABLE default\n",
+		len(d.Values), names.add(fields[0].Name))
 	array(fields[0], 1)
-	extras := slices.DeleteFunc(slices.Clone(fields[1:]), func(f Field) bool { return f.Shape != nil })
+	extras := slices.DeleteFunc(slices.Clone(fields[1:]), func(f Field) bool { return f.Shape != nil || f.isText() })
 	if len(extras) > 0 {
 		fmt.Fprintf(w, "FIELD extras %d\n", len(extras))
 	}
@@ -55,7 +57,7 @@ func writeVTK(out io.Writer, d *Dataset, fields []Field) error {
 		if width == 2 && dims == 2 {
 			width = 3 // ParaView draws arrows only for vectors of three components
 		}
-		fmt.Fprintf(w, "%s %d %d double\n", vtkName(f.Name), width, len(d.Values))
+		fmt.Fprintf(w, "%s %d %d double\n", names.add(f.Name), width, len(d.Values))
 		array(f, width)
 	}
 	return w.Flush()
@@ -117,6 +119,18 @@ func (w vtkWriter) vertices(points [][]float64) func(visit func(node int)) {
 	})
 	fmt.Fprintln(w)
 	return eachNode
+}
+
+// vtkNames keeps names apart, because an array replaces an earlier one of the same name in ParaView.
+type vtkNames map[string]bool
+
+func (taken vtkNames) add(name string) string {
+	escaped := vtkName(name)
+	for k := 2; taken[escaped]; k++ {
+		escaped = fmt.Sprintf("%.240s_%d", vtkName(name), k)
+	}
+	taken[escaped] = true
+	return escaped
 }
 
 // vtkName escapes a name as VTK's own writer does, within the 255 bytes that its reader takes.

@@ -1,27 +1,8 @@
 package meshio
 
-import (
-	"bytes"
-	"io"
-)
-
-// ReadSurface reads a Gmsh file, which starts with a $ section, or else an OBJ file.
-func ReadSurface(r io.Reader) (*Mesh, error) {
-	var head bytes.Buffer
-	lines := newLineReader(io.TeeReader(r, &head))
-	if lines.next(); lines.err != nil {
-		return nil, lines.err
-	}
-	r = io.MultiReader(&head, r)
-	if lines.fields != nil && lines.fields[0][0] == '$' {
-		return ReadGmsh(r)
-	}
-	return ReadOBJ(r)
-}
-
-// Graph views the mesh as a function over the x-y plane, with Values or else z as its
-// values. Vertices that are in no triangle are left out, unless there are no triangles.
-func (m *Mesh) Graph() (vertices [][2]float64, triangles [][3]int, values []float64) {
+// Graph views the mesh as a function over the x-y plane, with the values of a view,
+// or z if that is nil. Vertices that are in no triangle are left out, unless there are no triangles.
+func (m *Mesh) Graph(view *View) (vertices [][2]float64, triangles [][3]int, values []float64) {
 	used, renumbered := make([]bool, len(m.Vertices)), make([]int, len(m.Vertices))
 	for _, corners := range m.Triangles {
 		used[corners[0]], used[corners[1]], used[corners[2]] = true, true, true
@@ -30,8 +11,8 @@ func (m *Mesh) Graph() (vertices [][2]float64, triangles [][3]int, values []floa
 		if !used[v] && len(m.Triangles) > 0 {
 			continue
 		}
-		if m.Values != nil {
-			p[2] = m.Values[v]
+		if view != nil {
+			p[2] = view.Values[v]
 		}
 		renumbered[v] = len(vertices)
 		vertices, values = append(vertices, [2]float64{p[0], p[1]}), append(values, p[2])

@@ -1,6 +1,7 @@
-// Package meshio reads and writes triangle meshes. It reads Wavefront OBJ (obj.go), Gmsh (gmsh.go)
-// and STL (stl.go), with one reader of lines for their text (lines.go), and writes OBJ and STL
-// (write.go). graph.go views a mesh as a function over the plane.
+// Package meshio reads and writes triangle meshes. It reads Wavefront OBJ (obj.go), Gmsh (gmsh.go,
+// gmsh_binary.go, gmsh_mesh.go) and STL (stl.go), with one reader of lines for their text (lines.go),
+// and writes OBJ and STL (write.go). detect.go knows each format by its contents, and graph.go
+// views a mesh as a function over the plane.
 package meshio
 
 import "gonum.org/v1/gonum/spatial/r3"
@@ -9,8 +10,15 @@ import "gonum.org/v1/gonum/spatial/r3"
 type Mesh struct {
 	Vertices  [][3]float64
 	Triangles [][3]int
-	// Values is the file's first scalar field on the vertices, if it has one; NaN where it is silent.
-	Values []float64
+	Views     []*View
+}
+
+// View is a scalar field on the vertices, which a Gmsh file may hold.
+type View struct {
+	Name, Section string
+	Values        []float64 // NaN where it is silent
+	// Jump is how far the values that elements give to one vertex lie from their mean, at most; 0 if they agree.
+	Jump float64
 }
 
 // addPolygon cuts a face into a fan of triangles, from a corner that sees all of it if there is one.

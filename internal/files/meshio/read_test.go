@@ -46,7 +46,7 @@ func TestReadersAgreeInEveryEncoding(t *testing.T) {
 
 func TestGmshNodeData(t *testing.T) {
 	m, err := ReadGmsh(strings.NewReader(squareText(t, "square22.msh")))
-	if err != nil || m.Values[0] != 7 || m.Values[4] != -1.5 || !math.IsNaN(m.Values[1]) {
+	if err != nil || m.Views[0].Values[0] != 7 || m.Views[0].Values[4] != -1.5 || !math.IsNaN(m.Views[0].Values[1]) {
 		t.Errorf("%v, %v", m, err)
 	}
 }
@@ -99,8 +99,8 @@ func FuzzReadOBJAndGmsh(f *testing.F) {
 					t.Fatalf("triangle %v among %d vertices", triangle, len(m.Vertices))
 				}
 			}
-			if m.Values != nil && len(m.Values) != len(m.Vertices) {
-				t.Fatalf("%d values for %d vertices", len(m.Values), len(m.Vertices))
+			if m.Views != nil && len(m.Views[0].Values) != len(m.Vertices) {
+				t.Fatalf("%d values for %d vertices", len(m.Views[0].Values), len(m.Vertices))
 			}
 		}
 	})

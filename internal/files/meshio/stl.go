@@ -15,12 +15,13 @@ import (
 const (
 	stlHeaderBytes   = 80
 	stlTriangleBytes = 50
+	stlPeek          = 512 // bytes that tell binary from text
 )
 
 // ReadSTL reads an ASCII or binary STL file, and joins the corners that coincide. It ignores normals.
 func ReadSTL(r io.Reader) (*Mesh, error) {
 	buffered := bufio.NewReader(r)
-	start, err := buffered.Peek(512)
+	start, err := buffered.Peek(stlPeek)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}

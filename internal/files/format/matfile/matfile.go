@@ -45,21 +45,12 @@ const (
 
 var errTruncated = errors.New("the .mat file is truncated or damaged")
 
-// Is reports whether a file with these first bytes is MATLAB's, of level 5 or later.
+// Is reports whether a file with these first bytes is MATLAB's, of level 5.
 func Is(head []byte) bool {
-	if bytes.HasPrefix(head, []byte("MATLAB 5.0 MAT-file")) || bytes.HasPrefix(head, []byte("MATLAB 7.3 MAT-file")) {
+	if bytes.HasPrefix(head, []byte("MATLAB 5.0 MAT-file")) {
 		return true
 	}
 	return len(head) >= headerSize && (string(head[124:128]) == "\x00\x01IM" || string(head[124:128]) == "\x01\x00MI")
-}
-
-// CheckVersion refuses version 7.3, which is HDF5.
-func CheckVersion(head []byte) error {
-	if bytes.HasPrefix(head, []byte("MATLAB 7.3")) {
-		return errors.New("this is a version 7.3 .mat file, which is HDF5; " +
-			"load it in MATLAB and save it again with save('name.mat', '-v7')")
-	}
-	return nil
 }
 
 // Variable is an array in a file. Its first index runs fastest.

@@ -66,8 +66,11 @@ func (h Header) ReadAll(
 	return context.Cause(ctx)
 }
 
-// Write stores a row-major slice of a type that Raw takes, without copying it.
+// Write stores a row-major slice of a type that Raw takes, without copying it, or a []string.
 func Write(w io.Writer, data any, shape []int) error {
+	if texts, ok := data.([]string); ok {
+		return writeStrings(w, texts, shape)
+	}
 	t, raw, ok := Raw(data)
 	h := Header{Type: t, Shape: shape}
 	if !ok || len(raw) != h.Len()*t.Size {

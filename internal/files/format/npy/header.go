@@ -105,9 +105,11 @@ func parseDictionary(text string) (h Header, err error) {
 	if !ok {
 		return h, damaged("descr")
 	}
-	h.Type, err = parseType(descr)
-	if err != nil {
-		return h, err
+	// The shape of an array of text is returned with the error.
+	var typeErr error
+	h.Type, typeErr = parseType(descr)
+	if typeErr != nil && !h.Type.isText() {
+		return h, typeErr
 	}
 	h.Fortran = strings.Contains(text, "'fortran_order':True")
 	if !h.Fortran && !strings.Contains(text, "'fortran_order':False") {
@@ -124,7 +126,7 @@ func parseDictionary(text string) (h Header, err error) {
 		}
 		h.Shape = append(h.Shape, int(n))
 	}
-	return h, nil
+	return h, typeErr
 }
 
 // Bytes returns the header as a version 1 file starts, padded to a multiple of 64 bytes.

@@ -44,6 +44,9 @@ func parseType(descr string) (Type, error) {
 	if slices.Contains(sizes[t.Kind], t.Size) {
 		return t, nil
 	}
+	if t.Kind == 'U' {
+		t.Size *= runeBytes
+	}
 	names := map[byte]string{
 		'O': "an object", 'c': "a complex", 'U': "a string", 'S': "a string", 'M': "a datetime", 'm': "a timedelta",
 		'V': "a void",
@@ -56,6 +59,9 @@ func parseType(descr string) (Type, error) {
 
 func (t Type) descr() string {
 	order := '<'
+	if t.Kind == 'U' {
+		return fmt.Sprintf("<U%d", t.Size/runeBytes)
+	}
 	if t.Size == 1 {
 		order = '|'
 	} else if t.BigEndian {
@@ -145,40 +151,6 @@ func half(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&31), bits&1023
 	significand := fraction | uint16(min(exponent, 1))<<10
 	return assemble(bits>>15 == 1, exponent == 31, fraction == 0, float64(significand), max(exponent, 1)-25)
-}
-
-// decodeLongDoubles reads NumPy's longdouble, which is the x87 80-bit format padded
-// with arbitrary bytes on x86, and IEEE binary128 elsewhere. The file does not say
-// which. An x87 number has its leading significand bit set exactly when its
-// exponent is not zero; data that break this rule, or that would all be far out of
-// range, are binary128.
-func decodeLongDoubles(dst []float64, src []byte, t Type) {
-	if t.BigEndian {
-		swapBytes(src, t.Size)
-	}
-	le := binary.LittleEndian
-	x87, zeros, anyHigh := true, true, false
-	for rest := src; len(rest) > 0 && t.Size == 16; rest = rest[16:] {
-		low, exponent := le.Uint64(rest), le.Uint16(rest[8:])&0x7fff
-		inRange := exponent == 0x7fff || exponent > 0x3fff-2000 && exponent < 0x3fff+2000
-		x87 = x87 && (low == 0 && exponent == 0 || low>>63 == 1 && inRange)
-		zeros = zeros && low == 0
-		high := le.Uint16(rest[14:]) & 0x7fff
-		anyHigh = anyHigh || high > 0x3fff-64 && high < 0x3fff+64
-	}
-	x87 = t.Size == 12 || x87 && (!zeros || !anyHigh)
-	for i := range dst {
-		element := src[i*t.Size:]
-		low := le.Uint64(element)
-		top, significand := le.Uint16(element[8:]), low
-		if !x87 {
-			high := le.Uint64(element[8:])
-			top = uint16(high >> 48)
-			significand = 1<<63 | high<<16>>1 | low>>49 | min(low<<15, 1) // the last bit keeps rounding right
-		}
-		dst[i] = assemble(top>>15 == 1, top&0x7fff == 0x7fff, significand<<1 == 0, float64(significand),
-			int(top&0x7fff)-0x3fff-63)
-	}
 }
 
 // Raw views a []float64, []int32, []int64, []int or []bool as bytes. ok is false for any other value.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -24,11 +25,14 @@ type block struct {
 	cells     []float64 // room for the rows; if it fills, some row is too short
 	lines     []int32
 	rows      int
+	lastRow   int // its line
 
 	shortest, widest rowWidth // counting empty cells at the end, and not counting them
 	emptyLines       []int32
 	filled           []bool
-	faults           map[int]fault
+	faults           map[int]fault // the first of each column
+	errorCells       map[int]fault // likewise
+	hashRow          fault         // the first comment that could be a row with a label such as #3
 }
 
 type rowWidth struct{ cells, line int }
@@ -61,10 +65,11 @@ func (s *Sheet) parseBody(ctx context.Context, text []byte, t *top, d dialect, t
 		}).shortest
 		widest := slices.MaxFunc(blocks, func(a, b *block) int { return a.widest.cells - b.widest.cells }).widest
 		if shortest.cells < widest.cells {
-			return raggedError(shortest, widest, t)
+			return raggedError(shortest, widest, t, lastRow(blocks))
 		}
 		if widest.cells <= width {
 			s.gather(blocks, width, t.margin, d)
+			s.warnOfOddCells(blocks, t)
 			return nil
 		}
 		width = widest.cells // the last columns were empty in most rows
@@ -81,7 +86,7 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 	var below [][]byte
 	for line := range bytes.Lines(rest) {
 		line = bytes.TrimSuffix(line, []byte{'\n'})
-		if !isEmpty(line) && !isComment(line) {
+		if !isEmpty(line) && !d.isComment(line) {
 			below = d.split(line)
 			break
 		}
@@ -99,14 +104,25 @@ func (s *Sheet) findCorner(first, rest []byte, t *top, d dialect) []byte {
 	return first
 }
 
-func raggedError(shortest, widest rowWidth, t *top) error {
+// lastRow returns the line of the last row.
+func lastRow(blocks []*block) (line int) {
+	for _, b := range blocks {
+		line = max(line, b.lastRow)
+	}
+	return line
+}
+
+func raggedError(shortest, widest rowWidth, t *top, lastRow int) error {
 	odd, other := shortest, widest
 	if shortest.cells == t.width {
 		odd, other = widest, shortest
 	}
-	return fmt.Errorf("line %d, column %d: the row has %d %s, and line %d has %d; "+
-		"the file is truncated, or the row is not data and needs a # before it",
-		odd.line, min(odd.cells, other.cells)+1, odd.cells, plural(odd.cells, "cell"), other.line, other.cells)
+	cause := "the row is damaged, or it is not data and needs a # before it, or the file holds several tables"
+	if odd.line == lastRow && odd.cells < other.cells {
+		cause = "the file is truncated, or the row is not data and needs a # before it"
+	}
+	return fmt.Errorf("line %d, column %d: the row has %d %s, and line %d has %d; %s",
+		odd.line, min(odd.cells, other.cells)+1, odd.cells, plural(odd.cells, "cell"), other.line, other.cells, cause)
 }
 
 // cutBlocks puts the first row in a block of its own, and cuts the rest at line ends.
@@ -142,7 +158,8 @@ func (s *Sheet) allocate(blocks []*block, width, textSize int) error {
 }
 
 func (b *block) parse(d dialect, width int) {
-	b.shortest.cells, b.filled, b.faults = math.MaxInt, make([]bool, width), map[int]fault{}
+	b.shortest.cells, b.filled = math.MaxInt, make([]bool, width)
+	b.faults, b.errorCells = map[int]fault{}, map[int]fault{}
 	for offset, number := 0, b.firstLine; offset < len(b.text); number++ {
 		var line []byte
 		line, offset = cutLine(b.text, offset)
@@ -151,7 +168,10 @@ func (b *block) parse(d dialect, width int) {
 				b.emptyLines = append(b.emptyLines, int32(number))
 				continue
 			}
-			if isComment(line) {
+			if d.isComment(line) {
+				if b.hashRow.cell == nil && d.couldBeRow(line, width) {
+					b.hashRow = fault{number, line}
+				}
 				continue
 			}
 		}
@@ -160,6 +180,7 @@ func (b *block) parse(d dialect, width int) {
 			row, b.lines[b.rows] = b.cells[b.rows*width:][:width], int32(number)
 			b.rows++
 		}
+		b.lastRow = number
 		cells, used := b.parseRow(d, line, number, row)
 		if cells < b.shortest.cells {
 			b.shortest = rowWidth{cells, number}
@@ -167,6 +188,38 @@ func (b *block) parse(d dialect, width int) {
 		if used > b.widest.cells {
 			b.widest = rowWidth{used, number}
 		}
+	}
+}
+
+// couldBeRow reports a comment that would be a row with numbers, if its first character were part of a label.
+func (d dialect) couldBeRow(comment []byte, width int) bool {
+	comment = trim(comment)
+	if len(comment) < 2 || d.isBlank(comment[1]) {
+		return false
+	}
+	cells := d.split(comment[1:])
+	return len(cells) == width && slices.ContainsFunc(cells[1:], d.isNumber)
+}
+
+// warnOfOddCells speaks of a worksheet's error cells, and of a comment that looks like a row.
+func (s *Sheet) warnOfOddCells(blocks []*block, t *top) {
+	var hashRow fault
+	for _, b := range blocks {
+		for _, column := range slices.Sorted(maps.Keys(b.errorCells)) {
+			f := b.errorCells[column]
+			if s.errorCells == nil {
+				s.errorCells = map[[2]int]string{}
+				s.Warnf("line %d, column %d is %s; error cells count as NaN", f.line, column+1, f.cell)
+			}
+			s.errorCells[[2]int{f.line, column + 1}] = string(f.cell)
+		}
+		if hashRow.cell == nil {
+			hashRow = b.hashRow
+		}
+	}
+	if hashRow.cell != nil && t.labels[0] {
+		s.Warnf("line %d, %s, was taken for a comment; if it is a row, put its label in double quotes "+
+			"(a blank after the first character silences this)", hashRow.line, quote(trim(hashRow.cell)))
 	}
 }
 
@@ -192,8 +245,12 @@ func (b *block) parseRow(d dialect, line []byte, number int, row []float64) (cel
 			v, ok = d.number(cell)
 			if !ok {
 				v = math.NaN()
-				if _, known := b.faults[cells]; !known && len(cell) > 0 && cells < len(row) {
-					b.faults[cells] = fault{number, cell}
+				faults := b.faults
+				if d.isErrorCell(cell) {
+					faults = b.errorCells
+				}
+				if _, known := faults[cells]; !known && len(cell) > 0 && cells < len(row) {
+					faults[cells] = fault{number, cell}
 				}
 			}
 			length = len(cell)
@@ -256,11 +313,13 @@ func (s *Sheet) gather(blocks []*block, width, margin int, d dialect) {
 func (d dialect) explain(f fault, column int) error {
 	cause := "is not a number"
 	switch {
-	case dialect{d.separator, d.decimal, true}.isNumber(f.cell),
-		dialect{d.separator, '.' + ',' - d.decimal, true}.isNumber(f.cell):
+	case dialect{separator: d.separator, decimal: d.decimal, grouped: true}.isNumber(f.cell),
+		dialect{separator: d.separator, decimal: '.' + ',' - d.decimal, grouped: true}.isNumber(f.cell):
 		return advice.Errorf("line %d, column %d: %s does not go with %q as the decimal mark; "+
 			"correct it, or pass %s or %s",
 			f.line, column+1, quote(f.cell), string(rune(d.decimal)), decimalPoint, decimalComma)
+	case string(f.cell) == Uncalculated:
+		return fmt.Errorf("line %d, column %d: %w", f.line, column+1, errUncalculated)
 	case len(bytes.Trim(f.cell, "*")) == 0:
 		cause = "is Fortran's sign for a number too wide for its field"
 	case overflows(f.cell):

@@ -10,6 +10,7 @@ type dialect struct {
 	separator byte // ' ' stands for any run of blanks
 	decimal   byte
 	grouped   bool // the other of point and comma stands between thousands
+	worksheet bool // see worksheet.go
 }
 
 func (d dialect) isBlank(c byte) bool {
@@ -124,9 +125,25 @@ func (d dialect) split(line []byte) [][]byte {
 	return cells[:used]
 }
 
+// countCells includes the empty cells at the end.
+func (d dialect) countCells(line []byte) (cells int) {
+	for range d.cells(line) {
+		cells++
+	}
+	return cells
+}
+
+var spreadsheetErrors = []string{
+	"#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!",
+	"#BLOCKED!", "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#PYTHON!", "#GETTING_DATA", "#ERROR!", Uncalculated,
+}
+
 // isSpreadsheetError reports a value such as #N/A or #DIV/0!, which is no comment.
 func isSpreadsheetError(text []byte) bool {
-	for _, name := range []string{"#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NULL!"} {
+	if len(text) == 0 || text[0] != '#' {
+		return false
+	}
+	for _, name := range spreadsheetErrors {
 		if bytes.HasPrefix(text, []byte(name)) {
 			return true
 		}
@@ -134,11 +151,16 @@ func isSpreadsheetError(text []byte) bool {
 	return false
 }
 
+func (d dialect) isComment(line []byte) bool { return !d.worksheet && isComment(line) }
+
 // isComment also knows the directives of .xvg files, comments that a
 // spreadsheet has quoted, and the fence around pasted text.
 func isComment(line []byte) bool {
 	line = bytes.TrimLeft(line, " \t")
 	if len(line) > 1 && line[0] == '"' && line[1] == '#' {
+		if end := closingQuote(line, 0); end > 0 && bytes.ContainsAny(line[end:], "0123456789") {
+			return false // a label such as "#3", with its numbers
+		}
 		line = line[1:]
 	}
 	if len(line) == 0 || isDigit(line[0]) {

@@ -16,7 +16,7 @@ type sample struct {
 	offsets []int
 }
 
-func takeSample(text []byte) *sample {
+func takeSample(text []byte, d dialect) *sample {
 	const (
 		topLines, topBytes = 200, 64 << 10
 		probes, probeBytes = 64, 128 << 10
@@ -27,7 +27,7 @@ func takeSample(text []byte) *sample {
 	take := func(offset int) int {
 		for offset < len(text) {
 			line, next := cutLine(text, offset)
-			if !isEmpty(line) && !isComment(line) {
+			if !isEmpty(line) && !d.isComment(line) {
 				if !slices.Contains(s.offsets, offset) {
 					s.lines, s.offsets, size = append(s.lines, line), append(s.offsets, offset), size+len(line)
 				}
@@ -74,7 +74,8 @@ func (s *sample) score(separator, decimal byte) (score int) {
 	for _, line := range s.lines {
 		cells, numbers, words := 0, 0, 0
 		for cell := range (dialect{separator: separator}).cells(line[:min(len(line), 20*sampledCells)]) {
-			point, comma := dialect{separator, '.', true}, dialect{separator, ',', true}
+			point, comma := dialect{separator: separator, decimal: '.', grouped: true},
+				dialect{separator: separator, decimal: ',', grouped: true}
 			if decimal != ',' && point.isNumber(cell) ||
 				decimal != '.' && comma.isNumber(cell) && isDigit(cell[len(cell)-1]) && cell[0] != ',' {
 				for _, c := range cell {
@@ -124,7 +125,8 @@ func (s *sample) separator(decimal byte) byte {
 
 // splitsNumbers reports whether the separator stands on some line that also has a number.
 func (s *sample) splitsNumbers(separator byte) bool {
-	point, comma := dialect{separator, '.', true}, dialect{separator, ',', true}
+	point, comma := dialect{separator: separator, decimal: '.', grouped: true},
+		dialect{separator: separator, decimal: ',', grouped: true}
 	return slices.ContainsFunc(s.lines, func(line []byte) bool {
 		if bytes.IndexByte(line, separator) < 0 {
 			return false
@@ -143,7 +145,7 @@ func (s *sample) splitsNumbers(separator byte) bool {
 var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}
 
 func (s *Sheet) detectDialect(sample *sample, options Options) (d dialect, err error) {
-	d = dialect{options.Separator, options.Decimal, options.Decimal != 0}
+	d = options.dialect()
 	if d.separator == 0 {
 		d.separator = sample.separator(d.decimal)
 		if d.separator == ',' && d.decimal != '.' {
@@ -161,6 +163,7 @@ func (s *Sheet) detectDialect(sample *sample, options Options) (d dialect, err e
 		if err != nil {
 			return d, err
 		}
+		d.worksheet = options.Worksheet
 	}
 	if d.decimal == ',' {
 		s.Notef("decimal commas")
@@ -228,7 +231,8 @@ func (s *sample) decimalMark(separator byte) (dialect, error) {
 			if !commas && (bytes.IndexByte(cell, '.') < 0 || votes[0] > sampledCells) {
 				continue
 			}
-			point, comma := dialect{separator, '.', true}.isNumber(cell), dialect{separator, ',', true}.isNumber(cell)
+			point, comma := dialect{separator: separator, decimal: '.', grouped: true}.isNumber(cell),
+				dialect{separator: separator, decimal: ',', grouped: true}.isNumber(cell)
 			switch {
 			case point != comma:
 				k := 0
@@ -236,7 +240,7 @@ func (s *sample) decimalMark(separator byte) (dialect, error) {
 					k = 1
 				}
 				votes[k]++
-				grouped[k] = grouped[k] || !dialect{separator, ".,"[k], false}.isNumber(cell)
+				grouped[k] = grouped[k] || !dialect{separator: separator, decimal: ".,"[k]}.isNumber(cell)
 			case point && commas && doubt == nil:
 				doubt = advice.Errorf("%s: the comma in %s could mark decimals or thousands; pass %s or %s",
 					s.place(i, column), quote(cell), decimalComma, decimalPoint)
@@ -245,9 +249,9 @@ func (s *sample) decimalMark(separator byte) (dialect, error) {
 	}
 	switch {
 	case votes[1] > votes[0], votes[0] == 0 && doubt != nil && separator == ';':
-		return dialect{separator, ',', grouped[1]}, nil
+		return dialect{separator: separator, decimal: ',', grouped: grouped[1]}, nil
 	case votes[0] == 0 && doubt != nil:
 		return dialect{}, doubt
 	}
-	return dialect{separator, '.', grouped[0]}, nil
+	return dialect{separator: separator, decimal: '.', grouped: grouped[0]}, nil
 }

@@ -59,20 +59,20 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 	return e, nil
 }
 
-// decode returns UTF-8 in which every line ends with \n, perhaps after \r.
-func (s *Sheet) decode(text []byte, name string) ([]byte, error) {
+// Decode returns UTF-8 in which every line ends with \n, perhaps after \r, and may overwrite text.
+// The notes name any other encoding that the text had.
+func Decode(text []byte, name string) (decoded []byte, notes []advice.Message, err error) {
 	wide, e := wideEncoding(text)
 	note := advice.Sprintf("%s", wide)
-	var err error
 	switch {
 	case e != nil:
 		if len(text)%2 == 1 {
-			return nil, fmt.Errorf("the file is truncated: it ends inside a character of %s", wide)
+			return nil, nil, fmt.Errorf("the file is truncated: it ends inside a character of %s", wide)
 		}
 	case name != "":
 		e, err = namedEncoding(name)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		note = advice.Sprintf("%s", name)
 		text = bytes.TrimPrefix(text, []byte(byteOrderMark))
@@ -83,17 +83,17 @@ func (s *Sheet) decode(text []byte, name string) ([]byte, error) {
 	if e != nil {
 		text, err = e.NewDecoder().Bytes(text)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		s.Notef("%s", note)
+		notes = append(notes, note)
 	}
 	text = bytes.TrimRight(text, "\x1a") // DOS ended files with Ctrl-Z
 	if at := bytes.IndexByte(text, 0); at >= 0 {
-		return nil, fmt.Errorf("line %d has a zero byte, so the file is damaged or is not text",
+		return nil, nil, fmt.Errorf("line %d has a zero byte, so the file is damaged or is not text",
 			1+bytes.Count(text[:at], []byte{'\n'}))
 	}
 	if len(text) == 0 {
-		return nil, errors.New("it is empty")
+		return nil, nil, errors.New("it is empty")
 	}
 	for _, swap := range [][2]string{{byteOrderMark, ""}, {"\u200b", ""}, {"\u2028", "\n"}, {"\u0085", "\n"}} {
 		if bytes.Contains(text, []byte(swap[0])) {
@@ -101,7 +101,7 @@ func (s *Sheet) decode(text []byte, name string) ([]byte, error) {
 		}
 	}
 	endLinesWithNewline(text)
-	return widenNoBreakSpaces(text), nil
+	return widenNoBreakSpaces(text), notes, nil
 }
 
 // endLinesWithNewline turns each \r that does not lead up to a \n into one.

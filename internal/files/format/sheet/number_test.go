@@ -53,7 +53,8 @@ func FuzzNumber(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		length := agreesWithStrconv(t, text)
-		if _, ok := (dialect{';', '.', true}).number([]byte(text)); length > 0 && length == len(text) && !ok {
+		if _, ok := (dialect{separator: ';', decimal: '.', grouped: true}).number([]byte(text)); length > 0 &&
+			length == len(text) && !ok {
 			t.Fatalf("%q is a plain number, and was refused as a cell", text)
 		}
 	})

@@ -1,17 +1,22 @@
 // Package sheet turns delimited text into a rectangle of numbers. It works out how the
-// text is written, and not what the numbers mean. Parse takes these steps:
+// text is written, and not what the numbers mean. The steps are:
 //
-//  1. The text becomes UTF-8 with one kind of line end (encoding.go).
-//  2. A sample of lines tells the separator and the decimal mark (dialect.go).
-//  3. Titles, comments and the header are told from the first row of data (top.go, numbering.go).
-//  4. Threads parse blocks of rows (body.go): they cut cells (cells.go), and read plain
+//  1. Decode makes the text UTF-8 with one kind of line end (encoding.go).
+//  2. Parse picks one of several data sets (sets.go), and finds the table among settings and notes (frame.go).
+//  3. A sample of lines tells the separator and the decimal mark (dialect.go).
+//  4. Titles, comments and the header are told from the first row of data (top.go, numbering.go).
+//  5. Threads parse blocks of rows (body.go): they cut cells (cells.go), and read plain
 //     numbers fast (number.go) and other spellings with care (spelling.go).
+//  6. Cells of text are kept if asked for (texts.go).
+//
+// worksheet.go holds what differs for the cells of a workbook.
 package sheet
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -21,10 +26,20 @@ import (
 
 // Options overrides what Parse would work out.
 type Options struct {
-	Separator byte // ' ' stands for any run of blanks
 	Decimal   byte
-	Encoding  string
+	Worksheet bool   // the text is a worksheet's; see worksheet.go
+	Set       string // picks one of several data sets; see PickSet
+	KeepText  bool   // fill Column.Text and Column.First
 	Threads   int
+}
+
+// dialect is as much as the options settle.
+func (o Options) dialect() dialect {
+	d := dialect{decimal: o.Decimal, grouped: o.Decimal != 0, worksheet: o.Worksheet}
+	if o.Worksheet {
+		d.separator = '\t'
+	}
+	return d
 }
 
 // Sheet is a rectangle of numbers. Empty cells and text are NaN.
@@ -44,12 +59,16 @@ type Sheet struct {
 	EmptyRows   int      // how many were skipped between rows of data
 	EmptyEdges  bool     // rows or columns of empty cells were dropped around the data
 	Numbering   Numbering
+	Set, Sets   int              // which data set this is, from 0, and how many the file has
 	Notes       []advice.Message // how the text was read
 	Warnings    []advice.Message
+
+	errorCells map[[2]int]string // some of those of a worksheet, by line and column from 1
 }
 
 // The options that messages name.
 var (
+	optionArray    = advice.Named("Array")
 	optionEncoding = advice.Named("Encoding")
 	decimalPoint   = advice.Named("Decimal").To("point")
 	decimalComma   = advice.Named("Decimal").To("comma")
@@ -74,6 +93,9 @@ type Column struct {
 	// Fault describes the first cell that is not a number. It matters only if the column is used.
 	Fault     error
 	FaultLine int
+	// With Options.KeepText, Text has every cell if any is text, and First has the first in any case.
+	Text  []string
+	First string
 }
 
 // At returns one cell.
@@ -101,7 +123,49 @@ func (s *Sheet) Line(row int) string {
 
 // Place names a cell for a message.
 func (s *Sheet) Place(row, column int) string {
-	return fmt.Sprintf("%s, column %d", s.Line(row), s.Columns[column].Number)
+	place := fmt.Sprintf("%s, column %d", s.Line(row), s.Columns[column].Number)
+	if s.errorCells != nil {
+		if cell, ok := s.errorCells[[2]int{int(s.Lines[row]), s.Columns[column].Number}]; ok {
+			place += " (" + cell + ")"
+		}
+	}
+	return place
+}
+
+// DropFirstRow removes a row that turned out to be a header.
+func (s *Sheet) DropFirstRow() {
+	s.Cells, s.Lines, s.Rows = s.Cells[len(s.Columns):], s.Lines[1:], s.Rows-1
+	for i, c := range s.Columns {
+		if c.Text != nil {
+			s.Columns[i].Text = c.Text[1:]
+		}
+	}
+}
+
+// FirstRowAsNames makes a header of the first row. It needs Options.KeepText.
+func (s *Sheet) FirstRowAsNames() {
+	header := int(s.Lines[0])
+	s.DropFirstRow()
+	for i := range s.Columns {
+		c := &s.Columns[i]
+		c.Name = c.First
+		if c.FaultLine == header {
+			c.Fault = s.firstFault(i)
+		}
+		if c.Fault == nil {
+			c.Text = nil
+		}
+	}
+	s.Named, s.NamedByComment, s.OpenCorner, s.Corner, s.CornerFault = true, false, false, "", nil
+}
+
+func (s *Sheet) firstFault(column int) error {
+	for row, text := range s.Columns[column].Text {
+		if _, ok := word([]byte(text)); !ok && text != "" && math.IsNaN(s.At(row, column)) {
+			return fmt.Errorf("%s: %s is not a number", s.Place(row, column), quote([]byte(text)))
+		}
+	}
+	return nil
 }
 
 // Fault returns the earliest fault in the given columns, or in any column if none is given.
@@ -135,24 +199,43 @@ func (s *Sheet) Keep(columns []int) {
 
 var errNoNumbers = errors.New("there are no numbers in it")
 
-// Parse reads text, which it may overwrite.
+// Parse reads text that Decode has returned, and may overwrite it.
 func Parse(ctx context.Context, text []byte, options Options) (*Sheet, error) {
-	s := &Sheet{}
-	text, err := s.decode(text, options.Encoding)
+	s, d := &Sheet{Sets: 1}, options.dialect()
+	var err error
+	if !options.Worksheet {
+		text, err = s.keepOneSet(joinQuotedLines(text), options.Set)
+		if err != nil {
+			return nil, err
+		}
+	}
+	sample := takeSample(text, d)
+	if d.separator == 0 {
+		d.separator = sample.separator(d.decimal)
+	}
+	table, settings := s.cutFrame(text, d)
+	if settings > 0 || len(table) < len(text) {
+		text, sample = table, takeSample(table, d)
+	}
+	d, err = s.detectDialect(sample, options)
 	if err != nil {
 		return nil, err
 	}
-	sample := takeSample(text)
-	d, err := s.detectDialect(sample, options)
-	if err != nil {
-		return nil, err
+	if d.worksheet && d.decimal == ',' {
+		respellNumbers(text)
 	}
 	top, err := findTop(text, sample, d)
 	if err != nil {
 		return nil, err
 	}
+	top.titles += settings
 	if err := s.parseBody(ctx, text, top, d, options.Threads); err != nil {
 		return nil, err
+	}
+	if options.KeepText {
+		if err := s.keepTexts(text, top, d); err != nil {
+			return nil, err
+		}
 	}
 	s.Comments, s.Named, s.NamedByComment = top.comments, top.names != nil, top.namedByComment
 	for i := range min(len(top.names), len(s.Columns)) {

@@ -15,6 +15,7 @@ type top struct {
 	margin         int          // empty cells at the start of every row
 	emptyCells     bool         // a row of empty cells stands above
 	labels         map[int]bool // columns of text
+	filled         []int        // columns that are not empty throughout
 	names          []string
 	namedByComment bool
 	comments       []string
@@ -27,6 +28,7 @@ type rowShape struct {
 	width, margin int
 	padded        int          // the width with the empty cells at the end
 	text          map[int]bool // columns of labels
+	filled        []int        // columns that are not empty throughout
 }
 
 // usualRow is the commonest shape among the sampled lines that have a number; ties go to the later.
@@ -40,19 +42,22 @@ func usualRow(sample *sample, d dialect) rowShape {
 		}
 		rows[len(cells)] = append(rows[len(cells)], cells)
 		if len(rows[len(cells)]) >= len(rows[usual.width]) {
-			usual.width, usual.padded = len(cells), len(slices.Collect(d.cells(line)))
+			usual.width, usual.padded = len(cells), d.countCells(line)
 		}
 	}
 	usual.text, usual.margin = map[int]bool{}, usual.width
 	for column := range usual.width {
-		labels := 0
+		labels, filled := 0, false
 		for _, cells := range rows[usual.width] {
 			if len(cells[column]) > 0 {
-				usual.margin = min(usual.margin, column)
+				usual.margin, filled = min(usual.margin, column), true
 			}
 			if d.isLabel(cells[column]) {
 				labels++
 			}
+		}
+		if filled {
+			usual.filled = append(usual.filled, column)
 		}
 		if 2*labels > len(rows[usual.width]) {
 			usual.text[column] = true
@@ -87,12 +92,15 @@ func (usual rowShape) isData(cells [][]byte, d dialect) bool {
 
 func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 	usual := usualRow(sample, d)
-	t := &top{line: 1, width: usual.width, padded: usual.padded, margin: usual.margin, labels: usual.text}
+	t := &top{
+		line: 1, width: usual.width, padded: usual.padded, margin: usual.margin, labels: usual.text,
+		filled: usual.filled,
+	}
 	var labelled [][]byte
 	for t.offset < len(text) && usual.width > 0 {
-		line, next := cutHeaderLine(text, t.offset)
+		line, next := cutLine(text, t.offset)
 		switch {
-		case isComment(line):
+		case d.isComment(line):
 			t.comments = append(t.comments, string(trim(line)))
 		case isEmpty(line):
 			t.emptyCells = t.emptyCells || bytes.IndexByte(line, d.separator) >= 0 && d.separator != ' '
@@ -102,20 +110,34 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 			cells := d.split(line)
 			if len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
 				t.doubt = fmt.Sprintf("line %d, %s, was taken for a title; a # before it silences this",
-					t.line, quote(trim(line)))
+					t.line, d.quoteLine(line))
 			}
 		default:
 			t.findNames(labelled, d)
+			t.unhashNames(d)
 			t.width = max(t.width, len(t.names))
 			return t, nil
 		}
-		t.offset, t.line = next, t.line+1+bytes.Count(line, []byte{'\n'})
+		t.offset, t.line = next, t.line+1
 	}
-	if len(sample.lines) > 0 {
-		last := len(sample.lines) - 1
-		return nil, fmt.Errorf("%w: %s is %s", errNoNumbers, sample.place(last, 0), quote(trim(sample.lines[last])))
+	return nil, sample.explainNoNumbers(d)
+}
+
+func (s *sample) explainNoNumbers(d dialect) error {
+	if len(s.lines) == 0 {
+		return errNoNumbers
 	}
-	return nil, errNoNumbers
+	last := len(s.lines) - 1
+	line, column := s.lines[last], 0
+	if d.worksheet {
+		column = len(line) - len(bytes.TrimLeft(line, "\t"))
+		if cell := slices.IndexFunc(d.split(line), func(cell []byte) bool {
+			return string(cell) == Uncalculated
+		}); cell >= 0 {
+			return fmt.Errorf("%s: %w", s.place(last, cell), errUncalculated)
+		}
+	}
+	return fmt.Errorf("%w: %s is %s", errNoNumbers, s.place(last, column), d.quoteLine(line))
 }
 
 // isFalseStart reports a title with numbers in it, such as a date, known by the header that follows.
@@ -126,7 +148,7 @@ func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d diale
 	}
 	for range 8 {
 		line, offset = cutLine(text, offset)
-		if isEmpty(line) || isComment(line) {
+		if isEmpty(line) || d.isComment(line) {
 			continue
 		}
 		cells := d.split(line)
@@ -141,21 +163,6 @@ func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d diale
 func isRule(line []byte) bool {
 	return len(bytes.Trim(line, "-=+|: \t\r")) == 0 &&
 		(bytes.Contains(line, []byte("--")) || bytes.Contains(line, []byte("==")))
-}
-
-// cutHeaderLine is cutLine, but goes on over line breaks inside a quoted name.
-func cutHeaderLine(text []byte, offset int) (line []byte, next int) {
-	line, next = cutLine(text, offset)
-	end, quotes := next, bytes.Count(line, []byte{'"'})
-	for more := 0; quotes%2 == 1 && more < 8 && end < len(text) && !isComment(line); more++ {
-		var part []byte
-		part, end = cutLine(text, end)
-		quotes += bytes.Count(part, []byte{'"'})
-		if quotes%2 == 0 {
-			return bytes.TrimSuffix(text[offset:end], []byte{'\n'}), end
-		}
-	}
-	return line, next
 }
 
 // findNames takes the column names from a line of text, or else from a comment.
@@ -221,7 +228,40 @@ func (t *top) fit(line []byte, d dialect) []string {
 			return names
 		}
 	}
-	return nil
+	return t.fitAligned(line, padded)
+}
+
+// fitAligned is for tabs that line up the columns, so that some cells are empty throughout.
+// The names go to the other columns, but for a first one under a tab, which numbers the rows.
+func (t *top) fitAligned(line []byte, names []string) []string {
+	columns := t.filled
+	if len(names) == len(columns)-1 && bytes.HasPrefix(line, []byte{'\t'}) {
+		columns = columns[1:]
+	}
+	if len(names) != len(columns) || len(names) < 2 || bytes.IndexByte(line, '\t') < 0 {
+		return nil
+	}
+	spread := make([]string, t.width)
+	for i, column := range columns {
+		spread[column] = names[i]
+	}
+	return spread
+}
+
+// unhashNames removes a # that stands before every name of a comment, or that opens a worksheet's header.
+func (t *top) unhashNames(d dialect) {
+	if len(t.names) <= t.margin {
+		return
+	}
+	isPlain := func(name string) bool { return name != "" && name[0] != '#' }
+	if t.namedByComment && !slices.ContainsFunc(t.names[1:], isPlain) {
+		for i, name := range t.names {
+			t.names[i] = strings.TrimLeft(name, "# ")
+		}
+	}
+	if d.worksheet {
+		t.names[t.margin] = strings.TrimPrefix(t.names[t.margin], "# ")
+	}
 }
 
 func isUnit(word string) bool { return strings.IndexAny(word, "([") == 0 }

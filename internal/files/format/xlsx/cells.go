@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
+	"example.org/fenchel/internal/files/format/sheet"
 	"example.org/fenchel/internal/sys/memory"
 )
 
@@ -29,6 +31,11 @@ type cells struct {
 	width  int
 	filled int
 	size   float64
+
+	numbers int // cells that are numbers, typed or as text
+	// zeros counts the formulas whose saved value is 0, and results those with another value.
+	zeros, results int
+	zerosAreStale  bool // such a 0 only stands in for a value
 
 	row, column int // of the cell being read, from 1
 	kind        string
@@ -79,9 +86,15 @@ func (c *cells) end(name string, text []byte) error {
 		return nil
 	}
 	cell := c.value
+	isZero := c.formula && string(cell) == "0"
+	if isZero {
+		c.zeros++
+	} else if c.formula && len(cell) > 0 {
+		c.results++
+	}
 	switch {
-	case len(cell) == 0 && c.formula && c.kind != "str":
-		cell = quoted("a formula saved without its value")
+	case len(cell) == 0 && c.formula && c.kind != "str", isZero && c.zerosAreStale:
+		cell = []byte(sheet.Uncalculated)
 	case len(cell) == 0:
 		return nil
 	case c.kind == "s":
@@ -90,8 +103,11 @@ func (c *cells) end(name string, text []byte) error {
 			return fmt.Errorf("row %d refers to a text that the workbook does not have", c.row)
 		}
 		cell = quoted(c.shared[i])
-	case c.kind != "" && c.kind != "n" || bytes.ContainsAny(cell, "\t\r\n"):
+	case c.kind != "" && c.kind != "n" || bytes.ContainsAny(cell, "\t\r\n\""):
 		cell = quoted(string(cell))
+	}
+	if isNumber(cell) {
+		c.numbers++
 	}
 	if len(c.rows) == 0 || c.rows[len(c.rows)-1].number != c.row {
 		c.rows = append(c.rows, row{number: c.row, width: 1})
@@ -108,8 +124,30 @@ func (c *cells) end(name string, text []byte) error {
 	return memory.Check("the worksheet", 12*c.size)
 }
 
+func isNumber(cell []byte) bool {
+	if cell[0] != '"' {
+		return true
+	}
+	_, err := strconv.ParseFloat(strings.ReplaceAll(string(cell[1:len(cell)-1]), ",", "."), 64)
+	return err == nil
+}
+
+// escaped is how a workbook writes a character that XML cannot hold, such as _x000D_ for a carriage return.
+var escaped = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+func unescape(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escaped.ReplaceAllStringFunc(text, func(escape string) string {
+		code, _ := strconv.ParseUint(escape[2:6], 16, 16) // the pattern allows nothing else
+		return string(max(rune(code), ' '))
+	})
+}
+
 func quoted(text string) []byte {
 	const longest = 1000
+	text = unescape(text)
 	text = strings.Join(strings.Fields(strings.ToValidUTF8(text[:min(len(text), longest)], "")), " ")
 	return []byte(`"` + strings.ReplaceAll(text, `"`, `""`) + `"`)
 }

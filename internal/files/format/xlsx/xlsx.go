@@ -82,9 +82,16 @@ type worksheet struct {
 	hidden     bool
 }
 
-func listWorksheets(ctx context.Context, z *zip.Reader) (sheets []worksheet, stringsPart string, err error) {
-	targets := map[string]string{}
-	err = walk(ctx, z, "xl/_rels/workbook.xml.rels", func(e xml.StartElement) error {
+type workbook struct {
+	sheets      []worksheet
+	stringsPart string
+	// recalculate is set by programs that write formulas and cannot work them out.
+	recalculate bool
+}
+
+func listWorksheets(ctx context.Context, z *zip.Reader) (*workbook, error) {
+	book, targets := &workbook{}, map[string]string{}
+	err := walk(ctx, z, "xl/_rels/workbook.xml.rels", func(e xml.StartElement) error {
 		target, absolute := strings.CutPrefix(attribute(e, "Target"), "/")
 		if !absolute {
 			target = path.Join("xl", target)
@@ -93,22 +100,26 @@ func listWorksheets(ctx context.Context, z *zip.Reader) (sheets []worksheet, str
 		case "worksheet":
 			targets[attribute(e, "Id")] = target
 		case "sharedStrings":
-			stringsPart = target
+			book.stringsPart = target
 		}
 		return nil
 	}, ignoreEnd)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	err = walk(ctx, z, workbookPart, func(e xml.StartElement) error {
 		if target, ok := targets[attribute(e, "id")]; ok && e.Name.Local == "sheet" {
 			delete(targets, attribute(e, "id"))
 			state := attribute(e, "state")
-			sheets = append(sheets, worksheet{attribute(e, "name"), target, state == "hidden" || state == "veryHidden"})
+			hidden := state == "hidden" || state == "veryHidden"
+			book.sheets = append(book.sheets, worksheet{unescape(attribute(e, "name")), target, hidden})
+		}
+		if e.Name.Local == "calcPr" {
+			book.recalculate, _ = strconv.ParseBool(attribute(e, "fullCalcOnLoad"))
 		}
 		return nil
 	}, ignoreEnd)
-	return sheets, stringsPart, err
+	return book, err
 }
 
 func sharedStrings(ctx context.Context, z *zip.Reader, name string) ([]string, error) {
@@ -133,46 +144,54 @@ func sharedStrings(ctx context.Context, z *zip.Reader, name string) ([]string, e
 	return all, err
 }
 
-// Text returns a worksheet as tab-separated text, in which line n is row n. Without a
-// name it takes the only visible worksheet that has cells.
+// read returns the cells of a worksheet. XlsxWriter and its like save 0 for every formula, and ask
+// for a recalculation; then those zeros are no values.
+func (book *workbook) read(ctx context.Context, z *zip.Reader, s worksheet, shared []string) (*cells, error) {
+	c := &cells{shared: shared}
+	err := walk(ctx, z, s.part, c.start, c.end)
+	if err == nil && book.recalculate && c.zeros > 0 && c.results == 0 {
+		c = &cells{shared: shared, zerosAreStale: true}
+		err = walk(ctx, z, s.part, c.start, c.end)
+	}
+	return c, err
+}
+
+// Text returns a worksheet in the form that sheet.Parse takes. Without a name it takes the only
+// visible worksheet that has numbers.
 func Text(ctx context.Context, z *zip.Reader, name string) (chosen string, text []byte, err error) {
-	sheets, stringsPart, err := listWorksheets(ctx, z)
+	book, err := listWorksheets(ctx, z)
 	if err != nil {
 		return "", nil, err
 	}
-	shared, err := sharedStrings(ctx, z, stringsPart)
+	shared, err := sharedStrings(ctx, z, book.stringsPart)
 	if err != nil {
 		return "", nil, err
 	}
 	var names []string
-	for _, s := range sheets {
+	for _, s := range book.sheets {
 		names = append(names, strconv.Quote(s.name))
 	}
-	for _, s := range sheets {
+	var best *cells
+	for _, s := range book.sheets {
 		if name == "" && s.hidden || name != "" && !strings.EqualFold(s.name, name) {
 			continue
 		}
-		c := &cells{shared: shared}
-		if err := walk(ctx, z, s.part, c.start, c.end); err != nil {
+		c, err := book.read(ctx, z, s, shared)
+		switch {
+		case err != nil:
 			return "", nil, err
-		}
-		if c.width == 0 && name == "" {
-			continue
-		}
-		if text != nil {
-			return "", nil, advice.Errorf("several worksheets have cells; pick one with %s: %s",
+		case best != nil && best.numbers > 0 && c.numbers > 0:
+			return "", nil, advice.Errorf("several worksheets have numbers; pick one with %s: %s",
 				advice.Named("Array"), strings.Join(names, ", "))
+		case c.numbers > 0, best == nil && (c.width > 0 || name != ""):
+			chosen, best = s.name, c
 		}
-		text, err = c.join()
-		if err != nil {
-			return "", nil, err
-		}
-		chosen = s.name
 	}
-	if text == nil && name != "" {
+	if best == nil && name != "" {
 		return "", nil, fmt.Errorf("there is no worksheet %q; it has %s", name, strings.Join(names, ", "))
-	} else if text == nil {
+	} else if best == nil {
 		return "", nil, errors.New("the workbook is empty")
 	}
-	return chosen, text, nil
+	text, err = best.join()
+	return chosen, text, err
 }
