@@ -21,6 +21,13 @@ func checkReading(t *testing.T, file []byte, choice uint8) {
 		len(table.Names) != len(table.Columns) {
 		t.Fatalf("%d names for %d columns", len(table.Names), len(table.Columns))
 	}
+	if rows, err := ReadRows(context.Background(), bytes.NewReader(file), Options{}); err == nil {
+		for _, c := range rows.Columns {
+			if len(c.Values) != rows.Len() || c.Text != nil && len(c.Text) != rows.Len() {
+				t.Fatalf("column %q does not have %d rows", c.Name, rows.Len())
+			}
+		}
+	}
 	d, err := read(file, o)
 	if err != nil || d.Axes == nil {
 		return
@@ -88,4 +95,11 @@ func FuzzXLSX(f *testing.F) {
 			`<Relationship Id="1" Type="/worksheet" Target="a.xml"/>`+
 				`<Relationship Type="/sharedStrings" Target="/xl/s.xml"/>`), 0)
 	})
+}
+
+func FuzzOtherText(f *testing.F) {
+	for _, text := range []string{cubeFile, dxFile, xpmFile, roofOBJ, "# name: x\n# type: range\n0 1 0.5\n"} {
+		f.Add([]byte(text), uint8(0))
+	}
+	f.Fuzz(checkReading)
 }

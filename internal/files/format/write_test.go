@@ -142,7 +142,7 @@ func TestPointsAndTablesComeBack(t *testing.T) {
 func TestWriteRefusesWhatDoesNotFit(t *testing.T) {
 	for want, change := range map[string]func(*Dataset){
 		"needs 4":    func(d *Dataset) { d.Fields[0].Data = []bool{true} },
-		"[]uint8":   func(d *Dataset) { d.Fields[0].Data = []uint8{1} },
+		"[]uint8":    func(d *Dataset) { d.Fields[0].Data = []uint8{1} },
 		"two arrays": func(d *Dataset) { d.Fields[0].Name = "x" },
 		"or points":  func(d *Dataset) { d.Axes = nil },
 	} {

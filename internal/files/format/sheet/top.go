@@ -105,7 +105,7 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 		case isEmpty(line):
 			t.emptyCells = t.emptyCells || bytes.IndexByte(line, d.separator) >= 0 && d.separator != ' '
 		case isRule(line):
-		case !usual.isData(d.split(line), d), usual.isFalseStart(text, next, line, d):
+		case usual.isAboveTable(labelled, line, text[next:], d):
 			labelled, t.doubt = append(labelled, line), ""
 			cells := d.split(line)
 			if len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
@@ -140,20 +140,45 @@ func (s *sample) explainNoNumbers(d dialect) error {
 	return fmt.Errorf("%w: %s is %s", errNoNumbers, s.place(last, column), d.quoteLine(line))
 }
 
-// isFalseStart reports a title with numbers in it, such as a date, known by the header that follows.
-func (usual rowShape) isFalseStart(text []byte, offset int, line []byte, d dialect) bool {
+// isAboveTable tells a title, a setting or a header from the first row. above is those that came before.
+func (usual rowShape) isAboveTable(above [][]byte, line, rest []byte, d dialect) bool {
 	cells := d.split(line)
-	if len(cells) == usual.width && !slices.ContainsFunc(cells, d.isText) {
+	// Under a header, labels in their own columns make a row, even if its numbers are missing.
+	fits := len(usual.text) > 0 && len(cells) <= usual.width && d.countCells(line) >= usual.width
+	for column, cell := range cells {
+		fits = fits && (usual.text[column] || !d.isLabel(cell))
+	}
+	if fits && len(above) > 0 && usual.isHeader(d.split(above[len(above)-1]), d) && !usual.isHeaderNext(rest, d) {
 		return false
 	}
-	for range 8 {
+	if !usual.isData(cells, d) {
+		return true
+	}
+	// A title may have numbers in it, such as a date. It is known by the header that follows.
+	return (len(cells) != usual.width || slices.ContainsFunc(cells, d.isText)) && usual.isHeaderNext(rest, d)
+}
+
+// isHeader reports two or more columns without a number, and with text where a row would have one.
+func (usual rowShape) isHeader(cells [][]byte, d dialect) bool {
+	if len(cells) != usual.width || usual.width < 2 || slices.ContainsFunc(cells, d.isMeantAsNumber) {
+		return false
+	}
+	return slices.ContainsFunc(usual.filled, func(column int) bool {
+		return !usual.text[column] && len(cells[column]) > 0
+	})
+}
+
+// isHeaderNext reports that the next line of full width, if it is near, is a header.
+func (usual rowShape) isHeaderNext(text []byte, d dialect) bool {
+	const near = 8 // lines
+	for n, offset := 0, 0; n < near; n++ {
+		var line []byte
 		line, offset = cutLine(text, offset)
 		if isEmpty(line) || d.isComment(line) {
 			continue
 		}
-		cells := d.split(line)
-		if len(cells) == usual.width {
-			return !slices.ContainsFunc(cells, d.isMeantAsNumber) && usual.width > 1
+		if cells := d.split(line); len(cells) == usual.width {
+			return usual.isHeader(cells, d)
 		}
 	}
 	return false
