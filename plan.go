@@ -24,6 +24,8 @@ const (
 // planRepeats is how often a plan is assumed to run when its backend is chosen.
 const planRepeats = 100
 
+var errNoPlan = errors.New("the plan was not made by Engine.NewPlan or Engine.NewMoreauPlan")
+
 // Plan repeats Legendre–Fenchel transforms between two fixed grids, in either
 // direction, as an optimal-transport loop does. On the CPU it allocates nothing after
 // its first use of each call; on a GPU it allocates no arrays.
@@ -37,6 +39,7 @@ type Plan struct {
 	engine   *Engine
 	sides    [2][][]float64
 	sizes    [2]int
+	build    func(transform.Device) *transform.Plan
 	plan     *transform.Plan
 	device   backend.Backend // where plan lives
 	fellBack bool
@@ -52,6 +55,7 @@ func (e *Engine) NewPlan(axes, slopes [][]float64) (*Plan, error) {
 		e = &Engine{}
 	}
 	p := &Plan{engine: e}
+	p.build = func(device transform.Device) *transform.Plan { return transform.NewPlan(device, p.sides) }
 	for side, given := range [][][]float64{axes, slopes} {
 		name := []string{"axes", "slopes"}[side]
 		if err := grid.CheckAxes(given); err != nil {
@@ -104,7 +108,7 @@ func (p *Plan) Transform(ctx context.Context, from Side) error {
 	if err := checkSide(from); err != nil {
 		return err
 	}
-	return p.run(ctx, func() error { return p.plan.Transform(ctx, int(from)) })
+	return p.run(ctx, func() error { return p.plan.Transform(ctx, int(from), false) })
 }
 
 // Store copies a side's array on the device to values.
@@ -139,7 +143,7 @@ func (p *Plan) checkValues(side Side, values []float64) error {
 		return err
 	}
 	if p.engine == nil {
-		return errors.New("the plan was not made by Engine.NewPlan")
+		return errNoPlan
 	}
 	if len(values) != p.sizes[side] {
 		return fmt.Errorf("an array holds %d values, and its side of the plan has %d nodes", len(values), p.sizes[side])
@@ -156,11 +160,14 @@ func (p *Plan) release() {
 
 // run calls action with the plan on the engine's device. After a fault it stays on the CPU.
 func (p *Plan) run(ctx context.Context, action func() error) (err error) {
+	if p.engine == nil {
+		return errNoPlan
+	}
 	job := func(b backend.Backend, _ int) error {
 		if b != p.device {
 			p.fellBack = p.device != nil && p.device.Info().Kind == backend.GPU && b.Info().Kind == backend.CPU
 			p.release()
-			p.plan, p.device = transform.NewPlan(b, p.sides), b
+			p.plan, p.device = p.build(b), b
 		}
 		return action()
 	}

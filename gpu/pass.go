@@ -28,6 +28,9 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 	if d.real == float32s && (!fitsSingle(request.X) || !fitsSingle(request.Slopes)) {
 		return errTooLargeForSingle
 	}
+	if lambda := request.Lambda; d.real == float32s && lambda > 0 && !fitsSingle([]float64{max(lambda, 1/lambda)}) {
+		return errTooLargeForSingle
+	}
 	size := request.Outer * request.OutLen() * request.Inner
 	if size == 0 {
 		return nil

@@ -28,6 +28,7 @@ type step struct {
 type ends struct {
 	src, dst backend.Buffer
 	check    bool           // src may hold NaN or −Inf
+	negated  bool           // the first step reads minus the finite values of src
 	merge    bool           // keep the larger of the result and dst
 	ceiling  backend.Buffer // or nil
 	last     bool           // dst is downloaded next
@@ -64,6 +65,7 @@ func (c *chain) run(ctx context.Context, inputShape []int, steps []step, e ends)
 			Lines: linesAlong(shape, s.axis, s.x), Slopes: s.slopes, Src: current,
 			Lambda: s.lambda, Negate: s.negate, Argmax: s.argmax, Check: e.check && k == 0,
 		}
+		c.pass.Upper = e.negated && k == 0
 		shape[s.axis] = c.pass.OutLen()
 		resizesLater := slices.ContainsFunc(steps[k+1:], func(s step) bool { return !s.keepsLength() })
 		// A result goes to dst once it has dst's shape. Until then it stays in its work buffer, or takes the other.

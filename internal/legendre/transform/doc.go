@@ -15,5 +15,6 @@
 //
 // A conjugate that only the end nodes attain is noticed afterwards (ends.go).
 // A Batch is an array whose lines are separate problems, so that a single pass transforms it (lines.go).
+// A Moreau envelope is also a pass for each axis (moreau.go); that of a mask starts with a sweep (mask.go).
 // A Plan keeps the passes and their buffers, to repeat a conjugate without allocating (plan.go).
 package transform

@@ -42,8 +42,8 @@ func NewPlan(device Device, sides [2][][]float64) *Plan {
 	return p
 }
 
-func (p *Plan) run(ctx context.Context, from int, buffers *[2]backend.Buffer) error {
-	e := ends{src: buffers[from], dst: buffers[1-from], check: true, last: buffers == &p.mirrors}
+func (p *Plan) run(ctx context.Context, from int, buffers *[2]backend.Buffer, negated bool) error {
+	e := ends{src: buffers[from], dst: buffers[1-from], check: true, last: buffers == &p.mirrors, negated: negated}
 	if err := p.chain.run(ctx, p.shape[from], p.steps[from], e); err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func (p *Plan) Conjugate(ctx context.Context, from int, dst, src []float64) (err
 	if err := device.Upload(p.mirrors[from], src); err != nil {
 		return err
 	}
-	if err := p.run(ctx, from, &p.mirrors); err != nil {
+	if err := p.run(ctx, from, &p.mirrors, false); err != nil {
 		return err
 	}
 	return device.Download(dst, p.mirrors[1-from])
@@ -94,13 +94,14 @@ func (p *Plan) Load(side int, values []float64) error {
 }
 
 // Transform replaces the other side with the conjugate of this one, on the device.
-func (p *Plan) Transform(ctx context.Context, from int) error {
+// If negated, it transforms minus the finite values.
+func (p *Plan) Transform(ctx context.Context, from int, negated bool) error {
 	if !p.loaded[from] {
 		return ErrNotLoaded
 	}
 	err := p.reserve(1 - from)
 	if err == nil {
-		err = p.run(ctx, from, &p.resident)
+		err = p.run(ctx, from, &p.resident, negated)
 	}
 	p.loaded[1-from] = err == nil
 	return err
