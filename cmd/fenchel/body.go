@@ -165,9 +165,6 @@ func (r *bodyRun) report(result *body.Result, dimension int) {
 	report.Linef("%s distance from the input %.6g", kinds[r.options.Norm], result.Distance)
 }
 
-// The columns of the result's values and of the input's, in a table that body writes.
-const supportColumn, targetColumn = "support", "target"
-
 func writeBody(ctx context.Context, a *cli.App, result *body.Result, dimension int) error {
 	switch a.OutputExtension() {
 	case ".obj":
@@ -178,8 +175,8 @@ func writeBody(ctx context.Context, a *cli.App, result *body.Result, dimension i
 		return writeSTL(ctx, a, result, dimension)
 	}
 	table := &fenchel.Dataset{
-		Values: result.Support, Names: append([]string{"x", "y", "z"}[:dimension], supportColumn),
-		Fields: []fenchel.Field{{Name: targetColumn, Data: result.Target}},
+		Values: result.Support, Names: append([]string{"x", "y", "z"}[:dimension], body.SupportColumn),
+		Fields: []fenchel.Field{{Name: body.TargetColumn, Data: result.Target}},
 	}
 	for axis := range dimension {
 		column := make([]float64, len(result.Directions))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"example.org/fenchel"
 	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/model/body"
 	"github.com/spf13/cobra"
@@ -56,37 +55,16 @@ func (s *bodySource) read(ctx context.Context, cmd *cobra.Command, args []string
 	if err != nil {
 		return nil, err
 	}
-	if table.Triangles != nil {
-		return s.fromMesh(cli.DisplayName(args[0]), table)
+	options := body.TableOptions{Points: s.points, Space: s.space, InOrder: s.Columns != nil, Angles: s.angles}
+	target, reading, err := body.FromTable(table, options)
+	for _, note := range reading.Notes {
+		s.app.Report.Linef("%s", note)
 	}
-	target, err = s.fromTable(table)
+	for _, warning := range reading.Warnings {
+		s.app.Warnf("%s", warning)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", cli.DisplayName(args[0]), err)
 	}
 	return target, nil
-}
-
-// fromMesh takes the hull of a mesh's vertices.
-func (s *bodySource) fromMesh(path string, table *fenchel.Table) (*body.Target, error) {
-	points := tableRows(table.Columns)
-	used := make([]bool, len(points))
-	for _, t := range table.Triangles {
-		used[t[0]], used[t[1]], used[t[2]] = true, true, true
-	}
-	if i := slices.Index(used, false); i >= 0 && len(table.Triangles) > 0 {
-		s.app.Warnf("%s: vertex %d belongs to no face, but counts for the hull like all others", path, i+1)
-	}
-	return body.Hull(s.flattened(points))
-}
-
-// flattened drops a third coordinate that is always 0.
-func (s *bodySource) flattened(rows [][]float64) [][]float64 {
-	if s.space || slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != 3 || row[2] != 0 }) {
-		return rows
-	}
-	s.app.Report.Linef("every z is 0, so the body lies in the plane")
-	for i := range rows {
-		rows[i] = rows[i][:2]
-	}
-	return rows
 }
