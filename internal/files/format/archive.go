@@ -112,6 +112,10 @@ func (ar *archive) dataset(ctx context.Context, o Options) (*Dataset, error) {
 		}
 		return interpret(s, o)
 	}
+	if o.Scattered && o.Array == "" && ar.find("x5") != nil && ar.find("f") != nil { // points in many dimensions
+		o.Layout = LayoutNodes
+		return ar.dataset(ctx, o)
+	}
 	value, err := ar.value(o.Array)
 	if err != nil {
 		return nil, err

@@ -99,6 +99,22 @@ func pickColumns(s *sheet.Sheet, wanted []string) ([]int, error) {
 	return columns, nil
 }
 
+// numberedColumns finds the names that DefaultNames gives to points in many dimensions.
+func (r *reading) numberedColumns() []int {
+	for dims := MaxPointDims; dims > grid.MaxDims; dims-- {
+		var columns []int
+		for _, name := range DefaultNames(dims) {
+			if found := findColumn(r.Sheet, name); len(found) == 1 {
+				columns = append(columns, found[0])
+			}
+		}
+		if len(columns) == dims+1 {
+			return columns
+		}
+	}
+	return nil
+}
+
 // conventionalColumns finds a header of x, y, … and f or value, in any order.
 func (r *reading) conventionalColumns() []int {
 	only := func(name string) int {

@@ -20,7 +20,6 @@ package format
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/grid"
@@ -117,9 +116,20 @@ func CheckGridMemory(shape []int, copies int) error {
 	return memory.Check("a "+grid.FormatShape(shape)+" grid", 8*(float64(copies)*nodes+coordinates))
 }
 
-// DefaultNames returns x, y, … and then f.
+// MaxPointDims is the most coordinates that scattered points may have.
+const MaxPointDims = 12
+
+// DefaultNames returns x, y, … and then f. More coordinates than a grid can have are x1, x2, …
 func DefaultNames(dims int) []string {
-	return append(strings.Split("xyzw"[:dims], ""), "f")
+	names := make([]string, dims, dims+1)
+	for a := range names {
+		if dims <= grid.MaxDims {
+			names[a] = grid.AxisName(a)
+		} else {
+			names[a] = fmt.Sprint("x", a+1)
+		}
+	}
+	return append(names, "f")
 }
 
 // DescribeGrid gives the shape and the ranges: "3x4 grid, x from 0 to 1, y from 0 to 2". names may be nil.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/fenchel/internal/files/format/sheet"
 	"example.org/fenchel/internal/grid"
 )
 
@@ -15,12 +16,19 @@ func (r *reading) numericColumns() []int { return r.numericColumnsFrom(0) }
 func (r *reading) numericColumnsFrom(first int) []int {
 	var columns []int
 	for i, c := range r.Sheet.Columns {
-		if i >= first && (!c.Empty || c.Name != "") && !c.Labels && len(columns) <= grid.MaxDims+1 {
+		if i >= first && isNumeric(c) && len(columns) <= grid.MaxDims+1 {
 			columns = append(columns, i)
 		}
 	}
 	return columns
 }
+
+// allNumericColumns is numericColumns without its limit, which is that of a grid.
+func (r *reading) allNumericColumns() []int {
+	return slices.DeleteFunc(firstColumns(r.width()), func(i int) bool { return !isNumeric(r.Sheet.Columns[i]) })
+}
+
+func isNumeric(c sheet.Column) bool { return (!c.Empty || c.Name != "") && !c.Labels }
 
 // fewRows is too few to tell a curve from a cloud of points.
 const fewRows = 12

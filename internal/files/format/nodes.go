@@ -14,8 +14,12 @@ import (
 // nodes reads one row per node. columns are the coordinates and then the value.
 func (r *reading) nodes(columns []int) (*Dataset, error) {
 	dims, value := len(columns)-1, columns[len(columns)-1]
-	if dims > grid.MaxDims {
-		return nil, fmt.Errorf("the columns make %d dimensions; 1 to %d are supported", dims, grid.MaxDims)
+	most := grid.MaxDims
+	if r.Scattered {
+		most = MaxPointDims
+	}
+	if dims > most {
+		return nil, fmt.Errorf("the columns make %d dimensions; 1 to %d are supported", dims, most)
 	}
 	if err := r.Fault(columns...); err != nil {
 		return nil, err
@@ -56,7 +60,8 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 	if err := ApplyNaNRule(r.NaN, d.Values, place); err != nil {
 		return nil, err
 	}
-	if r.Scattered && (l.distinct < l.rows && r.Repeats == RepeatsRefuse || l.distinct < l.size && !l.isRegion()) {
+	if dims > grid.MaxDims ||
+		r.Scattered && (l.distinct < l.rows && r.Repeats == RepeatsRefuse || l.distinct < l.size && !l.isRegion()) {
 		for _, column := range columns[:dims] {
 			d.Points = append(d.Points, r.Column(column))
 		}

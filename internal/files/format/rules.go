@@ -138,6 +138,15 @@ var layoutRules = []rule{
 		example: example{text: "#! FIELDS d fes der/#! SET min_d 0/0 7 1/1 9 2", result: "[[0 1]] [7 9]"},
 	},
 	{
+		name:    "a header of x1, x2, … and f, for more coordinates than a grid has",
+		applies: func(r *reading) bool { return r.Scattered && r.numberedColumns() != nil },
+		read:    func(r *reading) (*Dataset, error) { return r.nodes(r.numberedColumns()) },
+		example: example{
+			text: "x1 x2 x3 x4 x5 f gap/1 2 3 4 5 6 0", options: Options{Scattered: true},
+			result: "points [[1] [2] [3] [4] [5]] [6]",
+		},
+	},
+	{
 		name: "a header of x, y and f",
 		applies: func(r *reading) bool {
 			r.conventional = r.conventionalColumns()

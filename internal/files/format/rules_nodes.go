@@ -148,6 +148,16 @@ var nodeRules = []rule{
 		},
 	},
 	{
+		name:    "asked for nodes where points are allowed, so the last column is the value",
+		applies: func(r *reading) bool { return r.Layout == LayoutNodes && r.Scattered },
+		read:    func(r *reading) (*Dataset, error) { return r.nodes(r.allNumericColumns()) },
+		example: example{
+			text:    "a b c d e g E/1 7 1 4 2 2 9/0 2 3 5 1 3 8/3.7 9 8 6 0 4 7",
+			options: Options{Layout: LayoutNodes, Scattered: true},
+			result:  "points [[1 0 3.7] [7 2 9] [1 3 8] [4 5 6] [2 1 0] [2 3 4]] [9 8 7]",
+		},
+	},
+	{
 		name:    "points in an unknown number of dimensions",
 		applies: always,
 		read: func(r *reading) (*Dataset, error) {

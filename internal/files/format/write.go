@@ -78,13 +78,13 @@ func (d *Dataset) checkWritable(extension string) error {
 	if err := checkExtension(extension, GridExtensions); err != nil {
 		return err
 	}
-	if d.Axes == nil && (len(d.Points) < 1 || len(d.Points) > grid.MaxDims) {
-		return fmt.Errorf("the dataset needs a grid, or points in 1 to %d dimensions", grid.MaxDims)
+	if d.Axes == nil && (len(d.Points) < 1 || len(d.Points) > MaxPointDims) {
+		return fmt.Errorf("the dataset needs a grid, or points in 1 to %d dimensions", MaxPointDims)
 	}
 	for a, coordinate := range d.Points {
 		if len(coordinate) != len(d.Values) {
 			return fmt.Errorf("there are %d %s coordinates for %d values",
-				len(coordinate), grid.AxisName(a), len(d.Values))
+				len(coordinate), DefaultNames(len(d.Points))[a], len(d.Values))
 		}
 	}
 	return checkFields(d.Fields, len(d.Values))

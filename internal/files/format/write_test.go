@@ -152,3 +152,15 @@ func TestWriteRefusesWhatDoesNotFit(t *testing.T) {
 	}
 	requireError(t, Write(&bytes.Buffer{}, ".doc", sampleDataset()), ".npz")
 }
+
+func TestPointsInManyDimensionsComeBack(t *testing.T) {
+	d := &Dataset{Values: []float64{0.5, 2, 7}}
+	for a := range MaxPointDims {
+		d.Points = append(d.Points, []float64{float64(a), 0.25, -float64(a * a)})
+	}
+	for _, extension := range []string{".csv", ".dat", ".npz"} {
+		if back := mustRead(t, written(t, extension, d), Options{Scattered: true}); show(back) != show(d) {
+			t.Errorf("%s: got %s", extension, show(back))
+		}
+	}
+}

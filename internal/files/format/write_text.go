@@ -10,7 +10,6 @@ import (
 	"strings"
 	"unicode"
 
-	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/parallel"
 )
 
@@ -46,7 +45,7 @@ func (t *textTable) add(fields ...Field) {
 		for k := 0; k < f.width() && f.Shape == nil; k++ {
 			name := f.Name
 			if f.width() > 1 && f.width() == t.dims {
-				name += "_" + grid.AxisName(k)
+				name += "_" + DefaultNames(t.dims)[k]
 			} else if f.width() > 1 {
 				name += "_" + strconv.Itoa(k+1)
 			}

@@ -50,6 +50,8 @@ func ReadBinaryGmsh(data []byte) (*Mesh, error) {
 			g.fail("a section should start here")
 		case name == "Nodes":
 			g.nodes()
+		case name == "ParametricNodes":
+			g.parametricNodes()
 		case name == "Elements":
 			g.elements()
 		case name == "NodeData", name == "ElementNodeData":
@@ -184,6 +186,16 @@ func (g *binaryGmsh) nodes() {
 		for _, tag := range tags {
 			g.mesh.addNode(tag, g.point())
 			g.repeat(dims*parametric, func() { g.double() })
+		}
+	})
+}
+
+// parametricNodes is for version 2. A node also has its entity, and its place on that if it is a curve or a surface.
+func (g *binaryGmsh) parametricNodes() {
+	g.repeat(g.countOnLine(), func() {
+		g.mesh.addNode(g.integer(), g.point())
+		if dims, _ := g.integer(), g.integer(); dims < 3 {
+			g.repeat(dims, func() { g.double() })
 		}
 	})
 }
