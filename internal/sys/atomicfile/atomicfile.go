@@ -1,4 +1,7 @@
 // Package atomicfile replaces files whole: a failure or a kill leaves the earlier contents.
+//
+// The steps are in atomicfile.go. system_linux.go makes files that have no name until they are
+// complete, and owner_unix.go keeps the owner. watch.go notices an input that another program does not replace whole.
 package atomicfile
 
 import (
@@ -10,6 +13,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // File is a new version of a file, invisible until Commit.
@@ -18,9 +22,10 @@ type File struct {
 	path      string // as the caller gave it
 	target    string // path with symbolic links followed; empty for a pipe or device, written in place
 	temporary string // empty while the file has no name
+	replaces  bool   // there was an earlier file
 }
 
-// Create starts a new version of path, with the permissions of the present one.
+// Create starts a new version of path, with the owner, group and permissions of the present one.
 // The caller defers Discard.
 func Create(path string) (*File, error) {
 	f := &File{path: path}
@@ -49,14 +54,18 @@ func (f *File) open() error {
 		_ = existing.Close() // nothing was written
 	}
 	f.target = followLinks(f.path)
-	if f.File = openUnnamed(filepath.Dir(f.target)); f.File == nil {
+	f.File = openUnnamed(filepath.Dir(f.target))
+	if f.File == nil {
 		name := f.temporaryName()
-		if f.File, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		f.File, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
 			return err
 		}
 		f.temporary = name
 	}
 	if info != nil {
+		f.replaces = true
+		keepOwner(f.File, info)
 		_ = f.Chmod(info.Mode().Perm()) // some file systems have no permissions
 	}
 	return nil
@@ -94,8 +103,19 @@ func (f *File) Reserve(size int64) error {
 	return allocate(f.File, size)
 }
 
-// Commit closes the file and moves it into place.
+// syncFile is a variable so that a test can make it fail.
+var syncFile = (*os.File).Sync
+
+// Commit closes the file and moves it into place. If it replaces another it is on the disk first,
+// so that a power cut leaves one of the two.
 func (f *File) Commit() error {
+	if f.replaces {
+		// Some file systems cannot sync, which is no reason to lose the result.
+		err := syncFile(f.File)
+		if err != nil && !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+			return f.explain(err)
+		}
+	}
 	if f.target != "" && f.temporary == "" {
 		name := f.temporaryName()
 		if err := giveName(f.File, name); err != nil {
@@ -175,12 +195,15 @@ func (c cancellable) Reserve(size int64) error {
 
 func (c cancellable) Write(p []byte) (written int, err error) {
 	const piece = 64 << 20
-	for len(p) > written && err == nil {
-		if err = c.ctx.Err(); err == nil {
-			var n int
-			n, err = c.w.Write(p[written:min(written+piece, len(p))])
-			written += n
+	for written < len(p) {
+		if err := c.ctx.Err(); err != nil {
+			return written, err
+		}
+		n, err := c.w.Write(p[written:min(written+piece, len(p))])
+		written += n
+		if err != nil {
+			return written, err
 		}
 	}
-	return written, err
+	return written, nil
 }

@@ -87,7 +87,8 @@ func TestLinksAndPermissionsSurvive(t *testing.T) {
 }
 
 func TestCheckNamesThePath(t *testing.T) {
-	for _, path := range []string{t.TempDir(), filepath.Join(t.TempDir(), "absent", "out"), filepath.Join(earlierFile(t), "out")} {
+	inAbsentFolder, inFile := filepath.Join(t.TempDir(), "absent", "out"), filepath.Join(earlierFile(t), "out")
+	for _, path := range []string{t.TempDir(), inAbsentFolder, inFile} {
 		if err := Check(path); err == nil || !strings.Contains(err.Error(), "cannot write "+path+": ") {
 			t.Errorf("%s: got %v", path, err)
 		}
