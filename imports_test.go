@@ -11,7 +11,10 @@ import (
 func TestImportsRunOneWay(t *testing.T) {
 	rules := []struct{ packages, mustNotNeed string }{
 		{`~|~/cpu|~/model/.*`, `runtime/cgo|~/gpu|gonum.org/v1/plot|~/bench`},
-		{`~/cpu|~/gpu|~/internal/backend`, `~|~/internal/(backend/runner|legendre/.*|envelope/.*|files/.*|solve/(sdmm|fit|pairs))`},
+		{
+			`~/cpu|~/gpu|~/internal/backend`,
+			`~|~/internal/(backend/runner|legendre/.*|envelope/.*|files/.*|solve/(sdmm|fit|pairs))`,
+		},
 		{`~/internal/(legendre|envelope|solve|geom)/.*`, `~|~/cpu|~/gpu`},
 	}
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
@@ -19,7 +22,8 @@ func TestImportsRunOneWay(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, rule := range rules {
-		packages, forbidden := regexp.MustCompile("^("+rule.packages+")$"), regexp.MustCompile("^("+rule.mustNotNeed+")$")
+		packages := regexp.MustCompile("^(" + rule.packages + ")$")
+		forbidden := regexp.MustCompile("^(" + rule.mustNotNeed + ")$")
 		matched := false
 		for line := range strings.Lines(strings.ReplaceAll(string(listing), "example.org/fenchel", "~")) {
 			names := strings.Fields(line)

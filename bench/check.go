@@ -45,7 +45,8 @@ func Check(ctx context.Context, options Options) ([]Agreement, error) {
 
 func (c testCase) check(ctx context.Context, on target) (Agreement, error) {
 	info := on.backend.Info()
-	a := Agreement{Case: c.name, Backend: info.Kind, Device: info.Device, Tolerance: cmp.Or(c.tolerance, defaultTolerance)}
+	a := Agreement{Case: c.name, Backend: info.Kind, Device: info.Device}
+	a.Tolerance = cmp.Or(c.tolerance, defaultTolerance)
 	if info.Single {
 		a.Tolerance = max(a.Tolerance, singleTolerance)
 	}

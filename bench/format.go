@@ -40,7 +40,8 @@ func CheckTable(agreements []Agreement) string {
 		if !a.Agrees {
 			verdict = fmt.Sprintf("DISAGREES (%d misplaced)", a.Misplaced)
 		}
-		t.row(a.Backend+": "+a.Device, "case\tworst difference\tlimit\t", "%s\t%.1e\t%.0e\t%s", a.Case, a.Difference, a.Tolerance, verdict)
+		t.row(a.Backend+": "+a.Device, "case\tworst difference\tlimit\t",
+			"%s\t%.1e\t%.0e\t%s", a.Case, a.Difference, a.Tolerance, verdict)
 	}
 	return strings.TrimPrefix(t.String(), "\n")
 }
@@ -57,7 +58,8 @@ func (r *Report) Table() string {
 			heading += "\ttransfer ms\tcompute ms\tdispatches"
 			timers = fmt.Sprintf("\t%.2f\t%.2f\t%d", 1e3*u.TransferSeconds, 1e3*u.ComputeSeconds, u.Dispatches)
 		}
-		t.row(device, heading, "%s\t%.1f\t%.2f\t%.1f%s", timing.Case, timing.NodesPerSecond/1e6, 1e9/timing.NodesPerSecond, timing.Copies, timers)
+		t.row(device, heading, "%s\t%.1f\t%.2f\t%.1f%s",
+			timing.Case, timing.NodesPerSecond/1e6, 1e9/timing.NodesPerSecond, timing.Copies, timers)
 	}
 	return fmt.Sprintf("One copy of the %dx%d grid takes %.3f ns a node.\n%s", r.Side, r.Side, r.CopyNanoseconds, &t)
 }

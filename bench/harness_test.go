@@ -61,7 +61,8 @@ func TestCheckCatchesCorruption(t *testing.T) {
 			return corrupting{device, change}, err
 		})
 		agreements, err := Check(t.Context(), Options{Backends: []*fenchel.Backend{driver}, Cases: "kernel/hull-x/f1"})
-		if err != nil || len(agreements) != 1 || agreements[0].Agrees || !strings.Contains(CheckTable(agreements), "DISAGREES") {
+		if err != nil || len(agreements) != 1 || agreements[0].Agrees ||
+			!strings.Contains(CheckTable(agreements), "DISAGREES") {
 			t.Errorf("%s: got %+v, %v", name, agreements, err)
 		}
 	}
@@ -74,15 +75,18 @@ func TestMeasureReports(t *testing.T) {
 		t.Fatal(err)
 	}
 	onCPU, onGPU := report.Timings[0], report.Timings[1]
-	if want := 1e9 * onCPU.Seconds / float64(onCPU.Nodes) / report.CopyNanoseconds; math.Abs(onCPU.Copies/want-1) > 1e-9 || onCPU.GPU != nil {
+	want := 1e9 * onCPU.Seconds / float64(onCPU.Nodes) / report.CopyNanoseconds
+	if math.Abs(onCPU.Copies/want-1) > 1e-9 || onCPU.GPU != nil {
 		t.Errorf("got %+v, want %v copies", onCPU, want)
 	}
-	if u := onGPU.GPU; u == nil || u.Dispatches == 0 || u.DownloadedBytes < 8*int64(onGPU.Nodes) || u.DownloadedBytes > 12*int64(onGPU.Nodes) {
+	if u := onGPU.GPU; u == nil || u.Dispatches == 0 ||
+		u.DownloadedBytes < 8*int64(onGPU.Nodes) || u.DownloadedBytes > 12*int64(onGPU.Nodes) {
 		t.Errorf("got %+v, want one download of the result", u)
 	}
 	var kinds []string
 	for _, pass := range onGPU.GPU.Passes {
-		if kinds = append(kinds, pass.Kind); pass.Bytes < 8*int64(onGPU.Nodes) || pass.Invocations == 0 || pass.LongestInvocation == 0 {
+		kinds = append(kinds, pass.Kind)
+		if pass.Bytes < 8*int64(onGPU.Nodes) || pass.Invocations == 0 || pass.LongestInvocation == 0 {
 			t.Errorf("got %+v, want a pass that reads the grid", pass)
 		}
 	}
@@ -92,7 +96,8 @@ func TestMeasureReports(t *testing.T) {
 	if onGPU.Software != strings.Contains(report.Table(), "not a GPU's times") {
 		t.Errorf("software is %t in\n%s", onGPU.Software, report.Table())
 	}
-	if !regexp.MustCompile(`(?m)^BenchmarkFenchel/method/modified/f1/backend=cpu/side=64\t\d+\t\d+ ns/op`).MatchString(report.GoFormat()) {
+	goLine := regexp.MustCompile(`(?m)^BenchmarkFenchel/method/modified/f1/backend=cpu/side=64\t\d+\t\d+ ns/op`)
+	if !goLine.MatchString(report.GoFormat()) {
 		t.Error(report.GoFormat())
 	}
 }

@@ -83,7 +83,8 @@ func Measure(ctx context.Context, options Options) (*Report, error) {
 	if side < minSide {
 		return nil, fmt.Errorf("the grid's side is %d; it must be at least %d", side, minSide)
 	}
-	if err := memory.Check(fmt.Sprintf("a benchmark on %dx%d nodes", side, side), 8*gridsHeld*float64(side)*float64(side)); err != nil {
+	what := fmt.Sprintf("a benchmark on %dx%d nodes", side, side)
+	if err := memory.Check(what, 8*gridsHeld*float64(side)*float64(side)); err != nil {
 		return nil, err
 	}
 	report := &Report{Side: side, CopyNanoseconds: copyNanoseconds(side * side)}

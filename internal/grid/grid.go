@@ -139,7 +139,8 @@ func EachNode(axes [][]float64, visit func(node int, point []float64)) {
 	for node := range Size(Shape(axes)) {
 		visit(node, point)
 		for a := len(axes) - 1; a >= 0; a-- {
-			if index[a]++; index[a] < len(axes[a]) {
+			index[a]++
+			if index[a] < len(axes[a]) {
 				point[a] = axes[a][index[a]]
 				break
 			}
