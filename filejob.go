@@ -3,6 +3,7 @@ package fenchel
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // FileJob describes a transform from one .npy file to another, for a grid that need not fit in memory. It runs in
@@ -134,7 +136,7 @@ func (e *Engine) runInOnePiece(ctx context.Context, job FileJob, route Route, co
 		return nil, err
 	}
 	if route == Mapped {
-		if result, err := job.runMapped(read.Threads, compute); result != nil || err != nil {
+		if result, err := job.runMapped(memory.MapHuge, read.Threads, compute); result != nil || err != nil {
 			return result, err
 		}
 	}
@@ -156,14 +158,18 @@ func (e *Engine) runInOnePiece(ctx context.Context, job FileJob, route Route, co
 	return result, nil
 }
 
+// fileMapper is the type of memory.MapHuge, which tests replace.
+type fileMapper func(file *os.File, offset int64, n int, writable bool, threads int) (values []float64, unmap func())
+
 // runMapped computes in the page cache itself. It returns nil, with no trace left, if the files cannot be mapped
 // or the computation fails; the route InMemory then does the job, or explains the failure.
-func (j FileJob) runMapped(threads int, compute onePiece) (*FileResult, error) {
+func (j FileJob) runMapped(mapFile fileMapper, threads int, compute onePiece) (*FileResult, error) {
 	in, err := os.Open(j.Input)
 	if err != nil {
 		return nil, nil
 	}
 	defer in.Close()
+	unchanged := atomicfile.Watch(in)
 	header, err := npy.ReadHeader(in)
 	if err != nil || header.Type != npy.Float64 || header.Fortran {
 		return nil, nil
@@ -172,7 +178,7 @@ func (j FileJob) runMapped(threads int, compute onePiece) (*FileResult, error) {
 	if err != nil {
 		return nil, nil
 	}
-	values, unmapInput := memory.MapHuge(in, header.Offset, header.Len(), false, threads)
+	values, unmapInput := mapFile(in, header.Offset, header.Len(), false, threads)
 	if values == nil {
 		return nil, nil
 	}
@@ -183,13 +189,20 @@ func (j FileJob) runMapped(threads int, compute onePiece) (*FileResult, error) {
 	}
 	defer out.Discard()
 	start, preamble := time.Now(), header.Bytes()
-	into, unmapOutput := memory.MapHuge(out.File, int64(len(preamble)), len(values), true, threads)
+	into, unmapOutput := mapFile(out.File, int64(len(preamble)), len(values), true, threads)
 	if into == nil {
 		return nil, nil
 	}
 	defer unmapOutput()
 	allocation := time.Since(start)
-	result, _, err := compute(&Grid{Axes: axes, Values: values}, into)
+	var result *FileResult
+	fault := parallel.CatchFault(func() { result, _, err = compute(&Grid{Axes: axes, Values: values}, into) })
+	if err := unchanged(); err != nil {
+		return nil, err
+	}
+	if fault != nil {
+		return nil, fmt.Errorf("%s or %s failed while it was mapped into memory; check the disk", j.Input, j.Output)
+	}
 	if err != nil {
 		return nil, nil
 	}

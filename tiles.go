@@ -171,6 +171,7 @@ func (j *openJob) run(
 		}
 		return err
 	})
+	err = cmp.Or(j.source.Unchanged(), err)
 	if err == nil {
 		_, err = file.WriteAt(header, 0)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/sys/atomicfile"
 )
 
 // Source is a .npy file as a read-only Array, in the file's own order.
@@ -17,7 +18,9 @@ type Source struct {
 	npy.Header
 	// NaNOutside reads NaN as +Inf.
 	NaNOutside bool
-	file       *os.File
+	// Unchanged fails if the file has been written to since it was opened.
+	Unchanged func() error
+	file      *os.File
 }
 
 // OpenSource reads the header of a .npy file and checks the file's length.
@@ -26,7 +29,7 @@ func OpenSource(path string) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Source{file: file}
+	s := &Source{file: file, Unchanged: atomicfile.Watch(file)}
 	info, err := file.Stat()
 	if err == nil && !info.Mode().IsRegular() {
 		err = errors.New("tiles need a regular file, which can be read out of order")

@@ -1,4 +1,5 @@
-// Package parallel spreads index ranges over goroutines.
+// Package parallel spreads index ranges over goroutines (parallel.go), and carries a
+// memory fault in any of them back to the caller (fault.go).
 package parallel
 
 import (
@@ -18,6 +19,8 @@ type Team struct {
 	n, grain int
 	next     atomic.Int64
 	running  sync.WaitGroup
+	catching bool // the caller of Run is inside CatchFault
+	fault    atomic.Pointer[Fault]
 }
 
 // NewTeam returns a team of the given size, at least 1. An idle team holds no goroutines.
@@ -25,7 +28,7 @@ func NewTeam(size int) *Team {
 	t := &Team{}
 	for worker := 1; worker < size; worker++ {
 		t.helpers = append(t.helpers, func() {
-			t.drain(worker)
+			t.work(worker)
 			t.running.Done()
 		})
 	}
@@ -39,14 +42,29 @@ func (t *Team) Size() int { return len(t.helpers) + 1 }
 func (t *Team) Run(n, grain int, task Task) {
 	t.task, t.n, t.grain = task, n, max(grain, 1)
 	t.next.Store(0)
+	t.catching = catchingFaults()
 	helpers := t.helpers[:min(len(t.helpers), max(n-1, 0)/t.grain)]
 	t.running.Add(len(helpers))
 	for _, help := range helpers {
 		go help()
 	}
-	t.drain(0)
+	t.work(0)
 	t.running.Wait()
 	t.task = nil
+	if fault := t.fault.Swap(nil); fault != nil {
+		panic(*fault) // on to the caller's CatchFault
+	}
+}
+
+func (t *Team) work(worker int) {
+	if !t.catching {
+		t.drain(worker)
+		return
+	}
+	if fault := CatchFault(func() { t.drain(worker) }); fault != nil {
+		t.fault.Store(&fault)
+		t.next.Store(int64(t.n)) // no worker takes another chunk
+	}
 }
 
 func (t *Team) drain(worker int) {
