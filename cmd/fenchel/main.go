@@ -12,7 +12,6 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
-	"syscall"
 
 	"example.org/fenchel/internal/cli"
 	"github.com/spf13/cobra"
@@ -27,9 +26,10 @@ var commands []func(*cli.App) *cobra.Command
 func register(build func(*cli.App) *cobra.Command) { commands = append(commands, build) }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	messages, stops := cli.Supervise()
+	ctx, stop := signal.NotifyContext(context.Background(), stops...)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	a := &cli.App{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	a := &cli.App{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: messages}
 	os.Exit(a.Execute(ctx, newRootCommand(a), os.Args[1:]))
 }
 

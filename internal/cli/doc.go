@@ -4,6 +4,7 @@
 // One run of a command passes through these files:
 //
 //  1. execute.go runs the command line, and turns its outcome into a message and an exit status.
+//     Under ulimit -v or -d, supervise_linux.go first moves the run to a child process.
 //  2. app.go holds the flags that every command takes, and makes the engine. flags.go has the types of flag values.
 //  3. input.go reads INPUT or samples a formula, mesh.go reads meshes, and secondary.go reads weights, bounds and
 //     the like. tiles.go takes the jobs that go from file to file without being read whole.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"syscall"
 
 	"example.org/fenchel/internal/advice"
 	"github.com/spf13/cobra"
@@ -16,6 +18,9 @@ const (
 	exitUsage        = 2
 	exitNotConverged = 3
 )
+
+// stopSignals end the work in good order.
+var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
 
 // UsageError is a mistake in the command line rather than in the data.
 type UsageError struct{ error }

@@ -1,8 +1,6 @@
 package memory
 
 import (
-	"bytes"
-	"fmt"
 	"os"
 	"sync/atomic"
 	"unsafe"
@@ -51,8 +49,5 @@ const probeBytes = 8 * hugePage
 // hugeFileBytes returns how much of its files this process has mapped with huge pages.
 func hugeFileBytes() int {
 	summary, _ := os.ReadFile("/proc/self/smaps_rollup")
-	_, rest, _ := bytes.Cut(summary, []byte("FilePmdMapped:"))
-	var kibibytes int
-	_, _ = fmt.Sscan(string(rest), &kibibytes) // 0 if the kernel does not say
-	return kibibytes << 10
+	return int(statusNumber(summary, "FilePmdMapped:") << 10)
 }

@@ -1,20 +1,32 @@
 // Package memory allocates large arrays and knows how much room the process has.
+//
+// memory.go and of.go allocate, and refuse what would not fit. The limit comes from the system (memory_GOOS.go)
+// and from ulimit (rlimit_linux.go). map_linux.go maps files.
 package memory
 
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"sync"
 	"unsafe"
 )
 
 const hugePage = 2 << 20
 
+// collectBefore is the size of array, in bytes, for which a collection first is cheap beside its filling.
+const collectBefore = 16 << 20
+
+var addressesAreLimited = sync.OnceValue(AddressesAreLimited)
+
 // Floats returns n zeros. Large arrays start on a huge page and ask to be backed
 // by huge pages, which makes first touch and strided access several times cheaper.
 func Floats(n int) []float64 {
 	if n < hugePage/8 {
 		return make([]float64, n)
+	}
+	if n >= collectBefore/8 && addressesAreLimited() {
+		runtime.GC() // so that the array can take the place of garbage, whose addresses are not given back
 	}
 	padded := make([]float64, n+hugePage/8)
 	skip := int(-uintptr(unsafe.Pointer(&padded[0]))%hugePage) / 8
@@ -29,7 +41,7 @@ func Bytes(values []float64) []byte {
 }
 
 // Limit returns the bytes this process may use: the least of physical memory
-// and, on Linux, its control groups' and address-space limits.
+// and, on Linux, its control groups' limits and the room left under ulimit -v and -d.
 func Limit() int64 { return limit() }
 
 var limit = sync.OnceValue(systemLimit)
@@ -42,7 +54,8 @@ type LimitError struct {
 }
 
 func (e *LimitError) Error() string {
-	return fmt.Sprintf("%s needs %s of memory, and the limit here is %s", e.What, Format(e.Need), Format(float64(e.Limit)))
+	return fmt.Sprintf("%s needs %s of memory, and the limit here is %s",
+		e.What, Format(e.Need), Format(float64(e.Limit)))
 }
 
 // Check returns a *LimitError if bytes exceeds Limit. Sizes are floats so that products cannot wrap.

@@ -21,11 +21,7 @@ func systemLimit() int64 {
 	if unix.Sysinfo(&info) == nil {
 		least = int64(info.Totalram) * int64(info.Unit)
 	}
-	var space unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil && space.Cur < uint64(least) {
-		least = int64(space.Cur)
-	}
-	return min(least, cgroupLimit(os.DirFS("/")))
+	return min(least, addressLimit(), cgroupLimit(os.DirFS("/")))
 }
 
 // cgroupLimit returns the tightest memory limit on this process's control group
