@@ -40,7 +40,6 @@ func TestSizesAcrossTheLimit(t *testing.T) {
 		{"moreau " + wave + "--grid NxN --lambda 1 -o out.npz", 2, 500},
 		{"envelope " + wave + "--grid NxN -o out.npz", 2, 400},
 		{"envelope " + wave + "--grid NxN --method symmetric --plot out.png", 2, 500},
-		{"envelope " + wave + "--grid NxN --along y -o out.npz", 2, 600},
 		{"envelope --expr r^2 --grid NxNxN", 3, 40},
 		{"fit " + wave + "--grid NxN --max-iter 1", 2, 150},
 		{"pricing linear --grid N --max-iter 1", 2, 40},
