@@ -35,6 +35,10 @@ type Dataset struct {
 	// CoordinateColumns and ValueColumn say where a table with one row per node has these, counting from 1.
 	CoordinateColumns []int
 	ValueColumn       int
+	// Cube is set for an ENVI file, and Samples for a table of samples. Give either to the dataset of a result,
+	// and that is written in the same form, if its format allows.
+	Cube    *Cube
+	Samples *Samples
 	// Triangles is not nil for a mesh that was read with ReadOptions.Meshes. It refers to Points.
 	Triangles [][3]int
 }
@@ -73,7 +77,7 @@ type Table struct {
 	Reading     Reading
 }
 
-// ReadFile reads a .npy, .npz, .mat, .xlsx, mesh or text file, gzipped or not. The format is told
+// ReadFile reads a .npy, .npz, .mat, .xlsx, mesh or text file, gzipped or not, or an ENVI cube. The format is told
 // from the contents. Errors name the place and the cause, and any option that would settle a doubt; see ErrorOptions.
 func ReadFile(ctx context.Context, path string, options ReadOptions) (*Dataset, error) {
 	return fromPath(ctx, path, options, Read)
@@ -85,7 +89,12 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, erro
 	if err != nil {
 		return nil, err
 	}
+	return publicDataset(d), nil
+}
+
+func publicDataset(d *format.Dataset) *Dataset {
 	out := &Dataset{
+		Cube: d.Cube, Samples: d.Samples,
 		Points: d.Points, Values: d.Values, Names: d.Names, HasCoordinates: d.HasCoordinates,
 		Description: d.Description.String(), Warnings: advice.Texts(d.Warnings), Reading: Reading(d.Reading),
 		CoordinateColumns: d.CoordinateColumns, ValueColumn: d.ValueColumn, Triangles: d.Triangles,
@@ -96,7 +105,7 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, erro
 	for _, field := range d.Fields {
 		out.Fields = append(out.Fields, Field(field))
 	}
-	return out, nil
+	return out
 }
 
 // ReadTableFile reads a file as columns, without looking for a grid in them.
@@ -138,7 +147,11 @@ func fromPath[T any](
 
 // WriteFile writes d in the format of the path's extension; see Write. The file is
 // replaced whole, so a failure leaves an earlier version as it was.
+// A path that ends in .hdr gets an ENVI header, and the values go to a file beside it.
 func WriteFile(ctx context.Context, path string, d *Dataset) error {
+	if format.Extension(path) == format.ENVIExtension {
+		return writeENVI(ctx, path, d)
+	}
 	return atomicfile.Write(ctx, path, func(w io.Writer) error { return Write(w, format.Extension(path), d) })
 }
 
@@ -160,7 +173,7 @@ func Write(w io.Writer, extension string, d *Dataset) error {
 		if err := d.Grid.internal().CheckLayout(); err != nil {
 			return err
 		}
-		out.Axes, out.Values, out.Points = d.Grid.Axes, d.Grid.Values, nil
+		out.Axes, out.Values, out.Points, out.Samples = d.Grid.Axes, d.Grid.Values, nil, d.Samples
 	}
 	return format.Write(w, extension, out)
 }

@@ -22,6 +22,9 @@ type ReadOptions struct {
 	Scattered bool
 	// Meshes returns a mesh file as Points with Triangles. Otherwise its vertices count as the rows of a table.
 	Meshes bool
+	// Samples lets a table hold a labelled sample, such as a spectrum, in each row or in each column.
+	// It is then a 2-D grid for calls such as [Engine.EnvelopeAlong], and Dataset.Samples is set.
+	Samples bool
 	// Extras keeps the other columns, and the other arrays with an entry per node, as Fields.
 	Extras bool
 	// Even restores even spacing to axes that lost it to rounding, in two or more

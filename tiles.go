@@ -10,12 +10,10 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/files/format"
-	"example.org/fenchel/internal/files/format/npy"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/legendre/shard"
 	"example.org/fenchel/internal/legendre/tiled"
 	"example.org/fenchel/internal/legendre/transform"
-	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/internal/sys/memory"
 )
 
@@ -139,19 +137,12 @@ type tileRun struct {
 func (j *openJob) run(
 	ctx context.Context, e *Engine, compute func(tileRun) (trailer []byte, err error),
 ) (Report, error) {
-	file, err := atomicfile.Create(j.Output)
+	file, err := tiled.CreateOutput(j.Output, j.outShape)
 	if err != nil {
 		return Report{}, err
 	}
-	defer file.Discard()
-	header, size := npy.Header{Type: npy.Float64, Shape: j.outShape}.Bytes(), grid.Size(j.outShape)
-	if size > 1<<50 {
-		return Report{}, fmt.Errorf("a %s result is more than the limit of 2^50 nodes", grid.FormatShape(j.outShape))
-	}
-	if err := file.Reserve(int64(len(header)) + 8*int64(size)); err != nil {
-		return Report{}, fmt.Errorf("cannot write %s: %w", j.Output, err)
-	}
-	out := j.outView.onFile(tiled.InFile(file, int64(len(header)), size), j.outShape)
+	defer file.Release()
+	out := j.outView.onFile(file, j.outShape)
 	var trailer []byte
 	// Every pass waits on the disk, so a GPU gains nothing and is used only if required.
 	report, err := e.runner().Run(ctx, 0, func(b backend.Backend, threads int) error {
@@ -173,13 +164,7 @@ func (j *openJob) run(
 	})
 	err = cmp.Or(j.source.Unchanged(), err)
 	if err == nil {
-		_, err = file.WriteAt(header, 0)
-	}
-	if err == nil {
-		_, err = file.WriteAt(trailer, int64(len(header))+8*int64(size))
-	}
-	if err == nil {
-		err = file.Commit()
+		err = file.Commit(trailer)
 	}
 	return Report(report), err
 }

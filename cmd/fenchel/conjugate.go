@@ -43,6 +43,9 @@ func newConjugateCommand(a *cli.App) *cobra.Command {
 	cmd.Flags().BoolVar(&c.concave, "concave", false, "compute the concave conjugate, min s·x − f(x)")
 	c.input.Upper = &c.concave
 	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
+	cli.AddAlong(cmd, c.tiles, cli.AlongCommand{
+		Run: c.runAlong, Shared: []string{"slopes", "dual-grid", "argmax", "concave"},
+	})
 	return cmd
 }
 
@@ -135,9 +138,12 @@ func (c *conjugateCommand) describe(slopes [][]float64, warnings []fenchel.Messa
 	c.Report.Set("shape", grid.Shape(slopes))
 	c.Report.Set("slopes", ranges)
 	c.Report.Set("concave", c.concave)
-	kind := "conjugate"
+	c.Report.Linef("%s on slopes: %s", c.kind(), format.DescribeGrid(slopes, nil))
+}
+
+func (c *conjugateCommand) kind() string {
 	if c.concave {
-		kind = "concave conjugate"
+		return "concave conjugate"
 	}
-	c.Report.Linef("%s on slopes: %s", kind, format.DescribeGrid(slopes, nil))
+	return "conjugate"
 }

@@ -22,7 +22,7 @@ func newConvertCommand(a *cli.App) *cobra.Command {
 	cmd.Flags().BoolVar(&input.Extras, "extras", false, "also carry over the other columns or arrays")
 	cmd.Flags().BoolVar(&input.Scattered, "scattered", false, "allow points that are on no grid")
 	cmd.Flags().BoolVar(&input.Even, "even", false, "restore even spacing to coordinates that were rounded in print")
-	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles}, func(ctx context.Context, args []string) error {
+	cmd.RunE = a.Action(cli.Writes{Files: cli.CubeFiles}, func(ctx context.Context, args []string) error {
 		in, err := input.Read(ctx, args)
 		if err != nil {
 			return err

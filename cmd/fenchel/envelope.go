@@ -59,6 +59,7 @@ methods are double Legendre–Fenchel transforms, which give a lower bound and a
 	c.flags.IntVar(&c.closing, "closing", 0,
 		"fill breaks in the contact set up to 2`N` nodes wide (default 0 if exact, else 1)")
 	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
+	c.addAlong(cmd)
 	return cmd
 }
 

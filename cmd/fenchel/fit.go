@@ -56,6 +56,7 @@ the domain. Ctrl-C or the iteration limit writes the best result so far, with ex
 		}
 		return fitGrid(ctx, a, in.Dataset, options)
 	})
+	f.addAlong(cmd, a, input)
 	return cmd
 }
 

@@ -13,6 +13,9 @@ import (
 // fitBatchNodes is how many nodes are fitted between two reports of progress.
 const fitBatchNodes = 1 << 17
 
+// FitBytes bounds the memory of a batch: four arrays of its size here, and as much again in the backend.
+const FitBytes = 8 * 8 * fitBatchNodes
+
 // Fitter fits a convex function to each line, block by block.
 type Fitter struct {
 	Device backend.Backend

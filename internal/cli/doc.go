@@ -8,6 +8,7 @@
 //  2. app.go holds the flags that every command takes, and makes the engine. flags.go has the types of flag values.
 //  3. input.go reads INPUT or samples a formula, mesh.go reads meshes, and secondary.go reads weights, bounds and
 //     the like. tiles.go takes the jobs that go from file to file without being read whole.
+//     along.go reads and writes for --along, where each line of the grid is a problem of its own.
 //  4. progress.go draws the progress bar while the library computes.
 //  5. output.go writes the -o and --plot files.
 //  6. report.go prints the summary or, through json.go, the JSON object.

@@ -25,6 +25,7 @@ type InputOptions struct {
 	Even      bool  // axes that were rounded in print are made evenly spaced
 	Scattered bool  // points on no grid
 	Meshes    bool  // a mesh file gives points with triangles
+	Samples   bool  // a table may have a labelled sample in each row or column
 	Extras    bool  // the file's other columns and arrays are kept, as Fields
 }
 
@@ -104,7 +105,8 @@ func (in *Input) ReadOptions() fenchel.ReadOptions {
 	options := fenchel.ReadOptions{
 		Array: in.Array, Columns: in.Columns, Domain: in.Domain, Encoding: in.encoding,
 		Layout: layouts[in.layout], Decimal: decimalMarks[in.decimal], NaN: nanRules[in.nan],
-		Scattered: in.Scattered, Meshes: in.Meshes, Extras: in.Extras, Even: in.Even, Threads: in.app.Threads,
+		Scattered: in.Scattered, Meshes: in.Meshes, Samples: in.Samples, Extras: in.Extras, Even: in.Even,
+		Threads: in.app.Threads,
 	}
 	if in.Upper != nil && *in.Upper {
 		options.Repeats = fenchel.RepeatsHighest

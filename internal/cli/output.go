@@ -21,7 +21,9 @@ type Writes struct {
 
 // The extensions of WriteDataset for a grid, of WriteTable and WriteDataset for points, and of WritePlot.
 var (
-	GridFiles  = format.GridExtensions
+	GridFiles = format.GridExtensions
+	// CubeFiles is for the commands that also write ENVI cubes.
+	CubeFiles  = append(slices.Clip(GridFiles), format.ENVIExtension)
 	TableFiles = format.TableExtensions
 	plotFiles  = []string{".png", ".svg", ".pdf"}
 )
@@ -98,6 +100,9 @@ func (a *App) WritePlot(ctx context.Context, figure func() plot.Figure) error {
 
 // WriteDataset writes a grid or scattered points, with extras, to the -o file.
 func (a *App) WriteDataset(ctx context.Context, d *fenchel.Dataset) error {
+	if a.OutputExtension() == format.ENVIExtension {
+		return a.writeCube(ctx, d)
+	}
 	marked := *d
 	marked.Fields = a.withConvergence(d.Fields)
 	return a.WriteOutput(ctx, func(w io.Writer, extension string) error { return fenchel.Write(w, extension, &marked) })

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"example.org/fenchel/internal/advice"
+	"example.org/fenchel/internal/files/format/envi"
 	"example.org/fenchel/internal/files/format/gridfile"
 	"example.org/fenchel/internal/files/format/matfile"
 	"example.org/fenchel/internal/files/format/npy"
@@ -37,6 +38,7 @@ var textFormats = []struct {
 	is   func(text []byte) bool
 	open func(text []byte, q *request) (*contents, error)
 }{
+	{envi.IsHeader, func([]byte, *request) (*contents, error) { return nil, errENVIStream }},
 	{meshio.IsGmsh, openMesh("Gmsh", meshio.ReadGmsh)},
 	{gridfile.IsXPM, openGrids("GROMACS XPM", gridfile.ReadXPM)},
 	{gridfile.IsCube, openGrids("Gaussian cube", gridfile.ReadCube)},
@@ -53,6 +55,10 @@ func decode(ctx context.Context, r io.Reader, q *request) (*contents, error) {
 	}
 	if r == nil {
 		return nil, errors.New("the reader is nil")
+	}
+	// The raw data of an ENVI cube have no mark but the header beside them.
+	if cube, err := readENVI(ctx, r, q); cube != nil || err != nil {
+		return cube, err
 	}
 	in, err := newSource(ctx, r)
 	if err != nil {

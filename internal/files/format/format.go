@@ -14,7 +14,8 @@
 //     look like (leading.go), and whether those form a grid (coordinate.go, lattice.go, even.go).
 //  5. The values are put on their grid (matrix.go, nodes.go).
 //
-// write.go and the write_*.go files write.
+// Tables with a labelled sample in each row or column have rules of their own (samples.go), and ENVI cubes come
+// in two files (envi.go). write.go and the write_*.go files write.
 package format
 
 import (
@@ -22,6 +23,7 @@ import (
 	"math"
 
 	"example.org/fenchel/internal/advice"
+	"example.org/fenchel/internal/files/format/envi"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
 )
@@ -36,6 +38,8 @@ type Dataset struct {
 	CoordinateColumns []int
 	ValueColumn       int
 	Triangles         [][3]int
+	Cube              *envi.Header
+	Samples           *Samples
 	Reading
 
 	layout string // how the file holds the values, for the description

@@ -19,6 +19,7 @@ type Options struct {
 	Repeats   RepeatRule
 	Scattered bool
 	Meshes    bool
+	Samples   bool
 	Extras    bool
 	Even      bool
 	Decimal   rune

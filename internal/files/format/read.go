@@ -35,6 +35,11 @@ func (c *contents) dataset(ctx context.Context, o Options) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Samples {
+		if d, err := readSamples(s, o); d != nil || err != nil {
+			return d, err
+		}
+	}
 	return interpret(s, o)
 }
 
@@ -53,7 +58,7 @@ func (c *contents) table(ctx context.Context, o Options) (_ *sheet.Sheet, err er
 
 // Read reads a grid, or points if the options allow them, from a file of any format.
 func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
-	c, err := decode(ctx, r, &request{Options: &o})
+	c, err := decode(ctx, r, &request{Options: &o, keepText: o.Samples})
 	if err != nil {
 		return nil, err
 	}

@@ -63,6 +63,9 @@ func Write(w io.Writer, extension string, d *Dataset) error {
 	case ".vtk":
 		return writeVTK(w, d, fields)
 	}
+	if d.Samples != nil {
+		return writeSamples(w, extension, d, names)
+	}
 	t := textTable{rows: len(d.Values), dims: dims}
 	for a, axis := range leading {
 		t.add(Field{Name: axis.Name, Data: axis.Data})

@@ -27,6 +27,7 @@ type textColumn struct {
 	element       func(i int) float64
 	texts         []string // in place of element
 	blank         bool     // NaN is an empty cell
+	nameIsNumber  bool     // the name is a coordinate, and is written as a number
 	length        int
 	first, stride int
 	repeat        int // on an axis, the number of consecutive rows that share a coordinate
@@ -102,7 +103,11 @@ func (t *textTable) header(separator byte) string {
 		if i > 0 {
 			text.WriteByte(separator)
 		}
-		text.WriteString(headerCell(c.name, separator))
+		if c.nameIsNumber {
+			text.WriteString(c.name)
+		} else {
+			text.WriteString(headerCell(c.name, separator))
+		}
 	}
 	return text.String() + "\n"
 }

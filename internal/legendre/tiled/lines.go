@@ -19,7 +19,7 @@ type Piece struct {
 const pieceNodes = 1 << 21
 
 // leastColumns keeps the runs of a strided piece long enough to be read well.
-const leastColumns = 1 << 12
+const leastColumns = 1 << 15
 
 // EachPiece shows every line of src to visit, and writes what that leaves in Out to dst, whose lines have outLen
 // nodes. With an outLen of 0 it only reads. A third of the device's room is left for visit's own use.
