@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"example.org/fenchel/internal/advice"
@@ -131,7 +132,8 @@ func decodeText(ctx context.Context, text []byte, q *request) (*contents, error)
 
 // openUnmarked takes binary data that start with no known mark. Of our formats only STL has none.
 func openUnmarked(_ context.Context, in *source, q *request) (*contents, error) {
-	errUnknown := errors.New("this is neither text nor a .npy, .npz, .xlsx, level 5 .mat or mesh file")
+	errUnknown := fmt.Errorf("this is neither text nor a .npy, .npz, .xlsx, level 5 .mat or mesh file: "+
+		"byte %d is zero", 1+bytes.IndexByte(in.head, 0))
 	if in.file != nil && !meshio.IsBinarySTL(in.head, in.file.Size()) {
 		return nil, errUnknown
 	}

@@ -57,7 +57,8 @@ func TestTableAmongOtherText(t *testing.T) {
 		"total":   {file: rows + "Mean\t1.65\n", want: spectrum, warning: "line 6"},
 		"one column": {file: "Gain: 3\nSlit: 2\nDATA\n4\n1\n3\nEND\n", want: "[[0 1 2]] [4 1 3]",
 			warning: "END"},
-		"labels and a note": {file: labelled + "\nMeasured twice\n", want: "[[0 1 2]] [5 6 7]"},
+		"labels and a total": {file: labelled + "Total,3,18\n", want: "[[0 1 2]] [5 6 7]", warning: "line 5"},
+		"labels and a note":  {file: labelled + "\nMeasured twice\n", want: "[[0 1 2]] [5 6 7]"},
 
 		"truncated":            {file: settings + "DATA\n" + rows + "205", refusal: "truncated"},
 		"truncated in a label": {file: labelled + "d", refusal: "truncated"},
@@ -69,7 +70,10 @@ func TestTableAmongOtherText(t *testing.T) {
 		"text in one column":   {file: "Scan\nf\n1\nabc\n4\n1\n3\n5\n", refusal: "line 4"},
 		"row without its value": {file: "Scan\nname,x,E\nz,-1,4\ny,,\na,0,5\nb,1,6\nc,2,7\n",
 			refusal: "line 4, column 2"},
-		"two tables": {file: "x\tf\n" + rows + "\nx\tf\n" + rows, refusal: "line 8, column 1"},
+		"label alone":           {file: "name,x,E\nz\n" + labelled[9:], refusal: "line 2"},
+		"second row all text":   {file: "name,x,E\nz,-1,4\ny,lost,lost\n" + labelled[9:], refusal: "line 3, column 2"},
+		"bound in the last row": {file: rows + "<0.1\n", refusal: "line 6"},
+		"two tables":            {file: "x\tf\n" + rows + "\nx\tf\n" + rows, refusal: "line 8, column 1"},
 		"two shapes": {file: strings.Repeat("1 2\n", 9) + "Next\n" + strings.Repeat("1 2 3\n", 30),
 			refusal: "line"},
 	})

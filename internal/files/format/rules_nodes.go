@@ -29,6 +29,21 @@ var nodeRules = []rule{
 		example: example{text: "day E/Mon 7/Tue 9", refusal: "the other column alone"},
 	},
 	{
+		name: "two columns, of which the first is in no order and the second is called x",
+		applies: func(r *reading) bool {
+			columns := r.numericColumns()
+			return len(columns) == 2 && r.isNamed(columns[1], "x") && !monotone(r.Column(columns[0]))
+		},
+		read: func(r *reading) (*Dataset, error) {
+			columns := r.numericColumns()
+			r.Warnf("column %s was taken for the value, as a function of %s; %s settles this",
+				listColumns(r.Sheet, columns[1:]), r.nameColumns(columns[:1]), optionColumns)
+			return r.nodes(columns)
+		},
+		example: example{text: "E x/7 0/5 1/9 2", result: "[[5 7 9]] [1 0 2]",
+			warning: `2 "x" was taken for the value`},
+	},
+	{
 		name:    "one or two columns of numbers",
 		applies: func(r *reading) bool { return len(r.numericColumns()) <= 2 },
 		read:    func(r *reading) (*Dataset, error) { return r.nodes(r.numericColumns()) },

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -155,6 +156,11 @@ func (f *frame) isRow(l frameLine) bool {
 // isHeader reports a line with a name for each column.
 func (f *frame) isHeader(l frameLine) bool { return l.numbers == 0 && len(l.cells) == f.width() }
 
+// isNumericHeader reports a line such as "T, 1, 2, 3".
+func (f *frame) isNumericHeader(l frameLine) bool {
+	return l.startsWithText() && len(l.cells) == f.width() && l.numbers == f.width()-1 && l.numbers > 2
+}
+
 // survey counts the lines that would do as rows, and the longest run of numbers of any shape.
 // doubt is a line that the user should be asked about, if they are skipped.
 func (f *frame) survey(lines []frameLine) (rows, run int, doubt *frameLine) {
@@ -176,6 +182,9 @@ func (f *frame) survey(lines []frameLine) (rows, run int, doubt *frameLine) {
 
 // settings returns the lines to skip at the top. They end at the header, or else at the first row.
 func (f *frame) settings() (skipped []frameLine, doubt *frameLine) {
+	if f.end-f.first < shortestTable {
+		return nil, nil // too few rows to know what one looks like
+	}
 	// The last lines without numbers are lines[words:body].
 	body := f.first
 	for body > 0 && f.lines[body-1].numbers > 0 {
@@ -186,6 +195,9 @@ func (f *frame) settings() (skipped []frameLine, doubt *frameLine) {
 		words--
 	}
 	above, headed := f.lines[:words], body > 0 && f.isHeader(f.lines[body-1])
+	if headed && words > 0 && f.isNumericHeader(f.lines[words-1]) {
+		above = above[:words-1] // the words are its units
+	}
 	rows, run, doubt := f.survey(above)
 	if run >= plainTable || rows > 0 && !f.areStrayRows(above, rows, headed) {
 		return nil, nil
@@ -197,7 +209,11 @@ func (f *frame) settings() (skipped []frameLine, doubt *frameLine) {
 		return f.lines[:end], doubt
 	}
 	// Beside two columns, a setting such as "Unit, nm" would pass for the header.
-	if headed && f.width() == 2 && (words > 0 && !f.lines[words].setOff || body-words > 2) {
+	pairs := body
+	for pairs > words && f.isHeader(f.lines[pairs-1]) && (pairs == body || !f.lines[pairs].setOff) {
+		pairs--
+	}
+	if headed && f.width() == 2 && (words > 0 && !f.lines[words].setOff || body-pairs > 2) {
 		header := body - 1
 		if header > words && isRowOfUnits(f.lines[header].cells) {
 			header--
@@ -212,7 +228,7 @@ func (f *frame) areStrayRows(above []frameLine, rows int, headed bool) bool {
 	if 2*rows >= f.end-f.first {
 		return false
 	}
-	if headed && f.width() > 1 && !f.model.startsWithText() { // no damaged row has text in every cell
+	if headed && f.width() > 1 && !strings.Contains(f.model.pattern, "t") { // no damaged row has text in every cell
 		return 2*rows < len(above) || rows == len(above) && rows <= shortestTable
 	}
 	for i := 1; i < len(above); i++ {
@@ -247,6 +263,20 @@ func isRowOfUnits(cells [][]byte) bool {
 
 // notes returns the lines to skip at the bottom.
 func (f *frame) notes() (skipped []frameLine, doubt *frameLine) {
+	notes, doubt := f.notesAfterRun()
+	end := len(f.lines) - len(notes)
+	if end > 2 && f.model.startsWithText() && isTotal(f.lines[end-1]) { // among labels it looks like any row
+		return f.lines[end-1:], &f.lines[end-1]
+	}
+	return notes, doubt
+}
+
+func isTotal(l frameLine) bool {
+	word := strings.TrimRight(strings.ToLower(string(l.cells[0])), ":")
+	return slices.Contains([]string{"total", "totals", "grand total", "sum"}, word)
+}
+
+func (f *frame) notesAfterRun() (skipped []frameLine, doubt *frameLine) {
 	for start := f.end; start < len(f.lines); start++ {
 		notes := f.lines[start:]
 		first := &notes[0]
@@ -257,7 +287,8 @@ func (f *frame) notes() (skipped []frameLine, doubt *frameLine) {
 		if run >= plainTable || rows > 0 && (!first.setOff || 2*rows >= min(len(notes), f.end-f.first)) {
 			continue
 		}
-		if len(first.cells) == f.width() && (first.numbers > 0 || !first.setOff || f.width() == 1) {
+		couldBeRow := len(first.cells) == f.width() && (first.numbers > 0 || !first.setOff || f.width() == 1)
+		if couldBeRow || !first.setOff && first.numbers > 0 {
 			doubt = first
 		}
 		return notes, doubt
@@ -265,19 +296,22 @@ func (f *frame) notes() (skipped []frameLine, doubt *frameLine) {
 	return nil, nil
 }
 
+// marker matches a word such as END, [Notes], >>>> or Notes:.
+var marker = regexp.MustCompile(`end|^\[|<<|>>|--|[=:]`)
+
 // opensNotes tells a note that follows the table without a gap from a damaged or truncated last row.
 func (f *frame) opensNotes(notes []frameLine) bool {
 	first := notes[0]
 	word := strings.ToLower(string(first.cells[0]))
-	totals := []string{"total", "sum", "mean", "average", "median", "min", "max", "std", "count"}
+	statistics := []string{"mean", "average", "median", "min", "max", "std", "count"}
 	switch {
 	case f.model.startsWithText() && (first.padded >= len(f.model.pattern) || first.numbers > 0):
 		return false
 	case len(first.cells) == 1:
-		isMarker := strings.Contains(word, "end") || strings.ContainsAny(word, "[<>=:") || strings.Contains(word, "--")
+		isMarker := marker.MatchString(word)
 		isSentence := strings.Contains(word, " ") && !f.model.startsWithText()
 		return isMarker || isSentence || len(notes) > 1 && f.width() > 1
 	}
 	return len(first.cells) != f.width() || first.numbers == 0 || len(notes) > 1 ||
-		slices.Contains(totals, strings.TrimRight(word, ":."))
+		isTotal(first) || slices.Contains(statistics, strings.TrimRight(word, ":."))
 }

@@ -108,7 +108,8 @@ func findTop(text []byte, sample *sample, d dialect) (*top, error) {
 		case usual.isAboveTable(labelled, line, text[next:], d):
 			labelled, t.doubt = append(labelled, line), ""
 			cells := d.split(line)
-			if len(cells) > 0 && len(cells) <= usual.width+1 && d.isNumber(cells[len(cells)-1]) {
+			if len(cells) > 0 && len(cells) <= usual.width+1 &&
+				(d.isNumber(cells[len(cells)-1]) || len(usual.text) > 0 && d.isNumber(cells[0])) {
 				t.doubt = fmt.Sprintf("line %d, %s, was taken for a title; a # before it silences this",
 					t.line, d.quoteLine(line))
 			}
@@ -144,12 +145,13 @@ func (s *sample) explainNoNumbers(d dialect) error {
 func (usual rowShape) isAboveTable(above [][]byte, line, rest []byte, d dialect) bool {
 	cells := d.split(line)
 	// Under a header, labels in their own columns make a row, even if its numbers are missing.
-	fits := len(usual.text) > 0 && len(cells) <= usual.width && d.countCells(line) >= usual.width
+	fits := len(usual.text) > 0 && len(cells) <= usual.width
 	for column, cell := range cells {
 		fits = fits && (usual.text[column] || !d.isLabel(cell))
 	}
-	if fits && len(above) > 0 && usual.isHeader(d.split(above[len(above)-1]), d) && !usual.isHeaderNext(rest, d) {
-		return false
+	if fits && len(above) > 0 && usual.isHeader(d.split(above[len(above)-1]), d) {
+		isWhole := len(cells) == usual.width && usual.width > 2 // two cells could be a setting
+		return !isWhole && usual.isHeaderNext(rest, d)
 	}
 	if !usual.isData(cells, d) {
 		return true
