@@ -53,36 +53,39 @@ func (g *Grid) isBorder(node int) bool {
 
 // refit shrinks a block's bounds to its Proven nodes, and reports whether they may have changed.
 func (g *Grid) refit(k int32) (changed bool) {
-	if g.bounds[k] == noBox {
+	if g.bounds[k].isEmpty() {
 		return false
 	}
 	if second := g.blocks[k].second; second != 0 {
 		changed = g.refit(k + 1)
 		if g.refit(second) || changed {
-			g.unite(g.bounds, k)
+			g.fit(k)
 			return true
 		}
 		return false
 	}
-	g.eachNode(k, func(node int, _ Index) {
-		changed = changed || g.States[node] == Open || g.States[node] == Taken
-	})
+	leaf := &g.blocks[k]
+	changed = g.cornersIn(leaf, Open)|g.cornersIn(leaf, Taken) != 0
 	if changed {
-		g.bounds[k], _ = g.leafBoxes(k, Proven)
+		g.bounds[k] = g.leafBox(leaf, Proven)
 	}
 	return changed
 }
 
 // AllTaken reports whether TakeBorder has left no Proven node.
-func (g *Grid) AllTaken() bool { return g.bounds[0] == noBox }
+func (g *Grid) AllTaken() bool { return g.bounds[0].isEmpty() }
 
 // Rivals visits some of the Proven nodes. Among them is any that is lowest of all nodes for a slope
 // within the given relative error of this one.
 func (g *Grid) Rivals(slope *Vector, relative float64, visit func(node int, index Index)) {
-	var slopes box
+	var least, most Vector
 	for a, s := range slope[:g.dims] {
-		g.bound(&slopes, a, below(s, 2*relative), above(s, 2*relative))
+		least[a], most[a] = below(s, 2*relative), above(s, 2*relative)
 	}
+	var lo, hi span
+	g.project(&least, &most, &lo)
+	g.project(&most, &least, &hi)
+	slopes := g.boxOf(&lo, &hi)
 	var stack [64]int32 // deeper than the tree
 	top := count(g.bounds[0].meets(&slopes))
 	for top > 0 {
@@ -95,10 +98,10 @@ func (g *Grid) Rivals(slope *Vector, relative float64, visit func(node int, inde
 			top += count(g.bounds[k+1].meets(&slopes))
 			continue
 		}
-		g.eachNode(k, func(node int, index Index) {
-			if g.States[node] == Proven {
-				visit(node, index)
-			}
-		})
+		for rest := g.cornersIn(&g.blocks[k], Proven); rest != 0; rest &= rest - 1 {
+			var index Index
+			node := g.corner(&g.blocks[k], rest.first(), &index)
+			visit(node, index)
+		}
 	}
 }

@@ -5,42 +5,133 @@ import (
 	"slices"
 )
 
-// box bounds slopes on each axis. A bound is held as a key of 31 bits, which rises with it, and two keys share
-// a word, so that a few additions compare two boxes without a branch. Words 0 and 1 hold the lower bounds' keys.
-// Words 2 and 3 hold maxKey less the upper bounds' keys, so the union of boxes takes the least of every key.
-type box [4]uint64
+// box bounds a slope along each direction. A bound is held as a key of 20 bits, which rises with it, and three
+// keys share a word, so that a few additions compare two boxes without a branch. The first three words hold the
+// lower bounds' keys. The others hold maxKey less the upper bounds' keys, so a union takes the least of every key.
+type box struct{ lo0, lo1, lo2, hi0, hi1, hi2 uint64 }
 
 const (
-	maxKey = 1<<31 - 1
-	// overflows has the bits that a sum of keys sets if it exceeds maxKey.
-	overflows = 1<<31 | 1<<63
+	maxDirections = 9
+	keyBits       = 20
+	maxKey        = 1<<keyBits - 1
+	// A key has a spare bit above it, which a sum of two keys sets if it exceeds maxKey.
+	laneBits  = keyBits + 1
+	eachLane  = 1 | 1<<laneBits | 1<<(2*laneBits)
+	maxKeys   = maxKey * eachLane
+	spareBits = (maxKey + 1) * eachLane
 )
 
-// noBox meets no other box, as all keys of real bounds are above 0.
-var noBox = box{^uint64(overflows), ^uint64(overflows), ^uint64(overflows), ^uint64(overflows)}
+// noBox meets no other box, as the keys of all real bounds are strictly between 0 and maxKey.
+var noBox = box{maxKeys, maxKeys, maxKeys, maxKeys, maxKeys, maxKeys}
 
 // meets reports whether each lower bound is at most the other box's upper bound.
 func (b *box) meets(c *box) bool {
-	return ((b[0]+c[2])|(b[1]+c[3])|(b[2]+c[0])|(b[3]+c[1]))&overflows == 0
+	return ((b.lo0+c.hi0)|(b.lo1+c.hi1)|(b.lo2+c.hi2)|(b.hi0+c.lo0)|(b.hi1+c.lo1)|(b.hi2+c.lo2))&spareBits == 0
 }
 
-func (b *box) include(c *box) {
-	for k := range b {
-		b[k] = min(b[k]>>32, c[k]>>32)<<32 | uint64(min(uint32(b[k]), uint32(c[k])))
+func (b *box) isEmpty() bool { return b.lo0 == maxKeys }
+
+// unite sets b to the least box that holds c and d.
+func (b *box) unite(c, d *box) {
+	b.lo0, b.lo1, b.lo2 = leastKeys(c.lo0, d.lo0), leastKeys(c.lo1, d.lo1), leastKeys(c.lo2, d.lo2)
+	b.hi0, b.hi1, b.hi2 = leastKeys(c.hi0, d.hi0), leastKeys(c.hi1, d.hi1), leastKeys(c.hi2, d.hi2)
+}
+
+// leastKeys is the minimum of two words, key by key.
+func leastKeys(v, w uint64) uint64 {
+	notLess := ((v | spareBits) - w) & spareBits
+	takeW := notLess - notLess>>keyBits
+	return v&^takeW | w&takeW
+}
+
+// span holds a number for each direction, and then zeros.
+type span [maxDirections]float64
+
+// boxOf returns the box between two bounds.
+func (g *Grid) boxOf(lo, hi *span) (b box) {
+	b.lo0, b.lo1, b.lo2 = g.keys(lo)
+	hi0, hi1, hi2 := g.keys(hi)
+	b.hi0, b.hi1, b.hi2 = maxKeys-hi0, maxKeys-hi1, maxKeys-hi2
+	return b
+}
+
+// pointBox is boxOf(at, at).
+func (g *Grid) pointBox(at *span) box {
+	k0, k1, k2 := g.keys(at)
+	return box{k0, k1, k2, maxKeys - k0, maxKeys - k1, maxKeys - k2}
+}
+
+func (g *Grid) keys(s *span) (k0, k1, k2 uint64) {
+	r := &g.rulers
+	k0 = r[0].key(s[0]) | r[1].key(s[1])<<laneBits | r[2].key(s[2])<<(2*laneBits)
+	k1 = r[3].key(s[3]) | r[4].key(s[4])<<laneBits | r[5].key(s[5])<<(2*laneBits)
+	k2 = r[6].key(s[6]) | r[7].key(s[7])<<laneBits | r[8].key(s[8])<<(2*laneBits)
+	return k0, k1, k2
+}
+
+// ruler turns the slopes along one direction into keys. It is linear within 1/scale of the centre, and
+// logarithmic for 64 octaves beyond. Each of its steps keeps the order, so rounding never separates two boxes.
+type ruler struct{ centre, scale float64 }
+
+const (
+	// fractionBits of a key divide an octave. Six more count the octaves, and one is the sign.
+	fractionBits = 13
+	middleKey    = 1 << (keyBits - 1)
+	// linearShare of the slopes' usual distance from the centre is the linear part of a ruler.
+	linearShare = 0x1p-12
+	// rulerSamples candidates are sampled to lay out the rulers.
+	rulerSamples = 255
+)
+
+func (r ruler) key(slope float64) uint64 {
+	const signBit, one = 1 << 63, 1023 << 52
+	bits := math.Float64bits((slope - r.centre) * r.scale)
+	size := min((math.Float64bits(math.Float64frombits(bits&^signBit)+1)-one)>>(52-fractionBits), middleKey-2)
+	negative := uint64(int64(bits) >> 63)
+	return middleKey + (size ^ negative - negative)
+}
+
+// layRulers centres each ruler on the median slope, so that neither units nor a steep overall tilt matter.
+func (g *Grid) layRulers() {
+	var samples [maxDirections][]float64
+	window := len(g.f)/rulerSamples + 1
+	for k := range rulerSamples {
+		_, share := math.Modf(float64(k+1) * math.Phi)
+		from := int(share * float64(len(g.f)))
+		ahead := slices.Index(g.States[from:min(from+window, len(g.f))], Open)
+		if ahead < 0 {
+			continue
+		}
+		index := g.Index(from + ahead)
+		slope := g.Slope(from+ahead, &index)
+		var along span
+		g.project(&slope, &slope, &along)
+		for d, s := range along {
+			if math.Abs(s) <= math.MaxFloat64 {
+				samples[d] = append(samples[d], s)
+			}
+		}
+	}
+	for d, slopes := range samples {
+		g.rulers[d] = newRuler(slopes)
 	}
 }
 
-// key keeps a float's sign, its exponent and 19 more bits, in an order-preserving form.
-func key(v float64) uint64 {
-	bits := math.Float64bits(v)
-	return (bits ^ (uint64(int64(bits)>>63) | 1<<63)) >> 33
-}
-
-// bound sets axis a of a box that is still 0 there. The subtraction and the key both keep the order.
-func (g *Grid) bound(b *box, a int, lo, hi float64) {
-	word, shift := a>>1&1, a&1*32
-	b[word] |= key(lo-g.centre[a]) << shift
-	b[2+word] |= (maxKey - key(hi-g.centre[a])) << shift
+func newRuler(slopes []float64) ruler {
+	r := ruler{scale: 1}
+	if len(slopes) == 0 {
+		return r
+	}
+	slices.Sort(slopes)
+	n := len(slopes)
+	r.centre = slopes[n/2]
+	for _, spread := range []float64{slopes[3*n/4] - slopes[n/4], slopes[n-1] - slopes[0]} {
+		if scale := 1 / (linearShare * spread); scale > 0 && scale <= math.MaxFloat64 {
+			r.scale = scale
+			break
+		}
+	}
+	return r
 }
 
 // below returns a number under any slope whose computed value is s, given its relative error. The
@@ -54,30 +145,3 @@ func below(s, relative float64) float64 {
 }
 
 func above(s, relative float64) float64 { return -below(-s, relative) }
-
-// centreSamples nodes are sampled for the median slope.
-const centreSamples = 255
-
-// findCentre makes the boxes as fine on data with a steep overall tilt as on level ones.
-func (g *Grid) findCentre() {
-	var samples [maxDims][]float64
-	for k := range centreSamples {
-		_, share := math.Modf(float64(k+1) * math.Phi)
-		node := int(share * float64(len(g.f)))
-		if !g.isCandidate(node) {
-			continue
-		}
-		index := g.Index(node)
-		for a, s := range g.Slope(node, &index) {
-			if math.Abs(s) <= math.MaxFloat64 {
-				samples[a] = append(samples[a], s)
-			}
-		}
-	}
-	for a, slopes := range samples {
-		if len(slopes) > 0 {
-			slices.Sort(slopes)
-			g.centre[a] = slopes[len(slopes)/2]
-		}
-	}
-}

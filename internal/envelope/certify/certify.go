@@ -9,7 +9,8 @@
 // The steps are:
 //
 //  1. Every axis line is hulled. A node that is not a vertex on all of its lines is hidden (lines.go).
-//  2. The boxes (box.go) are gathered in a tree over blocks of nodes (tree.go).
+//  2. The boxes (box.go), narrowed along diagonals (diagonals.go), are gathered in a tree over blocks
+//     of nodes (tree.go, leaf.go).
 //  3. Each node that is left tries its central difference as p. The tree is searched for a whole block of
 //     nodes at a time, which leaves each of them a short list of rivals (prove.go).
 //  4. The caller hulls the nodes that remain in doubt, with those that border them. The same tree then
@@ -53,7 +54,7 @@ type (
 
 // Grid holds what is known of the nodes. Its steps are HullLines, BuildTree, Prove and TakeBorder, in that order.
 type Grid struct {
-	// States is valid from BuildTree on.
+	// States is valid once all lines are hulled.
 	States []State
 
 	f    []float64
@@ -63,8 +64,11 @@ type Grid struct {
 	workers int
 	// onLine has bit a set if the node is a vertex of its line's hull along axis a.
 	onLine []uint8
-	// centre is a typical slope. Boxes are finest around it.
-	centre Vector
+	// A box's directions are the axes and then the diagonals, each with its ruler.
+	diagonals []diagonal
+	rulers    [maxDirections]ruler
+	// offsets leads from a leaf's first node to each of its corners.
+	offsets [1 << maxDims]int
 	tree
 }
 

@@ -20,7 +20,7 @@ type tile struct {
 	vertices []int32
 }
 
-// HullLines finds the vertices of the lower hull of each line along an axis. It must be called for every axis.
+// HullLines finds the vertices of the lower hull of each line along an axis. It takes each axis in turn.
 func (g *Grid) HullLines(a int, loop Loop) error {
 	axis := &g.axes[a]
 	n, inner := axis.Len(), axis.Stride
@@ -50,6 +50,9 @@ func (g *Grid) HullLines(a int, loop Loop) error {
 				copy(g.onLine[start+i*inner:], t.onLine[i*width:][:width])
 			}
 		}
+		if a == g.dims-1 {
+			g.setStates(lo*n, hi*n)
+		}
 	})
 }
 
@@ -66,8 +69,13 @@ func (t *tile) hull(axis *frame.Axis, f []float64, onLine []uint8, stride int, b
 	}
 }
 
-// isCandidate reports whether a node is a vertex on all of its lines.
-func (g *Grid) isCandidate(node int) bool { return g.onLine[node] == 1<<g.dims-1 }
+// setStates takes nodes whose lines have all been hulled. The candidates, which are vertices on all, are Open.
+func (g *Grid) setStates(lo, hi int) {
+	all := uint8(1<<g.dims - 1)
+	for node := lo; node < hi; node++ {
+		g.States[node] = State(count(g.f[node] <= math.MaxFloat64) + count(g.onLine[node] == all))
+	}
+}
 
 // edge is an edge of a line's hull, from one vertex to the next in some direction.
 type edge struct {
@@ -93,6 +101,12 @@ func (g *Grid) edgeFrom(node, a, i, direction int) edge {
 // slopes returns a candidate's bounds along axis a, and the slope to try: that of the parabola through
 // the node and its two nearest vertices on the line. The bounds have been rounded three times.
 func (g *Grid) slopes(node, a, i int) (lo, hi, trial float64) {
+	axis := &g.axes[a&3]
+	before, after := node-axis.Stride, node+axis.Stride
+	if axis.Even && i > 0 && i+1 < axis.Len() && (g.onLine[before]&g.onLine[after])>>(a&3)&1 != 0 {
+		lo, hi = g.f[node]-g.f[before], g.f[after]-g.f[node]
+		return lo, hi, (lo + hi) / 2
+	}
 	back, forth := g.edgeFrom(node, a, i, -1), g.edgeFrom(node, a, i, 1)
 	switch {
 	case back.steps != 0 && forth.steps != 0:

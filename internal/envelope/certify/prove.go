@@ -9,37 +9,94 @@ const (
 	// longList is the length above which a list of rival blocks is no longer split into halves.
 	longList = 96
 	// proofBudget times 2^dims is the number of blocks after which a node gives up, as hulling it is then cheaper.
-	proofBudget = 48
-	// marginError bounds the error of (f(y) − f(x)) − p·(y − x) where that is near 0, as a share of Σ|p·(y − x)|.
-	// A term is rounded in a difference, a product and four additions, and the values' difference once: 7u < 16u.
-	marginError = 0x1p-49
+	proofBudget = 32
+	noBlock     = -1
 )
+
+// trial is a node with the slope that it tries.
+type trial struct {
+	plane
+	box  box
+	node int
+}
 
 // prover is a worker of Prove.
 type prover struct {
 	*Grid
+	// root is that of the current branch. Block root+k has the trials from starts[k] on, and boxes[k] holds their slopes.
+	root   int32
+	trials []trial
+	starts [2 * branchLeaves]int32
+	boxes  [2 * branchLeaves]box
 	// lists holds, one after another, the blocks whose bounds meet the trials of each block on the current path.
 	lists []int32
 	stack []int32
+	// refuter is the leaf that refuted the latest trial, if any did. It is likely to refute the next.
+	refuter int32
 }
 
 // Prove turns the Open nodes whose trial slope supports f strictly into Proven ones.
 func (g *Grid) Prove(loop Loop) error {
 	provers := make([]*prover, g.workers)
-	err := g.eachBranch(loop, func(worker int, b *branch) {
+	return g.eachBranch(loop, func(worker int, b *branch) {
+		if g.bounds[b.root].isEmpty() {
+			return
+		}
 		if provers[worker] == nil {
 			provers[worker] = &prover{Grid: g}
 		}
 		p := provers[worker]
-		p.lists = append(p.lists[:0], 0)
+		p.gather(b)
+		p.lists, p.refuter = append(p.lists[:0], 0), noBlock
 		start := 0
 		for range b.depth {
-			start = p.narrow(start, &g.trials[b.root])
+			start = p.narrow(start, &p.boxes[0])
 		}
 		p.proveBlock(b.root, start)
 	})
-	g.trials = nil
-	return err
+}
+
+// gather lists the trials of a branch, and finds the box of each block's.
+func (p *prover) gather(b *branch) {
+	p.root, p.trials = b.root, p.trials[:0]
+	blocks := p.blocks[b.root:b.end()]
+	for k := range blocks {
+		p.starts[k], p.boxes[k] = int32(len(p.trials)), noBox
+		if blocks[k].second != 0 || p.bounds[int(b.root)+k].isEmpty() {
+			continue
+		}
+		for open := p.cornersIn(&blocks[k], Open); open != 0; open &= open - 1 {
+			p.addTrial(&blocks[k], open.first(), &p.boxes[k])
+		}
+	}
+	p.starts[len(blocks)] = int32(len(p.trials))
+	for k := len(blocks) - 1; k >= 0; k-- {
+		if second := blocks[k].second; second != 0 {
+			p.boxes[k].unite(&p.boxes[k+1], &p.boxes[second-b.root])
+		}
+	}
+}
+
+// addTrial lists a corner of a leaf and widens a box by its slope, unless that overflows.
+func (p *prover) addTrial(leaf *block, corner int, all *box) {
+	n := len(p.trials)
+	p.trials = slices.Grow(p.trials, 1)[:n+1]
+	t := &p.trials[n]
+	var index Index
+	t.node = p.corner(leaf, corner, &index)
+	t.height = p.f[t.node]
+	for a, i := range index[:p.dims] {
+		t.place[a] = p.axes[a].At[i]
+		_, _, t.slope[a] = p.slopes(t.node, a, i)
+		if !(math.Abs(t.slope[a]) <= math.MaxFloat64) {
+			p.trials = p.trials[:n]
+			return
+		}
+	}
+	var along span
+	p.project(&t.slope, &t.slope, &along)
+	t.box = p.pointBox(&along)
+	all.unite(all, &t.box)
 }
 
 // narrow appends a list made from the last one, which begins at start, and returns where the new one
@@ -62,106 +119,58 @@ func (p *prover) narrow(start int, slopes *box) int {
 	return end
 }
 
-// count compiles to code without a branch.
-func count(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
 // proveBlock tries a block's nodes against the last list, which begins at start.
 func (p *prover) proveBlock(k int32, start int) {
-	if p.trials[k] == noBox {
+	second := p.blocks[k].second
+	if second == 0 {
+		trials := p.trials[p.starts[k-p.root]:p.starts[k-p.root+1]]
+		for n := range trials {
+			if p.prove(&trials[n], k, p.lists[start:]) {
+				p.States[trials[n].node] = Proven
+			}
+		}
 		return
 	}
-	if second := p.blocks[k].second; second != 0 {
-		for _, half := range [2]int32{k + 1, second} {
-			end := p.narrow(start, &p.trials[half])
+	for _, half := range [2]int32{k + 1, second} {
+		if slopes := &p.boxes[half-p.root]; !slopes.isEmpty() {
+			end := p.narrow(start, slopes)
 			p.proveBlock(half, end)
 			p.lists = p.lists[:end]
 		}
-		return
 	}
-	p.eachNode(k, func(node int, index Index) {
-		if p.States[node] == Open && p.prove(node, &index, k, p.lists[start:]) {
-			p.States[node] = Proven
-		}
-	})
-}
-
-// plane passes through a node.
-type plane struct {
-	place, slope Vector
-	height       float64
 }
 
 // prove reports whether a node of the given leaf is lower, for its trial slope, than all rivals in the listed blocks.
-func (p *prover) prove(node int, index *Index, leaf int32, list []int32) bool {
-	trial := plane{p.Place(index), p.Slope(node, index), p.f[node]}
-	var slope box
-	for a, s := range trial.slope[:p.dims] {
-		if !(math.Abs(s) <= math.MaxFloat64) {
-			return false
-		}
-		p.bound(&slope, a, s, s)
-	}
-	if p.touches(&trial, leaf) != 1 { // the node itself
+func (p *prover) prove(t *trial, leaf int32, list []int32) bool {
+	bounds, blocks := p.bounds, p.blocks
+	if p.refuter != noBlock && p.refuter != leaf && p.touches(&t.plane, &blocks[p.refuter]) != 0 {
 		return false
 	}
+	if p.touches(&t.plane, &blocks[leaf]) != blocks[leaf].repeats() { // the node itself
+		return false
+	}
+	p.refuter = noBlock
 	budget := proofBudget << p.dims
 	if len(p.stack) < len(list)+budget+2 {
 		p.stack = make([]int32, 2*len(list)+budget+2)
 	}
-	stack, top, bounds := p.stack, 0, p.bounds
+	stack, top := p.stack, 0
 	for _, k := range list {
 		stack[top] = k
-		top += count(bounds[k].meets(&slope))
+		top += count(bounds[k].meets(&t.box))
 	}
 	for ; top > 0 && budget > 0; budget-- {
 		top--
 		k := stack[top]
-		if second := p.blocks[k].second; second != 0 {
+		if second := blocks[k].second; second != 0 {
 			stack[top] = second
-			top += count(bounds[second].meets(&slope))
+			top += count(bounds[second].meets(&t.box))
 			stack[top] = k + 1
-			top += count(bounds[k+1].meets(&slope))
-		} else if k != leaf && p.touches(&trial, k) != 0 {
+			top += count(bounds[k+1].meets(&t.box))
+		} else if k != leaf && p.touches(&t.plane, &blocks[k]) != 0 {
+			p.refuter = k
 			return false
 		}
 	}
 	return top == 0
-}
-
-// touches counts the nodes of a leaf that are not certainly above a plane.
-func (g *Grid) touches(p *plane, leaf int32) (touching int) {
-	origin := &g.blocks[leaf].origin
-	// From the plane's own node to each side of the leaf, it rises by so much along each axis.
-	var rises [maxDims][2]float64
-	var steps Index
-	var first int
-	var size float64
-	for a := range max(g.dims, 3) {
-		axis, i := &g.axes[a], int(origin[a])
-		near := p.slope[a] * (axis.At[i] - p.place[a])
-		far := -0x1p1000 // a side that is missing repeats the other, and is far above the plane
-		if i+1 < len(axis.At) {
-			far, steps[a] = p.slope[a]*(axis.At[i+1]-p.place[a]), axis.Stride
-			size += math.Abs(far)
-		}
-		rises[a] = [2]float64{near, far}
-		first, size = first+i*axis.Stride, size+math.Abs(near)
-	}
-	margin := marginError*size + 0x1p-1020
-	z0, z1, height := rises[2][0], rises[2][1], p.height
-	for l := range max(g.dims-2, 1) {
-		for i := range 2 {
-			f := g.f[first+l*steps[3]+i*steps[0]:]
-			outer := margin + rises[3][l&1] + rises[0][i]
-			y0, y1 := outer+rises[1][0], outer+rises[1][1]
-			touching += 4 - count(f[0]-height > y0+z0) - count(f[steps[2]]-height > y0+z1) -
-				count(f[steps[1]]-height > y1+z0) - count(f[steps[1]+steps[2]]-height > y1+z1)
-		}
-	}
-	return touching
 }

@@ -64,24 +64,41 @@ func (h *Hull) unproven(lo, hi int) (nodes []uint32) {
 // locate finds the facets over some nodes. It returns, in place, those that are not outside the hull.
 func (h *Hull) locate(cursor *regular.Cursor, nodes []uint32) (inside []uint32) {
 	inside = nodes[:0]
+	last := len(h.axes) - 1
 	var starts runStarts
-	facet, previous := regular.None, uint32(0)
-	for k, node := range nodes {
-		index := h.nodes.Index(int(node))
-		startsRun := k == 0 || node != previous+1 || index[len(h.axes)-1] == 0
-		if startsRun && k > 0 {
-			facet = starts.nearest(&index, landmark{h.nodes.Index(int(previous)), facet})
+	end := landmark{facet: regular.None}
+	for len(nodes) > 0 {
+		// A run is consecutive nodes on one line.
+		index, length := h.nodes.Index(int(nodes[0])), 1
+		for limit := min(len(nodes), h.axes[last].Len()-index[last]); length < limit; length++ {
+			if nodes[length] != nodes[0]+uint32(length) {
+				break
+			}
 		}
-		place := h.nodes.Place(&index)
-		var found bool
-		facet, found = cursor.Locate(&place, facet)
-		if startsRun {
-			starts.add(landmark{index, facet})
+		run, at := nodes[:length], h.axes[last].At[index[last]:][:length]
+		place, facet := h.nodes.Place(&index), starts.nearest(&index, end)
+		runEnd := place
+		runEnd[last] = at[length-1]
+		outside := false // all the rest of the run
+		for k, node := range run {
+			h.facets[node] = regular.None
+			if outside {
+				continue
+			}
+			var found bool
+			place[last] = at[k]
+			facet, found = cursor.Locate(&place, facet)
+			if k == 0 {
+				starts.add(landmark{index, facet})
+			}
+			if found {
+				h.facets[node], inside = facet, append(inside, node)
+			} else {
+				outside = cursor.Excludes(facet, &place, &runEnd)
+			}
 		}
-		h.facets[node], previous = regular.None, node
-		if found {
-			h.facets[node], inside = facet, append(inside, node)
-		}
+		index[last] += length - 1
+		nodes, end = nodes[length:], landmark{index, facet}
 	}
 	return inside
 }

@@ -27,11 +27,36 @@ func (c *Cursor) LocateProjection(x *Place, hint Facet) (found Facet, inside boo
 	if !c.prepare(&p.X) {
 		return hint, false
 	}
-	if hint < 0 || int(hint) >= len(h.cells) || h.cells[hint].skySlot == isFree {
+	if !h.isCell(hint) {
 		hint = h.latest
 	}
 	found = h.walk(&c.space, &p.X, hint)
 	return found, h.cells[found].skySlot == isFacet
+}
+
+// Excludes reports whether the hint that Locate returned for x, which is outside, shows that all
+// of the segment from x to y is outside too.
+func (c *Cursor) Excludes(hint Facet, x, y *Place) bool {
+	h := c.hull
+	from, to := h.span.project(&Point{X: *x}), h.span.project(&Point{X: *y})
+	for a := range h.span.dims {
+		if max(from.X[a], to.X[a]) < h.lo[a] || min(from.X[a], to.X[a]) > h.hi[a] {
+			return true
+		}
+	}
+	if !h.isCell(hint) || h.cells[hint].skySlot == isFacet {
+		return false
+	}
+	beyond := func(end *Place) bool {
+		var t predicate.Simplex
+		c.prepare(end)
+		return h.sideOfWall(&c.space, end, hint, &t) < 0
+	}
+	return beyond(&to.X) && beyond(&from.X)
+}
+
+func (h *Hull) isCell(f Facet) bool {
+	return f >= 0 && int(f) < len(h.cells) && h.cells[f].skySlot != isFree
 }
 
 // prepare readies the space for a projected place, and reports whether that is within the hull's bounds.
