@@ -1,5 +1,5 @@
-// Command hull times the exact envelope beside CGAL and Qhull, and checks that all
-// three agree. It needs a C++ compiler and Debian's libcgal-dev and libqhull-dev.
+// Command hull times the exact envelope beside CGAL and Qhull, and checks that
+// they agree. It needs a C++ compiler and Debian's libcgal-dev and libqhull-dev.
 package main
 
 import (
@@ -16,11 +16,13 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/sys/memory"
+	arrays "example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/surface"
 )
 
@@ -30,46 +32,92 @@ var driverSource []byte
 // tolerance is relative to the range of f. CGAL's weights are rounded, and Qhull merges facets.
 const tolerance = 1e-11
 
+// A time is the best of up to maxRepeats runs, which go on until they have taken repeatSeconds.
+const repeatSeconds, maxRepeats = 2.0, 8
+
+// problem is a grid, and the peers that take it.
+type problem struct {
+	name  string
+	peers []string
+	grid  func() *grid.Grid
+}
+
+func problems(side2, side3, side4 int) []problem {
+	both, cgal := []string{"cgal", "qhull"}, []string{"cgal"}
+	radial := func(f func(float64) float64, reach float64, dims, side int) func() *grid.Grid {
+		return func() *grid.Grid { return surface.Radial(f, reach, slices.Repeat([]int{side}, dims)...) }
+	}
+	stretched := func(f func(float64) float64, reach float64) func() *grid.Grid {
+		return func() *grid.Grid {
+			g := radial(f, reach, 3, side3)()
+			grid.EachNode(g.Axes, func(node int, p []float64) { g.Values[node] = f(surface.Stretched(p)) })
+			return g
+		}
+	}
+	return []problem{
+		{"2-D f1", both, radial(surface.F1, surface.F1Reach, 2, side2)},
+		{"2-D f2", both, radial(surface.F2, surface.F2Reach, 2, side2)},
+		{"3-D f1", cgal, radial(surface.F1, surface.F1Reach, 3, side3)},
+		{"3-D f2", cgal, radial(surface.F2, surface.F2Reach, 3, side3)},
+		{"3-D f1 stretched", cgal, stretched(surface.F1, surface.F1Reach)},
+		{"3-D f2 stretched", cgal, stretched(surface.F2, surface.F2Reach)},
+		{"3-D mixture", cgal, func() *grid.Grid { return surface.Mixture(3, side3) }},
+		{"4-D f1", []string{"qhull"}, radial(surface.F1, surface.F1Reach, 4, side4)},
+	}
+}
+
 func main() {
-	side := flag.Int("side", 1000, "nodes on each axis")
+	side2 := flag.Int("side", 1000, "nodes on each axis in 2-D")
+	side3 := flag.Int("side3", 100, "nodes on each axis in 3-D")
+	side4 := flag.Int("side4", 20, "nodes on each axis in 4-D")
+	match := flag.String("match", "", "run only the problems whose names contain this `text`")
+	driver := flag.String("driver", "", "use this `program`, built from driver/hull.cpp, and do not build one")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(*side); err != nil {
+	if min(*side2, *side3, *side4) < 3 || *side2 > 8192 || *side3 > 256 || *side4 > 32 {
+		log.Fatal("the sides must be 3 to 8192 in 2-D, to 256 in 3-D and to 32 in 4-D")
+	}
+	chosen := slices.DeleteFunc(problems(*side2, *side3, *side4), func(p problem) bool {
+		return !strings.Contains(p.name, *match)
+	})
+	if err := run(chosen, *driver); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(side int) error {
-	if side < 3 || side > 8192 {
-		return fmt.Errorf("the side is %d; use 3 to 8192", side)
-	}
+func run(chosen []problem, driver string) error {
 	folder, err := os.MkdirTemp("", "fenchel-peers")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	driver := filepath.Join(folder, "hull")
-	compile := exec.Command("c++", "-std=c++17", "-O3", "-DNDEBUG", "-frounding-math", "-o", driver, "-x", "c++", "-",
-		"-lqhull_r", "-lgmp", "-lmpfr")
-	compile.Stdin, compile.Stderr = bytes.NewReader(driverSource), os.Stderr
-	if err := compile.Run(); err != nil {
-		return fmt.Errorf("building the driver, which needs g++, libcgal-dev and libqhull-dev: %w", err)
+	if driver == "" {
+		driver = filepath.Join(folder, "hull")
+		if err := build(driver); err != nil {
+			return err
+		}
 	}
-
-	fmt.Printf("Lower hull of %d×%d nodes. "+
-		"The peers' times cover the facets only, and ours the values at all nodes too.\n", side, side)
-	for k, g := range []*grid.Grid{
-		surface.Radial(surface.F1, surface.F1Reach, side, side),
-		surface.Radial(surface.F2, surface.F2Reach, side, side),
-	} {
-		if err := compare(fmt.Sprint("f", k+1), g, driver); err != nil {
+	fmt.Println("Lower hulls. The peers' times cover the facets only, and ours the values at all nodes too.")
+	for _, p := range chosen {
+		if err := compare(p, driver); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func compare(name string, g *grid.Grid, driver string) error {
+func build(driver string) error {
+	compile := exec.Command("c++", "-std=c++17", "-O3", "-DNDEBUG", "-frounding-math", "-o", driver, "-x", "c++", "-",
+		"-lqhull_r", "-lgmp", "-lmpfr")
+	compile.Stdin, compile.Stderr = bytes.NewReader(driverSource), os.Stderr
+	if err := compile.Run(); err != nil {
+		return fmt.Errorf("building the driver, which needs g++, libcgal-dev and libqhull-dev: %w", err)
+	}
+	return nil
+}
+
+func compare(p problem, driver string) error {
+	g := p.grid()
 	ours, seconds, err := timeOurs(g, 0)
 	if err != nil {
 		return err
@@ -78,23 +126,19 @@ func compare(name string, g *grid.Grid, driver string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%s  fenchel %7.4f s on %s; %.4f s on one thread\n", name, seconds, ours.Device, serial)
-	for _, peer := range []struct {
-		name string
-		runs int
-	}{{"cgal", 3}, {"qhull", 1}} {
-		best, facets, err := timePeer(driver, peer.name, peer.runs, g)
+	fmt.Printf("%s, %s: fenchel %.4f s on %s; %.4f s on one thread\n",
+		p.name, grid.FormatShape(grid.Shape(g.Axes)), seconds, ours.Device, serial)
+	finite := slices.DeleteFunc(slices.Clone(g.Values), func(v float64) bool { return math.IsInf(v, 1) })
+	for _, peer := range p.peers {
+		best, facets, err := timePeer(driver, peer, g)
 		if err != nil {
 			return err
 		}
-		var worst float64
-		for node, v := range rasterise(g, facets) {
-			worst = max(worst, math.Abs(v-ours.Grid.Values[node]))
-		}
-		fmt.Printf("%s  %-7s %7.4f s, %5.1f × ours (%.1f × on one thread); largest difference %.1e\n", name, peer.name,
-			best, best/seconds, best/serial, worst)
-		if !(worst <= tolerance*(slices.Max(g.Values)-slices.Min(g.Values))) {
-			return fmt.Errorf("%s and fenchel disagree on %s", peer.name, name)
+		worst := arrays.MaxDifference(rasterise(g, facets), ours.Grid.Values)
+		fmt.Printf("  %-5s %8.4f s, %5.1f × ours (%.1f × on one thread); largest difference %.1e\n",
+			peer, best, best/seconds, best/serial, worst)
+		if worst > tolerance*(slices.Max(finite)-slices.Min(finite)) {
+			return fmt.Errorf("%s and fenchel disagree on %s", peer, p.name)
 		}
 	}
 	return nil
@@ -103,55 +147,56 @@ func compare(name string, g *grid.Grid, driver string) error {
 // timeOurs returns the best of several runs, each with a new engine and new arrays.
 func timeOurs(g *grid.Grid, threads int) (result *fenchel.EnvelopeResult, best float64, err error) {
 	best = math.Inf(1)
-	for range 9 {
+	for total := 0.0; total < repeatSeconds; {
 		engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: threads})})
 		result, err = engine.Envelope(context.Background(), (*fenchel.Grid)(g), fenchel.EnvelopeOptions{})
 		if engine.Close(); err != nil {
 			return nil, 0, err
 		}
-		best = min(best, result.ComputeTime.Seconds())
+		seconds := result.ComputeTime.Seconds()
+		best, total = min(best, seconds), total+max(seconds, repeatSeconds/maxRepeats)
 	}
 	return result, best, nil
 }
 
-func timePeer(driver, peer string, runs int, g *grid.Grid) (best float64, facets [][3]int32, err error) {
+// timePeer gives a peer the finite nodes. It returns the facets as positions in the grid, one after another.
+func timePeer(driver, peer string, g *grid.Grid) (best float64, facets []int32, err error) {
+	var points []float64
+	var nodes []int32
+	// The indices serve as coordinates where there is a domain's face, so that rounding does not bend it.
+	axes := g.Axes
+	if slices.Contains(g.Values, math.Inf(1)) {
+		axes = indexAxes(g)
+	}
+	grid.EachNode(axes, func(node int, p []float64) {
+		if f := g.Values[node]; !math.IsInf(f, 1) {
+			points, nodes = append(append(points, p...), f), append(nodes, int32(node))
+		}
+	})
 	best = math.Inf(1)
-	for range runs {
-		command := exec.Command(driver, peer, strconv.Itoa(len(g.Axes[0])))
-		command.Stdin, command.Stderr = bytes.NewReader(memory.Bytes(slices.Concat(g.Axes[0], g.Values))), os.Stderr
+	for total := 0.0; total < repeatSeconds; {
+		command := exec.Command(driver, peer, strconv.Itoa(len(g.Axes)))
+		command.Stdin, command.Stderr = bytes.NewReader(memory.Bytes(points)), os.Stderr
 		output, err := command.Output()
 		if err != nil {
 			return 0, nil, fmt.Errorf("%s: %w", peer, err)
 		}
-		best = min(best, math.Float64frombits(binary.NativeEndian.Uint64(output)))
-		facets = make([][3]int32, (len(output)-8)/12)
+		seconds := math.Float64frombits(binary.NativeEndian.Uint64(output))
+		best, total = min(best, seconds), total+max(seconds, repeatSeconds/maxRepeats)
+		facets = make([]int32, (len(output)-8)/4)
 		if _, err := binary.Decode(output[8:], binary.NativeEndian, facets); err != nil {
 			return 0, nil, err
 		}
 	}
+	for k, point := range facets {
+		facets[k] = nodes[point]
+	}
 	return best, facets, nil
 }
 
-// rasterise gives each node the least value of a facet over it, or +Inf if there is none.
-func rasterise(g *grid.Grid, facets [][3]int32) []float64 {
-	n := len(g.Axes[0])
-	values := slices.Repeat([]float64{math.Inf(1)}, n*n)
-	for _, f := range facets {
-		var x, y [3]int
-		for k, node := range f {
-			x[k], y[k] = int(node)/n, int(node)%n
-		}
-		area := (x[1]-x[0])*(y[2]-y[0]) - (y[1]-y[0])*(x[2]-x[0])
-		for i := slices.Min(x[:]); i <= slices.Max(x[:]) && area != 0; i++ {
-			for j, last := slices.Min(y[:]), slices.Max(y[:]); j <= last; j++ {
-				w0 := (x[1]-i)*(y[2]-j) - (y[1]-j)*(x[2]-i)
-				w1 := (x[2]-i)*(y[0]-j) - (y[2]-j)*(x[0]-i)
-				if w2 := area - w0 - w1; w0*area >= 0 && w1*area >= 0 && w2*area >= 0 {
-					v := float64(w0)*g.Values[f[0]] + float64(w1)*g.Values[f[1]] + float64(w2)*g.Values[f[2]]
-					values[i*n+j] = min(values[i*n+j], v/float64(area))
-				}
-			}
-		}
+func indexAxes(g *grid.Grid) (axes [][]float64) {
+	for _, n := range grid.Shape(g.Axes) {
+		axes = append(axes, grid.Linspace(0, float64(n-1), n))
 	}
-	return values
+	return axes
 }

@@ -1,6 +1,9 @@
 package certify
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // TakeBorder returns the nodes that a hull must start from: the Open ones, and those Proven ones that lie
 // beside a gap or may be a corner of the domain. The latter become Taken.
@@ -48,7 +51,19 @@ func (g *Grid) isBorder(node int) bool {
 		}
 		ends += count(isEnd)
 	}
-	return ends == g.dims
+	return ends == g.dims && !g.isOnDiagonal(node, &index)
+}
+
+// isOnDiagonal reports whether a node lies between two finite ones on a diagonal, as in a simplex's slanted face.
+func (g *Grid) isOnDiagonal(node int, index *Index) bool {
+	var lo, hi span
+	g.boundDiagonals(node, index, false, &lo, &hi)
+	for d := g.dims; d < g.dims+len(g.diagonals); d++ {
+		if hi[d]-lo[d] <= math.MaxFloat64 {
+			return true
+		}
+	}
+	return false
 }
 
 // refit shrinks a block's bounds to its Proven nodes, and reports whether they may have changed.

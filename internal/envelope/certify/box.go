@@ -77,10 +77,10 @@ const (
 	// fractionBits of a key divide an octave. Six more count the octaves, and one is the sign.
 	fractionBits = 13
 	middleKey    = 1 << (keyBits - 1)
-	// linearShare of the slopes' usual distance from the centre is the linear part of a ruler.
+	// linearShare of the spread of the middle quarter of the slopes is the linear part of a ruler.
 	linearShare = 0x1p-12
-	// rulerSamples candidates are sampled to lay out the rulers.
-	rulerSamples = 255
+	// The rulers are laid out from up to rulerSamples candidates, among up to rulerProbes nodes.
+	rulerSamples, rulerProbes = 255, 1 << 14
 )
 
 func (r ruler) key(slope float64) uint64 {
@@ -94,16 +94,15 @@ func (r ruler) key(slope float64) uint64 {
 // layRulers centres each ruler on the median slope, so that neither units nor a steep overall tilt matter.
 func (g *Grid) layRulers() {
 	var samples [maxDirections][]float64
-	window := len(g.f)/rulerSamples + 1
-	for k := range rulerSamples {
-		_, share := math.Modf(float64(k+1) * math.Phi)
-		from := int(share * float64(len(g.f)))
-		ahead := slices.Index(g.States[from:min(from+window, len(g.f))], Open)
-		if ahead < 0 {
+	for k, found := 1, 0; k <= min(rulerProbes, len(g.f)) && found < rulerSamples; k++ {
+		_, share := math.Modf(float64(k) * math.Phi)
+		node := int(share * float64(len(g.f)))
+		if g.States[node] != Open {
 			continue
 		}
-		index := g.Index(from + ahead)
-		slope := g.Slope(from+ahead, &index)
+		found++
+		index := g.Index(node)
+		slope := g.Slope(node, &index)
 		var along span
 		g.project(&slope, &slope, &along)
 		for d, s := range along {
@@ -125,7 +124,7 @@ func newRuler(slopes []float64) ruler {
 	slices.Sort(slopes)
 	n := len(slopes)
 	r.centre = slopes[n/2]
-	for _, spread := range []float64{slopes[3*n/4] - slopes[n/4], slopes[n-1] - slopes[0]} {
+	for _, spread := range []float64{slopes[5*n/8] - slopes[3*n/8], slopes[n-1] - slopes[0]} {
 		if scale := 1 / (linearShare * spread); scale > 0 && scale <= math.MaxFloat64 {
 			r.scale = scale
 			break

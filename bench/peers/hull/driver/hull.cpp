@@ -1,11 +1,12 @@
-// Times the lower hull of a square grid in CGAL or Qhull.
+// Times the lower hull of points in 2 to 4 dimensions in CGAL or Qhull.
 //
-//   hull cgal|qhull N
+//   hull cgal|qhull D
 //
-// Standard input has the N coordinates of both axes and then the N×N values, as doubles.
-// Standard output gets the seconds as a double, and then three int32 node numbers for each facet.
+// Standard input has the points as doubles: D coordinates and then the value. CGAL takes D = 2 or 3.
+// Standard output gets the seconds as a double, and then D + 1 int32 point numbers for each facet.
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
 #include <CGAL/Regular_triangulation_2.h>
+#include <CGAL/Regular_triangulation_3.h>
 
 #include <algorithm>
 #include <chrono>
@@ -19,6 +20,7 @@ extern "C" {
 }
 
 using Clock = std::chrono::steady_clock;
+using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
 
 struct Hull {
   double seconds = 0;
@@ -27,38 +29,61 @@ struct Hull {
 
 static double since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
-// The regular triangulation with weights x² + y² − f is the lower hull of f.
-static Hull withCGAL(const std::vector<double>& points, const std::vector<double>& axis) {
-  using Triangulation = CGAL::Regular_triangulation_2<CGAL::Exact_predicates_inexact_constructions_kernel>;
-  std::vector<Triangulation::Weighted_point> weighted;
+// The points come in lexicographic order, so bisection finds a vertex's number.
+template <class Point>
+static int32_t numberOf(const Point& vertex, const std::vector<Point>& points) {
+  const auto before = [](const Point& a, const Point& b) { return a.point() < b.point(); };
+  return int32_t(std::lower_bound(points.begin(), points.end(), vertex, before) - points.begin());
+}
+
+// The regular triangulation with weights |x|² − f is the lower hull of f.
+static Hull withCGAL2(const std::vector<double>& points) {
+  std::vector<Kernel::Weighted_point_2> weighted;
   for (size_t k = 0; k < points.size(); k += 3) {
     const double x = points[k], y = points[k + 1];
-    weighted.emplace_back(Triangulation::Bare_point(x, y), x * x + y * y - points[k + 2]);
+    weighted.emplace_back(Kernel::Point_2(x, y), x * x + y * y - points[k + 2]);
   }
   const auto start = Clock::now();
-  Triangulation triangulation;
+  CGAL::Regular_triangulation_2<Kernel> triangulation;
   triangulation.insert(weighted.begin(), weighted.end());
   Hull hull{since(start), {}};
-  const auto index = [&](double x) { return std::lower_bound(axis.begin(), axis.end(), x) - axis.begin(); };
   for (auto face : triangulation.finite_face_handles())
-    for (int k = 0; k < 3; k++) {
-      const auto& p = face->vertex(k)->point();
-      hull.facets.push_back(int32_t(index(p.x()) * axis.size() + index(p.y())));
-    }
+    for (int k = 0; k < 3; k++) hull.facets.push_back(numberOf(face->vertex(k)->point(), weighted));
   return hull;
 }
 
-static Hull withQhull(std::vector<double>& points) {
+static Hull withCGAL3(const std::vector<double>& points) {
+  // Hidden points are discarded, which is CGAL's faster setting.
+  using Cell = CGAL::Regular_triangulation_cell_base_3<Kernel, CGAL::Triangulation_cell_base_3<Kernel>,
+                                                       CGAL::Discard_hidden_points>;
+  using Structure = CGAL::Triangulation_data_structure_3<CGAL::Regular_triangulation_vertex_base_3<Kernel>, Cell>;
+  std::vector<Kernel::Weighted_point_3> weighted;
+  for (size_t k = 0; k < points.size(); k += 4) {
+    const double x = points[k], y = points[k + 1], z = points[k + 2];
+    weighted.emplace_back(Kernel::Point_3(x, y, z), x * x + y * y + z * z - points[k + 3]);
+  }
+  const auto start = Clock::now();
+  CGAL::Regular_triangulation_3<Kernel, Structure> triangulation;
+  triangulation.insert(weighted.begin(), weighted.end());
+  Hull hull{since(start), {}};
+  for (auto cell : triangulation.finite_cell_handles())
+    for (int k = 0; k < 4; k++) hull.facets.push_back(numberOf(cell->vertex(k)->point(), weighted));
+  return hull;
+}
+
+static Hull withQhull(std::vector<double>& points, int dims) {
   qhT state, *qh = &state;
   qh_zero(qh, stderr);
-  char options[] = "qhull Qt";
+  // In 4-D, merging the facets of a grid's many ties takes Qhull hundreds of times longer than joggling the input.
+  std::string options = dims < 4 ? "qhull Qt" : "qhull QJ";
+  const int count = int(points.size() / (dims + 1));
   const auto start = Clock::now();
-  if (qh_new_qhull(qh, 3, int(points.size() / 3), points.data(), False, options, nullptr, stderr) != 0) exit(1);
+  if (qh_new_qhull(qh, dims + 1, count, points.data(), False, options.data(), nullptr, stderr) != 0) exit(1);
   Hull hull{since(start), {}};
   facetT* facet;
   vertexT *vertex, **vertexp;
   FORALLfacets {
-    if (facet->normal[2] >= 0) continue;
+    if (facet->normal[dims] >= 0) continue;
     FOREACHvertex_(facet->vertices) hull.facets.push_back(qh_pointid(qh, vertex->point));
   }
   return hull;
@@ -66,12 +91,12 @@ static Hull withQhull(std::vector<double>& points) {
 
 int main(int argc, char** argv) {
   if (argc != 3) return 2;
-  const size_t n = std::stoul(argv[2]);
-  std::vector<double> input(n + n * n), points;
-  if (fread(input.data(), sizeof(double), input.size(), stdin) != input.size()) return 1;
-  for (size_t node = 0; node < n * n; node++) points.insert(points.end(), {input[node / n], input[node % n], input[n + node]});
+  const int dims = std::stoi(argv[2]);
+  std::vector<double> points;
+  for (double v; fread(&v, sizeof v, 1, stdin) == 1;) points.push_back(v);
 
-  const Hull hull = std::string(argv[1]) == "cgal" ? withCGAL(points, {input.begin(), input.begin() + n}) : withQhull(points);
+  const bool qhull = std::string(argv[1]) == "qhull";
+  const Hull hull = qhull ? withQhull(points, dims) : dims == 2 ? withCGAL2(points) : withCGAL3(points);
   fwrite(&hull.seconds, sizeof(double), 1, stdout);
   fwrite(hull.facets.data(), sizeof(int32_t), hull.facets.size(), stdout);
   return fflush(stdout) != 0;
