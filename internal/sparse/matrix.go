@@ -6,7 +6,7 @@
 //  1. Order the unknowns so that the factor stays sparse (order.go).
 //  2. Find the factor's pattern, as runs of like columns called supernodes (symbolic.go).
 //  3. Compute its values (cholesky.go). Only this step is repeated when the values change.
-//  4. Solve by forward and backward substitution (solve.go).
+//  4. Solve by forward and backward substitution (solve.go), or by products with the inverse (inverse.go).
 package sparse
 
 import "slices"
