@@ -7,7 +7,7 @@ TAGS    ?=
 
 BUILD = $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
-# The OpenGL backend loads its libraries at run time, so it needs no GL headers: only a working C compiler.
+# The OpenGL backend loads its libraries at run time, so it needs only a working C compiler.
 ifndef CGO_ENABLED
 CGO_ENABLED := $(shell $$($(GO) env CC) -include stdlib.h -E - </dev/null >/dev/null 2>&1 && echo 1 || echo 0)
 ifeq ($(CGO_ENABLED),0)
@@ -16,11 +16,16 @@ endif
 endif
 export CGO_ENABLED
 
-.PHONY: test-release record-release
+# With the GL headers the backend calls OpenGL through go-gl/gl, and otherwise through its built-in loader.
+ifndef BINDING
+BINDING := $(shell pkg-config --exists gl 2>/dev/null && $$($(GO) env CC) -include GL/glx.h -E - </dev/null >/dev/null 2>&1 && echo gogl)
+endif
+
+.PHONY: test-release record-release test-gogl test-division test-drivers
 .PHONY: build demo test test-race test-glfw test-install lint cross generate install dist bench reproduce peers clean
 
 build:
-	$(BUILD) -tags '$(TAGS)' -o build/fenchel ./cmd/fenchel
+	$(BUILD) -tags '$(BINDING) $(TAGS)' -o build/fenchel ./cmd/fenchel
 
 demo: build
 	build/fenchel envelope --expr '(x^2+y^2-1)^2' --grid 4096x4096 --domain=-1.5:1.5 -o build/hull.npy --plot build/hull.png
@@ -34,6 +39,18 @@ test-race:
 
 test-glfw:
 	xvfb-run -a $(GO) test -tags glfw -short ./gpu/...
+
+# "make test" covers the built-in loader.
+test-gogl:
+	$(GO) test -tags gogl -short ./gpu/...
+
+test-division: build
+	.ci/check-division build/fenchel
+
+test-drivers: build
+	.ci/fetch-drivers build/drivers
+	$(GO) test -tags '$(BINDING) drivers' -c -o build/gpu.test ./gpu
+	.ci/check-drivers build/drivers build/gpu.test build/fenchel
 
 test-install: dist
 	.ci/check-install dist
@@ -51,7 +68,8 @@ record-release: build/fenchel-release
 	$(GO) test ./cmd/fenchel -run TestReleased -record $(CURDIR)/build/fenchel-release
 
 lint:
-	golangci-lint run --build-tags glfw ./...
+	golangci-lint run --build-tags glfw,drivers ./...
+	golangci-lint run ./gpu/internal/gl
 	cd cpu/internal/asm && golangci-lint run ./...
 
 cross:
@@ -69,7 +87,7 @@ install: build
 # archive builds dist/fenchel-VERSION-$(1) with the environment $(2), and packs it with $(3).
 define archive
 	mkdir -p dist/fenchel-$(VERSION)-$(1)
-	$(2) $(BUILD) -o dist/fenchel-$(VERSION)-$(1)/ ./cmd/fenchel
+	$(2) $(BUILD) -tags gogl -o dist/fenchel-$(VERSION)-$(1)/ ./cmd/fenchel
 	cp -R README.md LICENSE docs dist/fenchel-$(VERSION)-$(1)
 	cd dist && name=fenchel-$(VERSION)-$(1) && $(3) && rm -r $$name
 endef

@@ -75,7 +75,7 @@ func (p linePlan) runJob(ctx context.Context, e *Engine, job func(backend.Backen
 			report, err := e.runner().RunOnCPU(ctx, job)
 			return Report(report), err
 		}
-		report, err := e.runner().Run(ctx, p.work, job)
+		report, err := e.runner().RunTransform(ctx, p.work, 2*p.work, job)
 		return Report(report), err
 	}
 	report, err := run()

@@ -71,7 +71,8 @@ func (e *Engine) Conjugate(ctx context.Context, g *Grid, options ConjugateOption
 	}
 	how, dual := options.internal(dualShape)
 	result := &ConjugateResult{}
-	report, err := e.runner().Run(ctx, work, func(b backend.Backend, _ int) error {
+	moved := float64(grid.Size(shape)) + float64(grid.Size(dualShape))
+	report, err := e.runner().RunTransform(ctx, work, moved, func(b backend.Backend, _ int) error {
 		values := outputArray(options.Into, size)
 		if options.Argmax {
 			how.Argmax = make([]int, size)

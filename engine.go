@@ -14,9 +14,9 @@ type Backend = backend.Driver
 type Config struct {
 	// CPU comes from cpu.New; nil means its default options.
 	CPU *Backend
-	// GPU comes from gpu.New. It takes the jobs that are large enough to gain from
-	// it, unless it is a software renderer. If it is missing, out of memory or
-	// lost, the job finishes on the CPU and Warn is called once.
+	// GPU comes from gpu.New. It takes the jobs that it is measured to finish sooner
+	// than the CPU, unless it is a software renderer. If a card is there but fails,
+	// runs out of memory or is lost, the job finishes on the CPU and Warn is called once.
 	GPU *Backend
 	// RequireGPU sends every job to GPU, and makes a device fault an error.
 	RequireGPU bool

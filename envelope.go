@@ -146,7 +146,8 @@ func (e *Engine) envelopeBy(ctx context.Context, g *Grid, options EnvelopeOption
 		return nil, err
 	}
 	var result *EnvelopeResult
-	report, err := e.runner().Run(ctx, job.work, func(b backend.Backend, threads int) (err error) {
+	moved := 2 * float64(len(g.Values))
+	report, err := e.runner().RunTransform(ctx, job.work, moved, func(b backend.Backend, threads int) (err error) {
 		result, err = job.run(ctx, b, threads)
 		return err
 	})

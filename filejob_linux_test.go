@@ -29,7 +29,7 @@ func mapAnyPages(file *os.File, offset int64, n int, writable bool, _ int) ([]fl
 
 func TestMappedInputCutShort(t *testing.T) {
 	const side, fileBytes = 400, 128 + 8*400*400
-	for _, backend := range []string{"cpu"} {
+	for _, backend := range []string{"cpu", "gpu"} {
 		t.Run(backend, func(t *testing.T) {
 			config := Config{CPU: cpu.New(cpu.Options{Threads: 3})}
 			if backend == "gpu" {

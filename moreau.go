@@ -79,7 +79,8 @@ func (e *Engine) moreau(
 		return nil, err
 	}
 	result := &MoreauResult{}
-	report, err := e.runner().Run(ctx, work, func(b backend.Backend, threads int) error {
+	moved := 2 * float64(grid.Size(shape))
+	report, err := e.runner().RunTransform(ctx, work, moved, func(b backend.Backend, threads int) error {
 		out := outputArray(options.Into, grid.Size(shape))
 		job := moreauJob{passes: passes, values: out, threads: threads}
 		if err := prepare(&job); err != nil {

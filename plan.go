@@ -175,7 +175,8 @@ func (p *Plan) run(ctx context.Context, action func() error) (err error) {
 		_, err = p.engine.runner().RunOnCPU(ctx, job)
 	} else {
 		work := planRepeats * float64(len(p.sides[0])) * float64(max(p.sizes[0], p.sizes[1]))
-		_, err = p.engine.runner().Run(ctx, work, job)
+		moved := planRepeats * float64(p.sizes[0]+p.sizes[1])
+		_, err = p.engine.runner().RunTransform(ctx, work, moved, job)
 	}
 	return err
 }

@@ -2,7 +2,6 @@ package cpu
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
@@ -101,7 +100,7 @@ func (s *splitting) restart(ctx context.Context, penalty []float64) error {
 		return nil
 	}
 	if s.coupled == nil {
-		s.coupled = backend.NewCoupledSolver(s.normal, &coupledKernels{splitting: s}, math.Inf(1))
+		s.coupled = backend.NewCoupledSolver(s.normal, &coupledKernels{splitting: s})
 	}
 	return s.coupled.Update(ctx)
 }

@@ -17,6 +17,8 @@ type coupledKernels struct {
 	size                       float64   // r·r/D, or 0 after a breakdown
 }
 
+func (k *coupledKernels) Takes(*sparse.Cholesky) bool { return true }
+
 func (k *coupledKernels) LoadFactor(factor *sparse.Cholesky) { k.factor = factor }
 
 func (k *coupledKernels) SolveFactored() { k.factor.Solve(k.splitting.x, k.splitting.sums[0]) }

@@ -5,6 +5,7 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/conformance"
+	"example.org/fenchel/internal/sparse"
 )
 
 func TestProjector(t *testing.T)     { forEachSet(t, conformance.Projector) }
@@ -14,10 +15,14 @@ func TestSplitter(t *testing.T)      { forEachSet(t, conformance.Splitter) }
 // neverFactoring treats small problems as it would those whose factor is too costly.
 type neverFactoring struct{ backend.Backend }
 
+type refusingFactors struct{ backend.CoupledKernels }
+
+func (refusingFactors) Takes(*sparse.Cholesky) bool { return false }
+
 func (b neverFactoring) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
 	state, err := b.Backend.Split(p, start)
 	if s, ok := state.(*splitting); ok && p.Quadratic != nil {
-		s.coupled = backend.NewCoupledSolver(s.normal, &coupledKernels{splitting: s}, 0)
+		s.coupled = backend.NewCoupledSolver(s.normal, refusingFactors{&coupledKernels{splitting: s}})
 	}
 	return state, err
 }

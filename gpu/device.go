@@ -1,15 +1,19 @@
 package gpu
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"strings"
 	"sync"
+	"time"
 
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/sys/parallel"
 )
 
 // device is an open context and the thread that owns it.
@@ -19,29 +23,39 @@ import (
 type device struct {
 	about  Device
 	limits Limits
-	real   element // of the buffers of the backend contract
-	debug  bool
+	// passedOver says why hardware was passed over for this device, if it was.
+	passedOver string
+	real       element // of the buffers of the backend contract
+	debug      bool
+	budget     int // steps in one submission; see budget.go
+	// Tests use these to run conjugate gradients on small problems, and to time the spot checks.
+	neverFactor, skipSpots bool
 
 	mu      sync.Mutex // one do at a time
 	calls   chan func() error
 	results chan error
 
-	gl        gl.Context
-	err       error // the first failure of the current do
-	lost      error // a failure that outlasts it
-	programs  map[*kernel]gl.Program
-	unflushed int // invocations
-	pool      pool
-	marks     marks
-	staging   staging
-	work      workspace
-	meter     meter
+	gl       gl.Context
+	ctx      context.Context // of the current do
+	err      error           // the first failure of the current do
+	lost     error           // a failure that outlasts it
+	hung     bool            // the device has stopped answering
+	programs map[*kernel]gl.Program
+	queue    queue
+	active   *flow      // that is queuing kernels, if any
+	spots    []spot     // that wait for the next read
+	random   *rand.Rand // picks their lines
+	pool     pool
+	marks    marks
+	staging  staging
+	work     workspace
+	meter    meter
 }
 
 // start opens a context on a new thread.
 func start(source gl.Source, options Options) (*device, error) {
 	d := &device{
-		real: float64s, debug: options.Debug,
+		real: float64s, debug: options.Debug, budget: mostBudget, random: rand.New(rand.NewPCG(1, 2)),
 		calls: make(chan func() error), results: make(chan error),
 		programs: map[*kernel]gl.Program{},
 	}
@@ -59,6 +73,9 @@ func start(source gl.Source, options Options) (*device, error) {
 	return d, nil
 }
 
+// closingPatience is how long Close waits for a device that still has work.
+const closingPatience = time.Second
+
 func (d *device) serve(source gl.Source, calls <-chan func() error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -70,12 +87,21 @@ func (d *device) serve(source gl.Source, calls <-chan func() error) {
 	}
 	for call := range calls {
 		d.err = nil
-		err := call()
+		var err error
+		if fault := parallel.CatchFault(func() { err = call() }); fault != nil {
+			d.meter.timing, d.staging.inFlight = false, delivery{}
+			d.err = fault
+		}
 		d.checkErrors()
 		if d.err != nil { // anything the call concluded after a failure is void
 			err = d.err
 		}
 		d.results <- err
+	}
+	if d.hung || len(d.queue.fences) > 0 && d.gl.Wait(d.queue.fences[0], closingPatience) == gl.Pending {
+		d.results <- nil // destroying a context waits for its work, which may never end
+		d.gl.Close()
+		return
 	}
 	d.gl.Close()
 	d.results <- nil
@@ -98,14 +124,22 @@ func (d *device) describe(source gl.Source) {
 	name := d.gl.String(gl.Renderer)
 	d.about = Device{
 		Source: source.Name, Name: name, Vendor: d.gl.String(gl.Vendor), Version: d.gl.String(gl.Version),
-		Limits: d.limits, Software: isSoftware(name),
+		Limits: d.limits, Software: isSoftware(name), Binding: gl.Binding,
+	}
+	d.about.Integrated = !d.about.Software && isIntegrated(name)
+	d.queue.patience = hardwarePatience
+	if d.about.Software {
+		d.queue.patience = softwarePatience
 	}
 	// 256 is the most that OpenGL allows, so what works here works on every driver.
 	d.limits.Alignment = max(d.limits.Alignment, 256)
 }
 
 // do runs call on the device's thread. It must not be nested.
-func (d *device) do(call func() error) error {
+func (d *device) do(call func() error) error { return d.doUntil(context.Background(), call) }
+
+// doUntil is do, with waits for the device that end when ctx does.
+func (d *device) doUntil(ctx context.Context, call func() error) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	switch {
@@ -114,8 +148,14 @@ func (d *device) do(call func() error) error {
 	case d.lost != nil:
 		return d.lost
 	}
+	d.ctx = ctx
 	d.calls <- call
-	return <-d.results
+	err := <-d.results
+	// A mapped file was cut short under a transfer. The caller meets that as if it had touched the memory itself.
+	if fault := parallel.Fault(nil); errors.As(err, &fault) {
+		panic(fault)
+	}
+	return err
 }
 
 // fail keeps the first failure of a do.
@@ -155,7 +195,10 @@ func (d *device) checkErrors() {
 }
 
 func (d *device) Info() backend.Info {
-	return backend.Info{Kind: backend.GPU, Device: d.about.Name, Software: d.about.Software, Single: d.real == float32s}
+	return backend.Info{
+		Kind: backend.GPU, Device: d.about.Name, Driver: d.about.Version, PassedOver: d.passedOver,
+		Software: d.about.Software, Single: d.real == float32s,
+	}
 }
 
 // LowerLimits lets tests stand in for a smaller device. Zero keeps a limit.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"example.org/fenchel"
 	"example.org/fenchel/gpu/internal/gl"
@@ -19,13 +20,17 @@ import (
 // spy is a real context that goes by another name, logs some calls, and can act out a driver's faults.
 type spy struct {
 	gl.Context
-	name           string
-	log            []byte // n: new buffer, u: upload, d: dispatch, w: wait or read
-	largestBuffer  int    // if not 0
-	dispatchFault  uint32
-	dropDispatches bool
-	onDispatch     func()
-	pending        uint32
+	name               string
+	log                []byte // n: new buffer, u: upload, d: dispatch, r: read
+	largestBuffer      int    // if not 0
+	dispatchFault      uint32
+	dropDispatches     bool
+	onDispatch, onWait func()
+	refuseBinaries     bool
+	pending            uint32
+	hung               bool
+	compiled           int
+	edit               func(source string) string // of each shader
 }
 
 func (s *spy) String(name uint32) string {
@@ -54,6 +59,8 @@ func (s *spy) NewBuffer(size int, usage uint32) uint32 {
 func (s *spy) Map(buffer uint32, size int, access uint32) []byte {
 	if access&gl.MapWrite != 0 {
 		s.log = append(s.log, 'u')
+	} else {
+		s.log = append(s.log, 'r')
 	}
 	return s.Context.Map(buffer, size, access)
 }
@@ -68,14 +75,30 @@ func (s *spy) Dispatch(groups int) {
 	}
 }
 
-func (s *spy) Wait(f gl.Fence) bool {
-	s.log = append(s.log, 'w')
-	return s.Context.Wait(f)
+func (s *spy) Wait(f gl.Fence, timeout time.Duration) gl.WaitStatus {
+	if s.hung {
+		if s.onWait != nil {
+			s.onWait()
+		}
+		time.Sleep(time.Millisecond)
+		return gl.Pending
+	}
+	return s.Context.Wait(f, timeout)
 }
 
-func (s *spy) Read(data []byte, buffer uint32, offset int) {
-	s.log = append(s.log, 'w')
-	s.Context.Read(data, buffer, offset)
+func (s *spy) Compile(source string) (gl.Program, error) {
+	s.compiled++
+	if s.edit != nil {
+		source = s.edit(source)
+	}
+	return s.Context.Compile(source)
+}
+
+func (s *spy) Load(binary []byte) (gl.Program, bool) {
+	if s.refuseBinaries {
+		binary[0]++ // a format that the driver does not know
+	}
+	return s.Context.Load(binary)
 }
 
 func (s *spy) source(t *testing.T) gl.Source {
@@ -101,10 +124,12 @@ func TestSelection(t *testing.T) {
 	sources := []gl.Source{
 		{Name: "broken", Open: func(bool) (gl.Context, error) { return nil, errors.New("no driver") }},
 	}
-	for _, name := range []string{"llvmpipe (LLVM)", "Radeon 780M", "GeForce RTX 4090"} {
+	for _, name := range []string{"llvmpipe (LLVM)", "Radeon 780M", "GeForce RTX 4090", "Radeon RX 6800"} {
 		sources = append(sources, (&spy{name: name}).source(t))
 	}
-	indices := map[string]int{"": 2, "1": 1, "3": 3, "geforce": 3, "4090": 3, "LLVM": 1, "0": -1, "7": -1, "Arc": -1}
+	indices := map[string]int{
+		"": 3, "radeon": 4, "780": 2, "1": 1, "3": 3, "geforce": 3, "4090": 3, "LLVM": 1, "0": -1, "7": -1, "Arc": -1,
+	}
 	for wanted, index := range indices {
 		devices := list(sources, Options{Device: wanted})
 		for i, d := range devices {
@@ -188,7 +213,7 @@ func TestTilesOverlapTransfersAndRepeatsAllocateNothing(t *testing.T) {
 	s.log = nil
 	checkPass(t, d, threeTiles, values, 1e-14)
 	// The host first waits for a tile when the next one is queued behind it.
-	if want := "uddd" + "udddw" + "udddw" + "ww"; string(s.log) != want {
+	if want := "uddd" + "udddr" + "udddr" + "rr"; string(s.log) != want {
 		t.Errorf("the calls were %s, want %s", s.log, want)
 	}
 }

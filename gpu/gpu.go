@@ -6,29 +6,25 @@
 //
 // For readers of the source:
 //
-//   - Opening: gpu.go picks a context, and device.go gives it a thread.
-//   - Running: buffer.go allocates, transfer.go copies, dispatch.go launches, and meter.go counts.
+//   - Opening: probe.go looks for hardware, choose.go picks a context, device.go gives it a thread,
+//     selftest.go tries it, and budget.go finds how much work it may be given at once.
+//   - Running: buffer.go allocates, transfer.go copies, kernel.go compiles, dispatch.go launches, wait.go
+//     waits and reads, and meter.go counts. spot.go and spot_solver.go check results against the CPU.
 //   - A pass: tile.go cuts the array, hulls.go builds the hulls of a tile's lines, and pass.go or
 //     survey.go evaluates them. longline.go joins the parts of a line that exceeds a tile.
 //   - The solver: split.go runs a step, on the layout of split_layout.go and split_matrix.go. It calls
 //     the proximal operators (split_prox.go, hinge.go, split_periodic.go) and the x-update (split_normal.go).
+//     flow.go queues a whole batch of steps, and split_measure.go finds its residuals.
 //   - The pair scan: pairs.go.
 package gpu
 
 import (
-	"fmt"
-	"os"
-	"runtime"
-	"slices"
-	"strconv"
-	"strings"
-
 	"example.org/fenchel/gpu/internal/gl"
 	"example.org/fenchel/internal/backend"
 )
 
-// Options configures the backend. The zero value computes in float64 on the first
-// hardware GPU or, if there is none, on a software renderer.
+// Options configures the backend. The zero value computes in float64 on the first discrete
+// card that passes a self-test, or else on an integrated one, or else on a software renderer.
 type Options struct {
 	// Device is an index from Devices, or a part of a device's name in any case.
 	Device string
@@ -49,10 +45,7 @@ func New(options Options) *backend.Driver {
 		}
 		return d, nil
 	})
-	if runtime.GOOS != "linux" || options.Device != "" {
-		return driver
-	}
-	return backend.WithProbe(driver, func() error { return findDeviceFile(os.DirFS("/dev")) })
+	return backend.WithProbe(driver, func() (backend.Sighting, error) { return probe(options) })
 }
 
 // Device describes one way to reach a GPU. A card may be reachable in several ways.
@@ -67,6 +60,10 @@ type Device struct {
 	Limits  Limits `json:"limits,omitzero"`
 	// Software marks a renderer that runs on the processor.
 	Software bool `json:"software"`
+	// Integrated marks a GPU that is part of the processor, going by its name.
+	Integrated bool `json:"integrated"`
+	// Binding names the code through which this build calls OpenGL: "go-gl/gl", "the built-in loader" or "none".
+	Binding string `json:"binding"`
 	// Selected marks the device that New would open.
 	Selected bool `json:"selected"`
 	// PassedOver says why any other device would not be opened.
@@ -83,96 +80,5 @@ type Limits struct {
 	SharedBytes int `json:"shared_bytes"` // of one group
 }
 
-// Devices opens every source of a context in turn, and reports which one New would take with these options.
+// Devices opens and tests every source of a context, and reports which one New would take with these options.
 func Devices(options Options) []Device { return list(gl.Sources(), options) }
-
-func list(sources []gl.Source, options Options) []Device {
-	devices := make([]Device, len(sources))
-	for i, source := range sources {
-		var d *device
-		d, devices[i] = try(i, source, options)
-		if d != nil {
-			_ = d.Close()
-		}
-	}
-	best := slices.IndexFunc(devices, func(d Device) bool { return d.PassedOver == "" && !d.Software })
-	if best < 0 {
-		best = slices.IndexFunc(devices, func(d Device) bool { return d.PassedOver == "" })
-	}
-	for i := range devices {
-		switch d := &devices[i]; {
-		case i == best:
-			d.Selected = true
-		case d.PassedOver != "":
-		case d.Software && !devices[best].Software:
-			d.PassedOver = "it is a software renderer"
-		default:
-			d.PassedOver = fmt.Sprintf("device %d comes first", best)
-		}
-	}
-	return devices
-}
-
-// try opens a source. It returns no device if that fails or the options name another.
-func try(index int, source gl.Source, options Options) (*device, Device) {
-	d, err := start(source, options)
-	if err != nil {
-		return nil, Device{Index: index, Source: source.Name, PassedOver: err.Error()}
-	}
-	d.about.Index = index
-	about := d.about
-	matches := strings.Contains(strings.ToLower(about.Name), strings.ToLower(options.Device))
-	if wanted, ok := deviceIndex(options.Device); ok {
-		matches = wanted == index
-	}
-	if !matches {
-		_ = d.Close()
-		about.PassedOver = fmt.Sprintf("device %q was asked for, and this is device %d, %s",
-			options.Device, index, about.Name)
-		return nil, about
-	}
-	return d, about
-}
-
-// deviceIndex reads up to two digits as an index; "4090" is part of a name.
-func deviceIndex(device string) (int, bool) {
-	index, err := strconv.Atoi(device)
-	return index, err == nil && len(device) <= 2
-}
-
-// open returns the first hardware device that the options allow, or else the first software one.
-func open(sources []gl.Source, options Options) (*device, error) {
-	if p := options.Precision; p != 0 && p != 32 && p != 64 {
-		return nil, fmt.Errorf("a precision of %d bits was asked for; use 32 or 64", p)
-	}
-	var software *device
-	var causes []string
-	for i, source := range sources {
-		d, about := try(i, source, options)
-		switch {
-		case d == nil:
-			causes = append(causes, about.Source+": "+about.PassedOver)
-		case !about.Software:
-			if software != nil {
-				_ = software.Close()
-			}
-			return d, nil
-		case software == nil:
-			software = d
-		default:
-			_ = d.Close()
-		}
-	}
-	if software == nil {
-		return nil, fmt.Errorf("%w: %s", backend.ErrUnavailable, strings.Join(causes, "; "))
-	}
-	return software, nil
-}
-
-func isSoftware(renderer string) bool {
-	names := []string{
-		"llvmpipe", "softpipe", "swrast", "swiftshader", "lavapipe", "software rasterizer", "basic render driver",
-	}
-	lower := strings.ToLower(renderer)
-	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(lower, name) })
-}

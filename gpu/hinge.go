@@ -2,36 +2,42 @@ package gpu
 
 import (
 	"context"
+	"math"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/project/hinge"
 )
 
 var (
-	hingeKernel      = newKernel("hinge.comp", alwaysDouble)
-	hingeOrderKernel = newKernel("hinge_order.comp", deviceReal)
+	hingeKernel      = newKernel("hinge.comp", alwaysDouble, 0)
+	hingeOrderKernel = newKernel("hinge_order.comp", deviceReal, 1)
 )
 
 const (
 	// cursorDoubles is the size of a Cursor in hinge.comp.
 	cursorDoubles = 12
-	// A dispatch takes about dispatchSteps steps in all, and within these bounds along each line.
-	dispatchSteps, leastLineSteps, mostLineSteps = 1 << 25, 256, 30000
+	// A sample takes hingeSteps steps in each pass of a round, and a dispatch at least leastLineTurns along each line.
+	hingeSteps, leastLineTurns = 4, 256
+	// A projection is allowed firstRounds rounds at first, and never under leastRounds.
+	firstRounds, leastRounds = 48, 12
 	// negativeWord, twice over, is a negative float64.
 	negativeWord = 0xBFF00000
 )
 
 // convexLines projects the bundles of one part.
 type convexLines struct {
-	*device
-	count                                     int
-	lines, cursors, bends, positions, pending *buffer
+	*flow
+	loop                             *loop
+	count, budget                    int
+	lines, cursors, bends, positions *buffer
 }
 
-func (a *arena) newConvexLines(pieces []*piece, position []float64) *convexLines {
+func (f *flow) newConvexLines(pieces []*piece, position []float64) *convexLines {
 	var table []int32
+	longest := 1
 	for _, p := range pieces {
 		for _, bundle := range p.layout.Bundles {
+			longest = max(longest, bundle.Steps)
 			for lane := range bundleLanes {
 				length := 0
 				if lane < len(bundle.Lines) {
@@ -47,32 +53,31 @@ func (a *arena) newConvexLines(pieces []*piece, position []float64) *convexLines
 	}
 	count := len(table) / 4
 	c := &convexLines{
-		device: a.device, count: count, lines: a.integers(table), cursors: a.zeros(float64s, count*cursorDoubles),
-		bends: a.zeros(float64s, countSlots(pieces)), positions: a.doubles(position), pending: a.zeros(int32s, 1),
+		flow: f, count: count, budget: max(f.turnsEach(count, hingeSteps), leastLineTurns),
+		lines: f.integers(table), cursors: f.zeros(float64s, count*cursorDoubles),
+		bends: f.zeros(float64s, countSlots(pieces)), positions: f.doubles(position),
 	}
-	a.fill(c.bends, negativeWord)
+	c.loop = f.newRoundsLoop(float64(c.budget) / float64(2*longest))
+	f.fill(c.bends, negativeWord)
 	return c
 }
 
-// project dispatches until no line is left unfinished.
-func (c *convexLines) project(ctx context.Context, y, v, work *buffer) {
-	budget := min(max(dispatchSteps/c.count, leastLineSteps), mostLineSteps)
-	values := uniforms{
-		"count": c.count, "budget": budget, "resume": false, "uneven": c.positions.Len() > 0, "slack": hinge.Slack,
-	}
-	for pending := []int32{0}; c.err == nil && ctx.Err() == nil; values["resume"] = true {
-		c.dispatch(hingeKernel, groupsFor(c.count, splitGroup), values,
-			c.lines, c.cursors, v, y, work, c.bends, c.positions, c.pending)
-		if c.readInts(pending, c.pending); pending[0] == 0 {
-			return
-		}
-		c.fill(c.pending, 0)
-	}
+// newRoundsLoop declares the loop of a projection that takes so many rounds in a dispatch.
+func (f *flow) newRoundsLoop(rounds float64) *loop {
+	return f.newLoop(int(math.Ceil(firstRounds/rounds)), int(math.Ceil(leastRounds/rounds)))
+}
+
+func (c *convexLines) project(y, v, work *buffer) {
+	values := uniforms{"count": c.count, "budget": c.budget, "uneven": c.positions.Len() > 0, "slack": hinge.Slack}
+	c.repeat(c.loop, noLimit, func() {
+		c.launch(hingeKernel, c.budget*hingeSteps, groupsFor(c.count, splitGroup), values,
+			c.lines, c.cursors, v, y, work, c.bends, c.positions)
+	})
 }
 
 // projector is the projection by itself, between buffers in row order.
 type projector struct {
-	arena
+	flow
 	parts []projectorPart
 }
 
@@ -83,10 +88,10 @@ type projectorPart struct {
 }
 
 func (d *device) Projector(lines backend.Convex) (backend.Projector, error) {
-	p := &projector{arena: arena{device: d}}
+	p := &projector{flow: flow{arena: arena{device: d}}}
 	err := d.do(func() error {
 		// A window of the caller's buffer may start a little before the piece.
-		capacity := d.blockDoubles() - d.limits.Alignment/8
+		capacity := d.windowDoubles() - d.limits.Alignment/8
 		for _, each := range cutBlock(0, backend.Block{Prox: lines}, lines.Total(), capacity) {
 			slots := len(each.order)
 			p.parts = append(p.parts, projectorPart{
@@ -105,12 +110,15 @@ func (d *device) Projector(lines backend.Convex) (backend.Projector, error) {
 }
 
 func (p *projector) Project(ctx context.Context, dst, src backend.Buffer) error {
-	return p.do(func() error {
-		for _, part := range p.parts {
-			p.reorder(part, src.(*buffer), part.v, false)
-			part.lines.project(ctx, part.y, part.v, part.work)
-			p.reorder(part, dst.(*buffer), part.y, true)
-		}
+	return p.doUntil(ctx, func() error {
+		p.run(func() []readout {
+			for _, part := range p.parts {
+				p.reorder(part, src.(*buffer), part.v, false)
+				part.lines.project(part.y, part.v, part.work)
+				p.reorder(part, dst.(*buffer), part.y, true)
+			}
+			return nil
+		})
 		return ctx.Err()
 	})
 }

@@ -8,14 +8,14 @@ import (
 // The kernels that touch the caller's arrays come in two forms: see shaders/runs.glsl.
 type runKernels struct{ direct, staged *kernel }
 
-func newRunKernels(file string, defines ...string) runKernels {
-	staged := newKernel(file, deviceReal, append(defines, "STAGED")...)
-	return runKernels{newKernel(file, deviceReal, defines...), staged}
+func newRunKernels(file string, steps int, defines ...string) runKernels {
+	staged := newKernel(file, deviceReal, steps, append(defines, "STAGED")...)
+	return runKernels{newKernel(file, deviceReal, steps, defines...), staged}
 }
 
 var (
-	findBands   = newRunKernels("bands.comp")
-	findBridges = newKernel("bridges.comp", deviceReal)
+	findBands   = newRunKernels("bands.comp", 4*bandNodes)
+	findBridges = newKernel("bridges.comp", deviceReal, levelsAtOnce*(1+2*(deepestTree+bandBits+1)))
 )
 
 // The bits of workspace.flags, as in bands.comp.
@@ -29,7 +29,9 @@ const (
 	bridgeGroup   = 256 // invocations in a group of bridges.comp
 	levelsAtOnce  = 7
 	bandBits      = 5
-	narrowestRows = 4 // values side by side that make direct access fill a 32-byte sector
+	legBits       = 3  // of a LEG in runs.glsl
+	deepestTree   = 17 // levels over the bands of a line of maxTileNodes
+	narrowestRows = 4  // values side by side that make direct access fill a 32-byte sector
 )
 
 // workspace holds the transforms' device memory. It only grows, and a tile bounds each part.
@@ -80,7 +82,7 @@ func (h hulls) dispatch(d *device, k *kernel, groups int, values uniforms, more 
 func (h hulls) dispatchRuns(d *device, k runKernels, array placement, width, n int, values uniforms, more ...viewer) {
 	values["skip"], values["stride"] = array.skip, min(array.stride, d.reach())
 	values["width"], values["lineLength"] = width, n
-	values["runBits"] = min(bits.Len(uint(n-1)), bandBits)
+	values["legBits"] = min(bits.Len(uint(n-1)), legBits)
 	form := k.direct
 	if width < narrowestRows {
 		form = k.staged
@@ -135,7 +137,7 @@ func (d *device) buildHulls(t tile, n int, x view, source placement, use purpose
 	ranges := d.reserve(&w.ranges, d.real, 2*h.items())
 	values := uniforms{"surveying": use == forSurvey, "upper": w.upper}
 	h.dispatchRuns(d, findBands, source, t.width, n, values, source.view, w.flags, ranges)
-	d.meter.countWork(h.valueBytes()+h.treeBytes(), 3*bandNodes)
+	d.meter.countWork(h.valueBytes()+h.treeBytes(), 4*bandNodes)
 
 	for level := 0; level < h.depth; level += levelsAtOnce {
 		levels := min(h.depth-level, levelsAtOnce)

@@ -66,7 +66,7 @@ func (l *longLine) build(why purpose, segments ...int) hulls {
 		w.joinedX = append(w.joinedX, l.x[lo:hi]...)
 	}
 	n := len(w.joinedX)
-	defer d.gl.Flush()
+	defer d.submit()
 	return d.buildHulls(l.tile, n, d.writeX(w.joinedX), d.place(w.source, rectangle{0, n, 1, 1}), why)
 }
 

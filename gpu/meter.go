@@ -29,7 +29,7 @@ func (d *device) Measure(work func() error) (backend.Usage, error) {
 	failure := work()
 	var usage backend.Usage
 	err := d.do(func() error {
-		d.checkMarks()
+		d.finish()
 		d.collectTimes()
 		usage, d.meter = d.meter.usage, meter{}
 		return nil
@@ -54,7 +54,11 @@ func (d *device) timed(total *time.Duration, commands func()) {
 }
 
 func (d *device) collectTimes() {
+	d.await(d.submit())
 	for _, in := range d.meter.pending {
+		if d.err != nil {
+			break
+		}
 		*in.total += time.Duration(d.gl.Nanoseconds(in.end) - d.gl.Nanoseconds(in.start))
 	}
 	d.meter.pending = d.meter.pending[:0]

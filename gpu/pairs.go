@@ -10,16 +10,14 @@ import (
 
 const (
 	pairTile = 64
-	// A dispatch compares at most pairsPerDispatch pairs, a few milliseconds of work,
-	// and an invocation at most tilesPerDispatch tiles, well within the budget for loops.
-	pairsPerDispatch = 1 << 27
+	// tilesPerDispatch bounds the tiles that an invocation compares, at a step for each point.
 	tilesPerDispatch = 64
 )
 
 // The scan certifies violations far below the rounding of float32, so it is always in doubles.
 var (
-	pairBound = newKernel("pairs_bound.comp", alwaysDouble, fmt.Sprint("TILE ", pairTile))
-	pairScan  = newKernel("pairs_scan.comp", alwaysDouble, fmt.Sprint("TILE ", pairTile))
+	pairBound = newKernel("pairs_bound.comp", alwaysDouble, 2*pairTile, fmt.Sprint("TILE ", pairTile))
+	pairScan  = newKernel("pairs_scan.comp", alwaysDouble, 0, fmt.Sprint("TILE ", pairTile))
 )
 
 func flatten[T any](quads [][4]T) []T { return unsafe.Slice(&quads[0][0], 4*len(quads)) }
@@ -29,7 +27,7 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 	if n == 0 {
 		return ctx.Err()
 	}
-	return d.do(func() error {
+	return d.doUntil(ctx, func() error {
 		tiles := groupsFor(n, pairTile)
 		points, slopes, values := d.alloc(float64s, 4*n), d.alloc(float64s, 4*n), d.alloc(float64s, n)
 		boxes := d.alloc(float64s, 16*tiles)
@@ -44,7 +42,7 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 		d.fill(scores, 0)
 		d.fill(picks, ^uint32(0))
 		d.dispatch(pairBound, groupsFor(tiles, 64), uniforms{"count": n}, points, slopes, values, boxes)
-		span := min(max(pairsPerDispatch/pairTile/n, 1), tilesPerDispatch)
+		span := min(max(d.turnsEach(n, pairTile), 1), tilesPerDispatch)
 		for first := 0; first < tiles && d.err == nil; first += span {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -52,10 +50,12 @@ func (d *device) ScanPairs(ctx context.Context, s *backend.PairScan) error {
 			settings := uniforms{
 				"count": n, "firstTile": first, "endTile": min(first+span, tiles), "threshold": s.Floor,
 			}
-			d.dispatch(pairScan, groupsFor(n, 64), settings, points, slopes, values, boxes, worst, scores, picks)
+			d.launch(pairScan, span*pairTile, groupsFor(n, 64), settings,
+				points, slopes, values, boxes, worst, scores, picks)
 		}
 		d.read(s.Worst, worst)
 		d.readInts(flatten(s.Picks), picks)
+		d.checkSpot(func() error { return checkPoint(s, d.random.IntN(n)) })
 		return nil
 	})
 }

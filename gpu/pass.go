@@ -8,10 +8,13 @@ import (
 	"example.org/fenchel/internal/backend"
 )
 
+// Each slope may search the tree, take five steps, and bisect its band.
+const conjugateSteps = bandNodes * (2 + deepestTree + 5 + bandBits)
+
 var (
-	evaluateConjugate  = newRunKernels("conjugate.comp")
-	evaluateMaximisers = newRunKernels("conjugate.comp", "ARGMAX")
-	evaluateHull       = newRunKernels("hull.comp")
+	evaluateConjugate  = newRunKernels("conjugate.comp", conjugateSteps)
+	evaluateMaximisers = newRunKernels("conjugate.comp", conjugateSteps, "ARGMAX")
+	evaluateHull       = newRunKernels("hull.comp", 2*bandNodes+deepestTree)
 )
 
 var errTooLargeForSingle = errors.New("the slopes or coordinates overflow float32; use 64-bit precision")
@@ -22,6 +25,7 @@ type pass struct {
 	d                     *device
 	src, dst, cap, argmax *buffer
 	slopesLo, slopesHi    int // the slopes that are on the device
+	spots                 []*passSpot
 }
 
 func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
@@ -35,7 +39,7 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 	if size == 0 {
 		return nil
 	}
-	return d.do(func() error {
+	return d.doUntil(ctx, func() error {
 		p := &pass{Pass: request, d: d, src: request.Src.(*buffer), dst: request.Dst.(*buffer)}
 		p.cap, _ = request.Cap.(*buffer)
 		if p.Argmax != nil {
@@ -53,8 +57,14 @@ func (d *device) Pass(ctx context.Context, request *backend.Pass) error {
 		if len(p.X) > d.tileNodes() {
 			run = p.runLongLines
 		}
-		if err := run(ctx); err != nil {
+		p.sampleInputs()
+		err := run(ctx)
+		p.sampleResults(err)
+		if err != nil {
 			return err
+		}
+		if p.Last { // the download that follows could not be cancelled
+			d.finish()
 		}
 		if p.Check && d.readFlags()&sawBadValue != 0 {
 			return backend.ErrBadValue
@@ -101,7 +111,7 @@ func (d *device) sweep(
 			why = forPass // the stand-in is a copy already
 		}
 		use(t, d.buildHulls(t, n, x, source, why))
-		d.gl.Flush()
+		d.submit()
 	}
 	err := ctx.Err()
 	if streamed && (err != nil || d.err != nil) {
@@ -129,6 +139,7 @@ func (p *pass) runTiles(ctx context.Context) error {
 		}
 	})
 	if delivered {
+		p.sampleResults(err)
 		d.finishFetch()
 		if err == nil && d.err == nil {
 			p.dst.state = downloaded
@@ -150,8 +161,7 @@ func (p *pass) conjugate(t tile, h hulls, first, lo, hi int) {
 			d.write(slopes, p.Slopes[lo:end])
 			p.slopesLo, p.slopesHi = lo, end
 		}
-		// Each slope may search the tree, take five steps, and bisect its band.
-		d.meter.countWork(0, bandNodes*(2+h.depth+5+bandBits))
+		d.meter.countWork(0, conjugateSteps-bandNodes*(deepestTree-h.depth))
 		curvature := 0.0
 		if p.Lambda > 0 {
 			curvature = 0.5 / p.Lambda

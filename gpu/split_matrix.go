@@ -1,15 +1,24 @@
 package gpu
 
 import (
+	"iter"
 	"slices"
 
 	"example.org/fenchel/internal/sparse"
 )
 
-var productKernel = newKernel("split_product.comp", alwaysDouble)
+const (
+	// splitGroup is the local size of the solver's shaders.
+	splitGroup = 64
+	// longestRow bounds the entries that one invocation of a product adds.
+	longestRow = 256
+	// longestWindow bounds the values in one dispatch, and mostReductionGroups the groups that share a sum over them.
+	longestWindow, mostReductionGroups = 1 << 24, 512
+	// reductionSteps bounds a lane's share of such a sum.
+	reductionSteps = longestWindow / (mostReductionGroups * splitGroup)
+)
 
-// splitGroup is the local size of the solver's shaders.
-const splitGroup = 64
+var productKernel = newKernel("split_product.comp", alwaysDouble, 2*longestRow/stepOperations)
 
 // arena allocates the buffers of one solve, and releases them together.
 type arena struct {
@@ -43,57 +52,96 @@ func (a *arena) Release() {
 	a.owned = nil
 }
 
-// blockDoubles is the number of float64s that a shader can see in one buffer.
-func (d *device) blockDoubles() int { return d.limits.BlockBytes / 8 }
+// windowDoubles is the most float64s that the solver shows a shader in one buffer. Windows of that size stay aligned.
+func (d *device) windowDoubles() int {
+	return min(d.limits.BlockBytes/d.limits.Alignment*d.limits.Alignment/8, longestWindow)
+}
+
+// windows cuts a vector of n float64s into ranges that can each be bound.
+func (d *device) windows(n int) iter.Seq2[int, int] {
+	return func(yield func(lo, hi int) bool) {
+		for lo, size := 0, d.windowDoubles(); lo < n; lo += size {
+			if !yield(lo, min(lo+size, n)) {
+				return
+			}
+		}
+	}
+}
 
 // reductionGroups is the number of groups that share a sum over n values.
 func reductionGroups(n int) int {
-	const valuesPerLane, most = 8, 512
-	return min(max(groupsFor(n, valuesPerLane*splitGroup), 1), most)
+	const valuesPerLane = 8
+	return min(max(groupsFor(n, valuesPerLane*splitGroup), 1), mostReductionGroups)
 }
 
-// matrix is a sparse matrix on the device, in bands of rows that each fit a block.
+// matrix is a sparse matrix on the device, in tiles whose entries, rows and columns each fit a block.
 type matrix struct {
-	bands []matrixBand
-	// If a row is too long for an invocation, the bands hold pieces of rows, whose
+	tiles []matrixTile
+	// If a row is too long for an invocation, the tiles hold pieces of rows, whose
 	// products go to pieces, and join adds those up.
 	pieces *buffer
 	join   *matrix
 }
 
-type matrixBand struct {
-	firstRow, rows      int
-	start, index, entry *buffer // entry is empty if all are 1
+type matrixTile struct {
+	firstRow, endRow       int
+	firstColumn, endColumn int
+	start, index, entry    *buffer // entry is empty if all are 1
+	follows                bool    // another tile of the same rows, to whose sums it adds
 }
 
-// longestRow bounds the entries that one invocation adds.
-const longestRow = 256
-
 func (a *arena) newMatrix(host *sparse.Matrix) *matrix {
-	m, starts := &matrix{}, host.Start
-	if pieceStarts, join := cutRows(starts); join != nil {
-		starts, m.pieces, m.join = pieceStarts, a.zeros(float64s, join.Cols), a.newMatrix(join)
+	m := &matrix{}
+	if pieceStarts, join := cutRows(host.Start); join != nil {
+		m.pieces, m.join = a.zeros(float64s, join.Cols), a.newMatrix(join)
+		host = &sparse.Matrix{
+			Rows: join.Cols, Cols: host.Cols, Start: pieceStarts, Index: host.Index, Value: host.Value,
+		}
 	}
-	for lo, rows := 0, len(starts)-1; lo < rows; {
-		hi := lo + 1
-		for hi < rows && hi-lo < a.blockDoubles() && int(starts[hi+1]-starts[lo]) <= a.blockDoubles() {
-			hi++
+	for lo, end := range a.windows(host.Rows) {
+		for lo < end {
+			hi := lo + 1
+			for hi < end && int(host.Start[hi+1]-host.Start[lo]) <= a.windowDoubles() {
+				hi++
+			}
+			a.addTiles(m, host, lo, hi)
+			lo = hi
 		}
-		local := slices.Clone(starts[lo : hi+1])
-		for i := range local {
-			local[i] -= starts[lo]
-		}
-		entries := host.Value[starts[lo]:starts[hi]]
-		if !slices.ContainsFunc(entries, func(entry float64) bool { return entry != 1 }) {
-			entries = nil
-		}
-		m.bands = append(m.bands, matrixBand{
-			firstRow: lo, rows: hi - lo,
-			start: a.integers(local), index: a.integers(host.Index[starts[lo]:starts[hi]]), entry: a.doubles(entries),
-		})
-		lo = hi
 	}
 	return m
+}
+
+// addTiles adds a tile for each window of columns that rows lo to hi use, and at least one.
+func (a *arena) addTiles(m *matrix, host *sparse.Matrix, lo, hi int) {
+	size := a.windowDoubles()
+	parts := make([]sparse.Matrix, max(groupsFor(host.Cols, size), 1))
+	for row := lo; row <= hi; row++ {
+		for w := range parts {
+			parts[w].Start = append(parts[w].Start, int32(len(parts[w].Index)))
+		}
+		if row == hi {
+			break
+		}
+		index, value := host.Row(row)
+		for k, column := range index {
+			part := &parts[int(column)/size]
+			part.Index, part.Value = append(part.Index, column%int32(size)), append(part.Value, value[k])
+		}
+	}
+	follows := false
+	for w, part := range parts {
+		if len(part.Index) == 0 && (follows || w < len(parts)-1) {
+			continue
+		}
+		if !slices.ContainsFunc(part.Value, func(entry float64) bool { return entry != 1 }) {
+			part.Value = nil
+		}
+		m.tiles = append(m.tiles, matrixTile{
+			firstRow: lo, endRow: hi, firstColumn: w * size, endColumn: min((w+1)*size, host.Cols), follows: follows,
+			start: a.integers(part.Start), index: a.integers(part.Index), entry: a.doubles(part.Value),
+		})
+		follows = true
+	}
 }
 
 // cutRows cuts the long rows into pieces. The matrix that adds them up is nil if there are none.
@@ -123,12 +171,14 @@ func (d *device) multiply(dst *buffer, m *matrix, src *buffer, add bool) {
 	if m.join != nil {
 		target = m.pieces
 	}
-	for _, band := range m.bands {
+	for _, t := range m.tiles {
+		rows, skip := d.window(target, t.firstRow, t.endRow)
+		count := t.endRow - t.firstRow
 		values := uniforms{
-			"count": band.rows, "firstRow": band.firstRow, "ones": band.entry.Len() == 0, "add": add && m.join == nil,
+			"count": count, "firstRow": skip, "ones": t.entry.Len() == 0, "add": t.follows || add && m.join == nil,
 		}
-		d.dispatch(productKernel, groupsFor(band.rows, splitGroup), values,
-			band.start, band.index, band.entry, src, target)
+		columns := src.slice(t.firstColumn, t.endColumn)
+		d.dispatch(productKernel, groupsFor(count, splitGroup), values, t.start, t.index, t.entry, columns, rows)
 	}
 	if m.join != nil {
 		d.multiply(dst, m.join, m.pieces, add)

@@ -1,34 +1,40 @@
 package gpu
 
 import (
-	"context"
 	"fmt"
+	"math/bits"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/project/periodic"
 )
 
-var periodicKernel = newKernel("periodic.comp", alwaysDouble)
+// A sample takes periodicSteps steps in each pass of a round. The dispatch sets the number of rounds.
+const periodicSteps = 2
 
-// periodicBudget bounds the steps along a loop in one dispatch. A round takes three for each sample.
-const periodicBudget = 3 * periodic.MaxLength
+var periodicKernel = newKernel("periodic.comp", alwaysDouble, 0)
 
 // periodicLines projects closed loops, each from its previous knots.
 type periodicLines struct {
-	*device
-	count, rounds                       int
-	loops, extra, marks, table, pending *buffer
+	*flow
+	loop                       *loop
+	count, members             int // loops, and invocations for each
+	rounds, steps              int // in a dispatch
+	loops, extra, marks, table *buffer
 }
 
-func (a *arena) newPeriodicLines(offsets backend.Offsets) lineProjector {
+func (f *flow) newPeriodicLines(offsets backend.Offsets) lineProjector {
+	// At worst one member eliminates and substitutes along the whole loop, and a dispatch takes whole rounds.
+	// It may exceed its budget by this factor, which still leaves it far from a watchdog.
+	const longPasses, overrun = 2, 8
+	most := min(periodic.MaxLength, overrun*f.turnsEach(1, periodicSteps)/longPasses)
 	var loops []int32
 	var table []float64
 	tableStart, longest := map[int]int32{}, 1
 	for line := range offsets.Count() {
 		n := offsets.Len(line)
-		if n < periodic.MinLength || n > periodic.MaxLength {
-			a.fail(fmt.Errorf("%w: it projects loops of %d to %d samples, not %d",
-				backend.ErrUnavailable, periodic.MinLength, periodic.MaxLength, n))
+		if n < periodic.MinLength || n > most {
+			f.fail(fmt.Errorf("%w: it projects loops of %d to %d samples, not %d",
+				backend.ErrUnavailable, periodic.MinLength, most, n))
 			return nil
 		}
 		if _, known := tableStart[n]; !known {
@@ -41,24 +47,26 @@ func (a *arena) newPeriodicLines(offsets backend.Offsets) lineProjector {
 		// A Loop with a knot at every sample.
 		loops = append(loops, offsets[line], int32(n), tableStart[n], 0, 1, int32(n), 0, 0)
 	}
-	// Many loops get fewer steps each, so that a dispatch stays short on a card with slow doubles.
-	budget := min(periodicBudget, 1<<25/max(offsets.Count(), 1))
-	return &periodicLines{
-		device: a.device, count: offsets.Count(), rounds: max(1, budget/(3*longest+8)),
-		loops: a.integers(loops), table: a.doubles(table), pending: a.zeros(int32s, 1),
-		extra: a.zeros(float64s, offsets.Total()), marks: a.zeros(int32s, offsets.Total()),
+	p := &periodicLines{
+		flow: f, count: offsets.Count(), members: membersFor(longest),
+		loops: f.integers(loops), table: f.doubles(table),
+		extra: f.zeros(float64s, offsets.Total()), marks: f.zeros(int32s, offsets.Total()),
 	}
+	// A round also has three passes over a member's run, and five over its team.
+	roundTurns := longPasses*longest + 3*groupsFor(longest, p.members) + 5*p.members + splitGroup
+	p.rounds = max(f.turnsEach(p.count*p.members, periodicSteps)/roundTurns, 1)
+	p.steps = p.rounds * roundTurns * periodicSteps
+	p.loop = f.newRoundsLoop(float64(p.rounds))
+	return p
 }
 
-// project dispatches until no loop is left unfinished.
-func (p *periodicLines) project(ctx context.Context, y, v, work *buffer) {
-	values := uniforms{"count": p.count, "rounds": p.rounds, "blockRounds": periodic.BlockRounds, "resume": false}
-	for pending := []int32{0}; p.err == nil && ctx.Err() == nil; values["resume"] = true {
-		p.dispatch(periodicKernel, groupsFor(p.count, splitGroup), values,
-			p.loops, v, y, work, p.extra, p.marks, p.table, p.pending)
-		if p.readInts(pending, p.pending); pending[0] == 0 {
-			return
-		}
-		p.fill(p.pending, 0)
-	}
+// membersFor is a power of two near 2√n, which balances a member's run against the passes over its team.
+func membersFor(n int) int { return min(2<<(bits.Len(uint(n))/2), splitGroup) }
+
+func (p *periodicLines) project(y, v, work *buffer) {
+	values := uniforms{"count": p.count, "members": p.members, "rounds": p.rounds, "blockRounds": periodic.BlockRounds}
+	groups := groupsFor(p.count*p.members, splitGroup)
+	p.repeat(p.loop, noLimit, func() {
+		p.launch(periodicKernel, p.steps, groups, values, p.loops, v, y, work, p.extra, p.marks, p.table)
+	})
 }

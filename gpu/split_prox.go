@@ -1,33 +1,33 @@
 package gpu
 
 import (
-	"context"
 	"math"
 
 	"example.org/fenchel/internal/backend"
 )
 
 var (
-	rowProxKernel   = newKernel("split_prox.comp", alwaysDouble)
-	clipLevelKernel = newKernel("split_prox.comp", alwaysDouble, "LEVEL")
-	monotoneKernel  = newKernel("split_monotone.comp", alwaysDouble)
+	rowProxKernel  = newKernel("split_prox.comp", alwaysDouble, 1)
+	clipSumsKernel = newKernel("split_prox.comp", alwaysDouble, reductionSteps, "SUMS")
+	clipStepKernel = newKernel("split_prox.comp", alwaysDouble, reductionSteps, "NEWTON")
+	monotoneKernel = newKernel("split_monotone.comp", alwaysDouble, 3*backend.MaxMonotone)
 )
 
 // lineProjector projects the lines of a part from v to y, and may overwrite work.
 // It leaves the padding of y alone. The three buffers have the same layout.
 type lineProjector interface {
-	project(ctx context.Context, y, v, work *buffer)
+	project(y, v, work *buffer)
 }
 
 // newLineProjector returns nil for an operator that works row by row.
-func (a *arena) newLineProjector(prox backend.Prox, pieces []*piece) lineProjector {
+func (f *flow) newLineProjector(prox backend.Prox, pieces []*piece) lineProjector {
 	switch prox := prox.(type) {
 	case backend.Convex:
-		return a.newConvexLines(pieces, prox.Position)
+		return f.newConvexLines(pieces, prox.Position)
 	case backend.Monotone:
-		return monotoneLines{a.device, a.integers(pieces[0].localLines())}
+		return monotoneLines{f.device, f.integers(pieces[0].localLines())}
 	case backend.Periodic:
-		return a.newPeriodicLines(pieces[0].localLines())
+		return f.newPeriodicLines(pieces[0].localLines())
 	}
 	return nil
 }
@@ -37,28 +37,36 @@ type monotoneLines struct {
 	offsets *buffer
 }
 
-func (m monotoneLines) project(_ context.Context, y, v, work *buffer) {
+func (m monotoneLines) project(y, v, work *buffer) {
 	count := m.offsets.Len() - 1
 	m.dispatch(monotoneKernel, groupsFor(count, splitGroup), uniforms{"count": count}, m.offsets, v, y, work)
 }
 
 // rowProx is a Box or a Distance, over all parts of its block.
 type rowProx struct {
-	block    int
-	kind     backend.Norm // or boxKind
-	parts    []rowProxPart
-	level    float64
-	partials *buffer
+	*flow
+	block int
+	kind  backend.Norm // or boxKind
+	parts []rowProxPart
+
+	// For LInf: the level at which it clips and the partial sums that move it, as in split_prox.comp.
+	level    *buffer
+	partials int
+	newton   *loop
 }
 
 type rowProxPart struct {
-	rows                int
+	rows, firstPartial  int
 	v, y, first, second *buffer
 }
 
-const boxKind backend.Norm = -1
+const (
+	boxKind backend.Norm = -1
+	// firstNewtonTurns and leastNewtonTurns are the allowances of the search for the level.
+	firstNewtonTurns, leastNewtonTurns = 24, 8
+)
 
-func (r *rowProx) addPart(a *arena, prox backend.Prox, part *splitPart) {
+func (r *rowProx) addPart(prox backend.Prox, part *splitPart) {
 	p := part.pieces[0]
 	var first, second []float64
 	switch prox := prox.(type) {
@@ -67,33 +75,35 @@ func (r *rowProx) addPart(a *arena, prox backend.Prox, part *splitPart) {
 	case backend.Distance:
 		r.kind, first, second = prox.Norm, p.inSlots(prox.Target, 0), p.inSlots(prox.Weight, 1)
 	}
-	if r.kind == backend.LInf && r.partials == nil {
-		r.partials = a.zeros(float64s, 2*reductionGroups(math.MaxInt32))
-	}
-	r.parts = append(r.parts, rowProxPart{p.endRow - p.firstRow, part.v, part.y, a.doubles(first), a.doubles(second)})
+	rows := p.endRow - p.firstRow
+	r.parts = append(r.parts, rowProxPart{rows, r.partials, part.v, part.y, r.doubles(first), r.doubles(second)})
+	r.partials += reductionGroups(rows)
 }
 
-func (r *rowProx) apply(d *device, penalty float64) {
+// prepare follows the last addPart.
+func (r *rowProx) prepare() {
+	r.level = r.zeros(float64s, 2+2*r.partials)
 	if r.kind == backend.LInf {
-		above := func(level float64) (float64, float64) { return r.above(d, level) }
-		r.level = backend.ClipLevel(r.level, penalty, above)
+		r.newton = r.newLoop(firstNewtonTurns, leastNewtonTurns)
+	}
+}
+
+func (r *rowProx) apply(penalty float64) {
+	if r.kind == backend.LInf {
+		r.repeat(r.newton, noLimit, func() { r.stepLevel(penalty) })
 	}
 	for _, part := range r.parts {
-		values := uniforms{"count": part.rows, "kind": int(r.kind), "inversePenalty": 1 / penalty, "level": r.level}
-		d.dispatch(rowProxKernel, groupsFor(part.rows, splitGroup), values, part.v, part.y, part.first, part.second)
+		values := uniforms{"count": part.rows, "kind": int(r.kind), "inversePenalty": 1 / penalty}
+		groups := groupsFor(part.rows, splitGroup)
+		r.dispatch(rowProxKernel, groups, values, r.level, part.v, part.first, part.second, part.y)
 	}
 }
 
-func (r *rowProx) above(d *device, level float64) (excess, slope float64) {
+func (r *rowProx) stepLevel(penalty float64) {
 	for _, part := range r.parts {
 		groups := reductionGroups(part.rows)
-		d.dispatch(clipLevelKernel, groups, uniforms{"count": part.rows, "groups": groups, "level": level},
-			part.v, r.partials.slice(0, 2*groups), part.first, part.second)
-		sums := make([]float64, 2*groups)
-		d.read(sums, r.partials)
-		for group := range groups {
-			excess, slope = excess+sums[2*group], slope+sums[2*group+1]
-		}
+		values := uniforms{"count": part.rows, "groups": groups, "firstPartial": part.firstPartial}
+		r.dispatch(clipSumsKernel, groups, values, r.level, part.v, part.first, part.second)
 	}
-	return excess, slope
+	r.dispatch(clipStepKernel, 1, uniforms{"count": r.partials, "inversePenalty": 1 / penalty}, r.level)
 }

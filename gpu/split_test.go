@@ -10,6 +10,8 @@ func TestSolverKernels(t *testing.T) {
 	d := testDevice(t, 64)
 	t.Run("projector", func(t *testing.T) { conformance.Projector(t, d) })
 	t.Run("splitter", func(t *testing.T) { conformance.Splitter(t, d) })
+	d.neverFactor = true
+	t.Run("conjugate gradients", func(t *testing.T) { conformance.Splitter(t, d) })
 	if testing.Short() {
 		return
 	}

@@ -8,7 +8,7 @@ import (
 	"example.org/fenchel/internal/backend"
 )
 
-var foldSurvey = newKernel("survey.comp", deviceReal)
+var foldSurvey = newKernel("survey.comp", deviceReal, 2*deepestTree+4+bandGroup)
 
 func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.Lines) (backend.Survey, error) {
 	inf := math.Inf(1)
@@ -20,7 +20,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 	if items == 0 {
 		return s, nil
 	}
-	err := d.do(func() (err error) {
+	err := d.doUntil(ctx, func() (err error) {
 		d.beginSweep("survey", lines)
 		defer d.meter.endPass()
 		minima := slices.Repeat([]float64{inf}, 4*groupsFor(min(items, d.tileNodes()/bandNodes), bandGroup))
@@ -32,6 +32,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 			h.dispatch(d, foldSurvey, groupsFor(h.items(), bandGroup), values, ranges, totals)
 			d.meter.countWork(4*h.items()*d.real.bytes(), 2*h.depth+4+bandGroup)
 		}
+		check := d.sampleSurvey(src.(*buffer), lines)
 		if len(lines.X) > d.tileNodes() {
 			err = d.surveyLongLines(ctx, src.(*buffer), lines, &s, fold)
 		} else {
@@ -49,6 +50,7 @@ func (d *device) Survey(ctx context.Context, src backend.Buffer, lines backend.L
 		if flags&sawBadValue != 0 {
 			return backend.ErrBadValue
 		}
+		check(s)
 		return nil
 	})
 	return s, err

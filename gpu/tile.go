@@ -16,8 +16,8 @@ const (
 
 // copyRectangle has a kernel for each size of element.
 var copyRectangle = map[int]*kernel{
-	4: newKernel("rectangle.comp", alwaysDouble, "WORD uint"),
-	8: newKernel("rectangle.comp", alwaysDouble, "WORD uvec2"),
+	4: newKernel("rectangle.comp", alwaysDouble, 1, "WORD uint"),
+	8: newKernel("rectangle.comp", alwaysDouble, 1, "WORD uvec2"),
 }
 
 // tileNodes is the most nodes in a tile, with each line rounded up to whole bands.

@@ -1,6 +1,7 @@
 package gpu
 
 import (
+	"slices"
 	"unsafe"
 
 	"example.org/fenchel/gpu/internal/gl"
@@ -18,14 +19,16 @@ const (
 // one while the device is busy with the other and with the kernels around it.
 type staging struct {
 	up, down [2]*buffer
+	small    [2]*buffer // for readBack
 	inFlight delivery
+	direct   []float64 // a copy of what the driver stages
 }
 
 // delivery is a rectangle on its way to the host, through staging.down[0].
 type delivery struct {
-	fence gl.Fence
-	host  []float64
-	to    rectangle
+	ticket int
+	host   []float64
+	to     rectangle
 }
 
 func (d *device) Upload(dst backend.Buffer, host []float64) error {
@@ -57,7 +60,9 @@ func (d *device) Download(host []float64, src backend.Buffer) error {
 func (d *device) write(dst viewer, host []float64) {
 	v := dst.view()
 	if v.buffer.element == float64s && 8*len(host) <= directBytes {
-		d.writeBytes(v, bytesOf(host))
+		// host may be a mapped file, and a fault on it could not be caught inside the driver.
+		d.staging.direct = append(d.staging.direct[:0], host...)
+		d.writeBytes(v, bytesOf(d.staging.direct))
 		return
 	}
 	for lo := 0; d.usable(v, len(host)) && lo < len(host); lo += chunkElements {
@@ -70,7 +75,7 @@ func (d *device) write(dst viewer, host []float64) {
 func (d *device) read(host []float64, src viewer) {
 	v := src.view()
 	if v.buffer.element == float64s && 8*len(host) <= directBytes {
-		d.readBytes(bytesOf(host), v)
+		d.readBack(readoutOf(host, v))
 		return
 	}
 	for lo := 0; d.usable(v, len(host)) && lo < len(host); lo += chunkElements {
@@ -84,7 +89,13 @@ func (d *device) read(host []float64, src viewer) {
 func (d *device) writeInts(dst viewer, host []int32) { d.writeBytes(dst.view(), bytesOf(host)) }
 
 // readInts is read for a buffer of int32s.
-func (d *device) readInts(host []int32, src viewer) { d.readBytes(bytesOf(host), src.view()) }
+func (d *device) readInts(host []int32, src viewer) {
+	v := src.view()
+	for chunk := range slices.Chunk(host, 2*chunkElements) {
+		d.readBack(readoutOf(chunk, v))
+		v.lo += len(chunk)
+	}
+}
 
 func (d *device) writeBytes(dst view, data []byte) {
 	if d.usable(dst, len(data)/dst.buffer.element.bytes()) && len(data) > 0 {
@@ -94,19 +105,13 @@ func (d *device) writeBytes(dst view, data []byte) {
 	}
 }
 
-func (d *device) readBytes(data []byte, src view) {
-	d.checkMarks()
-	if d.usable(src, len(data)/src.buffer.element.bytes()) && len(data) > 0 {
-		offset, _ := src.span()
-		d.timed(&d.meter.usage.Transfer, func() { d.gl.Read(data, src.buffer.id, offset) })
-		d.meter.usage.Downloaded += int64(len(data))
-	}
-}
-
 // stage swaps a pair of staging buffers, and makes room for n elements in the one that comes first.
 func (d *device) stage(pair *[2]*buffer, usage uint32, e element, n int) *buffer {
 	pair[0], pair[1] = pair[1], pair[0]
 	size, b := max(n*e.bytes(), 16), pair[0]
+	if d.err != nil {
+		return &buffer{element: e, length: n}
+	}
 	if b == nil || b.size < size {
 		if b != nil {
 			d.gl.DeleteBuffer(b.id)
@@ -123,13 +128,16 @@ func (d *device) mapped(b *buffer, n int, access uint32, use func([]byte)) {
 		return
 	}
 	data := d.gl.Map(b.id, n*b.element.bytes(), access)
+	defer func() {
+		if data == nil || !d.gl.Unmap(b.id) {
+			d.checkErrors()
+			if d.err == nil {
+				d.lose("a transfer was corrupted")
+			}
+		}
+	}()
 	if data != nil {
 		use(data)
-	}
-	if data == nil || !d.gl.Unmap(b.id) {
-		if d.checkErrors(); d.err == nil {
-			d.lose("a transfer was corrupted")
-		}
 	}
 }
 
@@ -145,7 +153,7 @@ func (d *device) send(dst *buffer, to rectangle, host []float64, from rectangle)
 		d.meter.usage.Uploaded += int64(len(data))
 	})
 	d.timed(&d.meter.usage.Transfer, func() { d.move(dst, to, b, to.packed(0)) })
-	d.gl.Flush()
+	d.submit()
 }
 
 // fetch queues a copy from a rectangle of src to one of host, and completes the one
@@ -154,8 +162,7 @@ func (d *device) fetch(host []float64, to rectangle, src *buffer, from rectangle
 	earlier := d.staging.down[0]
 	b := d.stage(&d.staging.down, gl.StreamRead, src.element, to.size())
 	d.timed(&d.meter.usage.Transfer, func() { d.move(b, from.packed(0), src, from) })
-	next := delivery{d.gl.Fence(), host, to}
-	d.gl.Flush()
+	next := delivery{d.submit(), host, to}
 	d.deliver(earlier)
 	d.staging.inFlight = next
 }
@@ -163,7 +170,7 @@ func (d *device) fetch(host []float64, to rectangle, src *buffer, from rectangle
 // finishFetch completes the last fetch, and checks that the kernels before it finished.
 func (d *device) finishFetch() {
 	d.deliver(d.staging.down[0])
-	d.checkMarks()
+	d.finish()
 }
 
 func (d *device) deliver(b *buffer) {
@@ -172,9 +179,7 @@ func (d *device) deliver(b *buffer) {
 	if f.host == nil {
 		return
 	}
-	if !d.gl.Wait(f.fence) {
-		d.lose("a transfer did not finish")
-	}
+	d.await(f.ticket)
 	d.mapped(b, f.to.size(), gl.MapRead, func(data []byte) {
 		if b.element == float64s {
 			eachRow(f.host, f.to, valuesOf[float64](data), func(row, staged []float64) { copy(row, staged) })

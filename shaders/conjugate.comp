@@ -26,22 +26,24 @@ void run() {
 	Run own = ownRun();
 	Walk w = walkBefore(own.line, 0, 0u);
 	real limit = -INF;
-	for (int k = 0; k < own.count; k++) {
-		real s = slopes[own.first + k];
-		if (s > limit) {
-			int band = bandOf(own.line, s, limit);
-			w = walkBefore(own.line, band * 32, masks[band * lines + own.line]);
+	EACH_LEG(leg) {
+		for (int k = leg; k < min(leg + LEG, own.count); k++) {
+			real s = slopes[own.first + k];
+			if (s > limit) {
+				int band = bandOf(own.line, s, limit);
+				w = walkBefore(own.line, band * 32, masks[band * lines + own.line]);
+			}
+			for (int steps = 0; steps <= STEPS && s > w.edge; steps++) {
+				if (steps == STEPS) w = walkBefore(w.line, w.first, bisect(w, s));
+				advance(w);
+			}
+			real r = affine(s, position(w.at.x), -w.at.v);
+			if (lambda > real(0)) {
+				real away = s - position(w.at.x);
+				r = affine(away * away, curvature, w.at.v);
+			}
+			put(own, k, w.index < 0 ? INF : r, w.index < 0 ? -1 : firstNode + w.index);
 		}
-		for (int steps = 0; steps <= STEPS && s > w.edge; steps++) {
-			if (steps == STEPS) w = walkBefore(w.line, w.first, bisect(w, s));
-			advance(w);
-		}
-		real r = affine(s, position(w.at.x), -w.at.v);
-		if (lambda > real(0)) {
-			real away = s - position(w.at.x);
-			r = affine(away * away, curvature, w.at.v);
-		}
-		put(own, k, w.index < 0 ? INF : r, w.index < 0 ? -1 : firstNode + w.index);
+		flush(own, leg);
 	}
-	flush(own);
 }

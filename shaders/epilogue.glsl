@@ -5,7 +5,11 @@ layout(binding = 0, offset = 4) uniform atomic_uint invocationsCutShort;
 uniform uint probe; // always 2, which the compiler must not know
 
 void main() {
+#ifdef MAY_RUN // see flow.glsl
+	if (MAY_RUN) run();
+#else
 	run();
+#endif
 	// llvmpipe gives all loops of an invocation 65,535 turns together, and then silently
 	// leaves each loop after one turn. This loop needs two.
 	uint rest = probe;

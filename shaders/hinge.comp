@@ -2,8 +2,9 @@
 // explains the method. A round is a forward elimination and a backward substitution.
 //
 // A dispatch takes at most `budget` steps along each line, and a line that needs more
-// saves its cursor and raises `pending`. The lanes of a bundle share `steps`, so they
+// saves its cursor and asks for another. The lanes of a bundle share `steps`, so they
 // turn together and do not drain each other's loop allowance.
+#include "flow.glsl"
 layout(local_size_x = 64) in;
 
 struct Line { int first, stride, count, steps; };
@@ -22,10 +23,9 @@ layout(std430, binding = 4) buffer Work { double work[]; };
 // Negative where there is no knot, and otherwise the bend of the last convex iterate.
 layout(std430, binding = 5) buffer Bends { double bend[]; };
 layout(std430, binding = 6) readonly buffer Positions { double position[]; };
-layout(std430, binding = 7) buffer Pending { int pending; };
 
 uniform int count, budget;
-uniform bool resume, uneven;
+uniform bool uneven;
 uniform double slack;
 
 const int CONCAVE = 1, MISSING = 2, FINISHED = -1;
@@ -38,7 +38,7 @@ double at(int k) { return uneven ? position[slot(k)] : double(k); }
 bool bold() { return c.rounds < 4 + 2 * (findMSB(line.steps) + 1); }
 
 // The share of the way from a feasible bend to a negative one at which it is zero.
-double reach(double feasible, double trial) { return feasible / (feasible - trial); }
+double reach(double feasible, double trial) { return divide(feasible, feasible - trial); }
 
 // Applies what the last substitution left in work: a knot's bend, or 1 to ask for a knot.
 double revise(double feasible, double proposal) {
@@ -66,9 +66,9 @@ void eliminate(int stop) {
 			knot = feasible >= 0.0LF;
 		}
 		if (knot) {
-			double inverse = 1.0LF / h;
+			double inverse = reciprocal(h);
 			double rr = tt * inverse * inverse, lr = t * inverse - rr, rv = tv * inverse;
-			double pivot = 1.0LF / (diagonal + (n - rr - 2.0LF * lr));
+			double pivot = reciprocal(diagonal + (n - rr - 2.0LF * lr));
 			double coupling = lr * pivot, before = (right + sum - rv) * pivot;
 			diagonal = rr - coupling * lr;
 			right = rv - before * lr;
@@ -130,7 +130,7 @@ void beginSubstitution() {
 	c.place = line.steps - 1;
 	c.wrong = 0;
 	c.stepLength = 1.0LF;
-	c.carry = double[8](c.carry[1] / c.carry[0], end, 0.0LF, 0.0LF, 0.0LF, 0.0LF, end, end - at(0));
+	c.carry = double[8](divide(c.carry[1], c.carry[0]), end, 0.0LF, 0.0LF, 0.0LF, 0.0LF, end, end - at(0));
 }
 
 void endRound() {
@@ -145,7 +145,7 @@ void run() {
 	if (INVOCATION >= count) return;
 	line = lines[INVOCATION];
 	if (line.count == 0) return;
-	if (resume) {
+	if (turn > 1) {
 		c = cursors[INVOCATION];
 	} else {
 		c.rounds = c.wrong = 0;
@@ -169,6 +169,6 @@ void run() {
 		cursors[INVOCATION].rounds = FINISHED;
 	} else {
 		cursors[INVOCATION] = c;
-		atomicOr(pending, 1);
+		askForAnotherTurn();
 	}
 }

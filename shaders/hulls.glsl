@@ -32,7 +32,9 @@ struct Bridge {
 
 layout(std430, binding = 0) BAND_ACCESS buffer Values { real values[]; };
 layout(std430, binding = 1) BAND_ACCESS buffer Masks { uint masks[]; };
+#ifndef NO_TREE
 layout(std430, binding = 2) TREE_ACCESS buffer Bridges { Bridge bridges[]; };
+#endif
 layout(std430, binding = 3) readonly buffer Coordinates { coordinate xs[]; };
 
 uniform int lines, bands;
@@ -81,7 +83,7 @@ real slopeOf(Node a, Node b) {
 #ifdef SINGLE
 	run = max(run, 1e-25); // nodes that collide even so are a hair apart
 #endif
-	precise real slope = (b.v - a.v) / run;
+	precise real slope = divide(b.v - a.v, run);
 	if (lambda > real(0)) slope = lambda * slope + real(0.5) * (position(a.x) + position(b.x));
 	return slope;
 }
@@ -96,6 +98,7 @@ real affine(real a, real b, real c) {
 // lowerHalf returns the bits up to the middle of a mask's extent. With two bits or more, neither half is empty.
 uint lowerHalf(uint mask) { return mask & ((2u << ((findLSB(mask) + findMSB(mask)) >> 1)) - 1u); }
 
+#ifndef NO_TREE
 // bandOf returns the band that holds the maximiser of slope s, and of all slopes from there to limit.
 int bandOf(int line, real s, out real limit) {
 	int band = 0;
@@ -108,3 +111,4 @@ int bandOf(int line, real s, out real limit) {
 	}
 	return band;
 }
+#endif

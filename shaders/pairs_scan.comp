@@ -28,7 +28,7 @@ void run() {
 			worst = max(worst, excess);
 			double squared = dot(stride, stride);
 			if (excess <= scores.w * squared) continue;
-			double score = excess / squared;
+			double score = divide(excess, squared);
 			if (score > scores.x) {
 				scores = dvec4(score, scores.xyz);
 				picks = ivec4(i, picks.xyz);

@@ -19,3 +19,32 @@ uniform int firstGroup;
 
 // Orders shared memory across the group. Every invocation must reach it: no return before it.
 #define syncGroup() { memoryBarrierShared(); barrier(); }
+
+// GLSL promises a double division only the precision of a float, and AMD's compilers give no more.
+// So no shader writes / between doubles: it calls divide or reciprocal. The two EMULATE defines are for tests.
+double roughReciprocal(double b) {
+	double r = 1.0LF / b;
+#ifdef EMULATE_ROUGH_DIVISION // keeps 24 bits
+	uvec2 bits = unpackDouble2x32(r);
+	r = abs(r) < double(INF) ? packDouble2x32(uvec2(bits.x & 0xE0000000u, bits.y)) : r;
+#endif
+	return r;
+}
+
+// One Newton step on the reciprocal and one on the quotient each double the number of correct bits.
+// A zero or infinite operand would make them NaN, and needs neither.
+double divide(double a, double b) {
+	double estimate = roughReciprocal(b), rough = a * estimate;
+#ifdef EMULATE_NO_REFINEMENT
+	return rough;
+#else
+	precise double r = fma(fma(-b, estimate, 1.0LF), estimate, estimate);
+	precise double q = a * r;
+	precise double refined = fma(fma(-b, q, a), r, q);
+	return abs(rough) < double(INF) && rough != 0.0LF ? refined : rough;
+#endif
+}
+
+float divide(float a, float b) { return a / b; }
+
+double reciprocal(double b) { return divide(1.0LF, b); }

@@ -1,4 +1,4 @@
-// Writes a pass's results: put for each node of the run, then flush from every invocation.
+// Writes a pass's results: put for each node of a leg, then flush from every invocation.
 #include "runs.glsl"
 
 layout(std430, binding = 4) buffer Destination { real destination[]; };
@@ -8,7 +8,7 @@ uniform bool negated, merged, capped, upper;
 #ifdef ARGMAX
 layout(std430, binding = 7) writeonly buffer Maximisers { int maximisers[]; };
 #ifdef STAGED
-shared int stagedMaximisers[32 * 65];
+shared int stagedMaximisers[STAGE_SIZE];
 #endif
 #endif
 
@@ -37,17 +37,18 @@ void put(Run own, int k, real r, int maximiser) {
 #endif
 }
 
-void flush(Run own) {
+void flush(Run own, int leg) {
 #ifdef STAGED
 	runs[LANE] = ivec2(own.address, own.count);
 	syncGroup();
-	for (int turn = 0; turn < 1 << runBits; turn++) {
+	for (int turn = 0; turn < 1 << legBits; turn++) {
 		int address, index;
-		if (!share(turn, address, index)) continue;
+		if (!share(leg, turn, address, index)) continue;
 		store(address, stage[index]);
 #ifdef ARGMAX
 		maximisers[address] = stagedMaximisers[index];
 #endif
 	}
+	syncGroup();
 #endif
 }

@@ -1,8 +1,9 @@
 // Gives each invocation a run of up to 32 consecutive nodes of one line of a caller's array.
 //
 // Where neighbouring lines are neighbours in memory, lanes reach the array directly.
-// Elsewhere (STAGED) the group moves whole runs between the array and shared memory,
-// with neighbouring lanes on neighbouring nodes.
+// Elsewhere (STAGED) the group moves its runs between the array and shared memory, with neighbouring
+// lanes on neighbouring nodes. It takes one leg of each at a time: eight doubles are a 64-byte burst,
+// and more would take so much shared memory that few groups could run at once.
 layout(local_size_x = 64) in;
 
 // Node i of line l is at skip + (l / width · lineLength + i) · stride + l % width.
@@ -21,17 +22,27 @@ Run ownRun() {
 }
 
 #ifdef STAGED
-uniform int runBits; // no run is longer than 2^runBits
+#define LEG 8
+#else
+#define LEG 32
+#endif
+
+// Every invocation of a group takes every leg, whatever the length of its own run.
+#define EACH_LEG(leg) for (int leg = 0; leg < min(lineLength, 32); leg += LEG)
+
+#ifdef STAGED
+uniform int legBits; // no leg is longer than 2^legBits
+
+// Rows of 66 keep both directions of access free of bank conflicts.
+#define STAGE_SIZE (LEG * 66)
+int stageIndex(int lane, int k) { return (k & (LEG - 1)) * 66 + lane; }
 
 shared ivec2 runs[64]; // address and count
-shared real stage[32 * 65];
+shared real stage[STAGE_SIZE];
 
-// Rows of 65 keep both directions of access free of bank conflicts.
-int stageIndex(int lane, int k) { return k * 65 + lane; }
-
-// share gives this lane its node of the given turn, of 2^runBits, and reports whether it has one.
-bool share(int turn, out int address, out int index) {
-	int slot = turn * 64 + LANE, lane = slot >> runBits, k = slot - (lane << runBits);
+// share gives this lane its node of a leg at the given turn, of 2^legBits, and reports whether it has one.
+bool share(int leg, int turn, out int address, out int index) {
+	int slot = turn * 64 + LANE, lane = slot >> legBits, k = leg + slot - (lane << legBits);
 	ivec2 other = runs[lane];
 	address = k < other.y ? other.x + k * stride : 0;
 	index = stageIndex(lane, k);

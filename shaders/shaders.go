@@ -4,9 +4,13 @@
 // prelude.glsl goes before it and epilogue.glsl, which holds main, after it.
 // A line of the form #include "name.glsl" is replaced by that file.
 //
+// Two rules, which tests enforce: doubles are divided only by the functions of prelude.glsl, and a
+// shader declares no buffer that it does not use, since zink then mixes up the others.
+//
 //   - A pass builds hulls (hulls.glsl) in bands.comp and bridges.comp. conjugate.comp, hull.comp or
 //     survey.comp then reads them. rectangle.comp packs the tiles of large arrays.
 //   - A solver step is the split_*.comp files, with hinge.comp and periodic.comp to project lines.
+//     flow.glsl lets the device end their loops.
 //   - A pair scan is pairs_bound.comp and then pairs_scan.comp.
 package shaders
 

@@ -1,4 +1,5 @@
 // Partial results for backend.BlockResiduals, over the slots lo to hi−1 of one block.
+#include "flow.glsl"
 #include "split_sum.glsl"
 layout(std430, binding = 0) readonly buffer Values { double v[]; };
 layout(std430, binding = 1) readonly buffer Proximal { double y[]; };

@@ -1,5 +1,6 @@
 // Pools adjacent violators, one line an invocation. The stack of pools grows from
 // the line's start, with their means in y and their sizes in work.
+#include "flow.glsl"
 layout(local_size_x = 64) in;
 layout(std430, binding = 0) readonly buffer Offsets { int offset[]; };
 layout(std430, binding = 1) readonly buffer Values { double v[]; };
@@ -14,7 +15,7 @@ void run() {
 	while (top > first && y[top - 1] > y[top] || next < end) {
 		if (top > first && y[top - 1] > y[top]) {
 			size[top - 1] += size[top];
-			y[top - 1] += (y[top] - y[top - 1]) * size[top] / size[top - 1];
+			y[top - 1] += divide((y[top] - y[top - 1]) * size[top], size[top - 1]);
 			top--;
 		} else {
 			top++;

@@ -1,4 +1,5 @@
 // Rows of a sparse product, one an invocation. The host cuts rows that are too long for one.
+#include "flow.glsl"
 layout(local_size_x = 64) in;
 layout(std430, binding = 0) readonly buffer Starts { int start[]; };
 layout(std430, binding = 1) readonly buffer Indices { int index[]; };

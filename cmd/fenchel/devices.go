@@ -7,7 +7,6 @@ import (
 
 	"example.org/fenchel/cpu"
 	"example.org/fenchel/gpu"
-	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/sys/memory"
 	"github.com/spf13/cobra"
@@ -32,7 +31,7 @@ func newDevicesCommand(a *cli.App) *cobra.Command {
 				reason = fmt.Sprintf("GPU %d is a software renderer", d.Index)
 			} else if d.Selected {
 				auto = "gpu"
-				reason = fmt.Sprintf("GPU %d takes jobs of %.0e node visits or more", d.Index, runner.GPUThreshold)
+				reason = fmt.Sprintf("GPU %d takes the jobs that it would finish sooner", d.Index)
 			}
 		}
 		if auto == "gpu" {
@@ -63,7 +62,7 @@ func describeGPU(a *cli.App, d gpu.Device) {
 		a.Report.Linef("GPU %-2d %s", d.Index, d.Source)
 	} else {
 		a.Report.Linef("GPU %-2d %s, from %s", d.Index, d.Name, d.Source)
-		a.Report.Linef("       %s, OpenGL %s", d.Vendor, d.Version)
+		a.Report.Linef("       %s, OpenGL %s, through %s", d.Vendor, d.Version, d.Binding)
 		a.Report.Linef("       storage blocks: %d of %s, aligned to %d bytes",
 			l.Blocks, memory.Format(float64(l.BlockBytes)), l.Alignment)
 		a.Report.Linef("       work groups: %d of %d invocations, with %s shared",

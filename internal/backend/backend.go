@@ -11,7 +11,10 @@
 // an L∞ distance clips (split_level.go).
 package backend
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // Backend is an open device. It serves one call at a time, from any goroutine.
 type Backend interface {
@@ -31,11 +34,14 @@ const (
 
 // Info describes an open device.
 type Info struct {
-	Kind     string
-	Device   string
-	Software bool // a GPU interface that is emulated on the processor
-	Single   bool // kernels compute in float32, so callers centre and scale their data
-	Threads  int  // CPU only
+	Kind   string
+	Device string
+	Driver string // its version
+	// PassedOver says why a software renderer was opened although there is hardware.
+	PassedOver string
+	Software   bool // a GPU interface that is emulated on the processor
+	Single     bool // kernels compute in float32, so callers centre and scale their data
+	Threads    int  // CPU only
 }
 
 // Buffer is a flat array of reals on one backend, of any length that the device can hold.
@@ -83,6 +89,9 @@ var (
 	ErrLost        = errors.New("the GPU was lost")
 )
 
+// ErrNoHardware is the ErrUnavailable of a machine that simply has no GPU.
+var ErrNoHardware = fmt.Errorf("%w: there is no graphics hardware", ErrUnavailable)
+
 // IsDeviceFault reports whether another backend could succeed where this one failed.
 func IsDeviceFault(err error) bool {
 	return errors.Is(err, ErrUnavailable) || errors.Is(err, ErrOutOfMemory) || errors.Is(err, ErrLost)
@@ -92,19 +101,27 @@ func IsDeviceFault(err error) bool {
 // methods, so public packages can hand it to users without exposing the kernels.
 type Driver struct {
 	open  func() (Backend, error)
-	probe func() error
+	probe func() (Sighting, error)
 }
 
 // NewDriver wraps the function that opens a device.
 func NewDriver(open func() (Backend, error)) *Driver { return &Driver{open: open} }
 
-// WithProbe adds a cheap test that fails only if opening could find no hardware.
-func WithProbe(d *Driver, probe func() error) *Driver { return &Driver{open: d.open, probe: probe} }
+// Sighting says which device a driver would open, as far as that is known without opening it.
+type Sighting struct {
+	// Choice holds the options that pick the device. Hardware changes when the machine's cards do.
+	Choice, Hardware string
+}
 
-// Probe runs the driver's test, if it has one.
-func Probe(d *Driver) error {
+// WithProbe adds a cheap look at the machine, which fails only if opening could find no hardware.
+func WithProbe(d *Driver, probe func() (Sighting, error)) *Driver {
+	return &Driver{open: d.open, probe: probe}
+}
+
+// Probe takes the driver's look, if it has one.
+func Probe(d *Driver) (Sighting, error) {
 	if d.probe == nil {
-		return nil
+		return Sighting{}, nil
 	}
 	return d.probe()
 }

@@ -14,6 +14,7 @@ type Usage struct {
 	Transfer, Compute    time.Duration
 	Uploaded, Downloaded int64 // bytes
 	Dispatches           int   // of all kernels
+	Reads                int   // for which the host waited until the device was idle
 	Passes               []PassCounts
 }
 

@@ -11,6 +11,8 @@ import (
 // diagonal. They act on the x and the right-hand side b of one solve. Every vector and scalar
 // stays on the device, so no kernel returns anything to wait for.
 type CoupledKernels interface {
+	// Takes reports whether the device can solve with a factor that has only been analysed.
+	Takes(*sparse.Cholesky) bool
 	// LoadFactor takes a factor of Q, with new values.
 	LoadFactor(*sparse.Cholesky)
 	// SolveFactored sets x = Q⁻¹b.
@@ -49,15 +51,12 @@ type CoupledSolver struct {
 	factor  *sparse.Cholesky // nil for conjugate gradients
 }
 
-// NewCoupledSolver chooses the method, for a device that takes factors of up to mostEntries. Call Update next.
-func NewCoupledSolver(q *Normal, kernels CoupledKernels, mostEntries float64) *CoupledSolver {
+// NewCoupledSolver chooses the method. Call Update next.
+func NewCoupledSolver(q *Normal, kernels CoupledKernels) *CoupledSolver {
 	s := &CoupledSolver{normal: q, kernels: kernels}
-	if float64(len(q.Diagonal)) > mostEntries {
-		return s
-	}
 	factor := sparse.Analyze(q.Matrix)
 	affordable := max(cheapFlops, flopsPerEntry*float64(len(q.Matrix.Value)))
-	if factor.Flops() <= affordable && factor.Entries() <= mostEntries {
+	if factor.Flops() <= affordable && kernels.Takes(factor) {
 		s.factor = factor
 	}
 	return s

@@ -36,7 +36,7 @@ type Options struct {
 	Progress func(fenchel.Progress)
 }
 
-// scanWork is the cost of a solve's scans for each point, in the units of runner.GPUThreshold.
+// scanWork is the cost of a solve's scans for each point, in the visits of runner.Work.
 const scanWork = 1e4
 
 // Project solves a problem. Stopping short of the tolerance is no error: the result is then

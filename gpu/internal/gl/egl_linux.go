@@ -16,6 +16,13 @@ static const char *eglString(void *f, uintptr_t of, int32_t name) {
 static unsigned eglDevices(void *f, int32_t max, uintptr_t *devices, int32_t *count) {
 	return ((unsigned (*)(int32_t, void **, int32_t *))f)(max, (void **)devices, count);
 }
+static unsigned eglAttribute(void *f, uintptr_t device, int32_t name, intptr_t *value) {
+	return ((unsigned (*)(void *, int32_t, intptr_t *))f)((void *)device, name, value);
+}
+static unsigned eglBinary(void *f, uintptr_t device, int32_t name, int32_t room, void *value) {
+	int32_t size;
+	return ((unsigned (*)(void *, int32_t, int32_t, void *, int32_t *))f)((void *)device, name, room, value, &size);
+}
 static uintptr_t eglDisplay(void *f, unsigned platform, uintptr_t native) {
 	return (uintptr_t)((void *(*)(unsigned, void *, const int32_t *))f)(platform, (void *)native, NULL);
 }
@@ -44,8 +51,10 @@ static unsigned eglDestroy(void *f, uintptr_t display, uintptr_t context) {
 import "C"
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -60,6 +69,9 @@ const (
 	eglSurfaceType    = 0x3033
 	eglRenderableType = 0x3040
 	eglOpenGLBit      = 0x0008
+
+	eglCUDADevice = 0x323A
+	eglDeviceUUID = 0x335C
 
 	eglPlatformDevice      = 0x313F
 	eglPlatformSurfaceless = 0x31DD
@@ -131,7 +143,12 @@ func eglSources() []Source {
 		var count C.int32_t
 		if C.eglDevices(query, C.int32_t(len(devices)), &devices[0], &count) != 0 {
 			for i, device := range devices[:count] {
-				add(fmt.Sprintf("EGL device %d", i), eglPlatformDevice, device)
+				name := fmt.Sprintf("EGL device %d", i)
+				if err := l.checkVisible(device); err != nil {
+					sources = append(sources, failed(name, err))
+				} else {
+					add(name, eglPlatformDevice, device)
+				}
 			}
 		}
 	}
@@ -143,6 +160,31 @@ func eglSources() []Source {
 			", and in an NVIDIA container add graphics to NVIDIA_DRIVER_CAPABILITIES"))}
 	}
 	return sources
+}
+
+// checkVisible refuses an NVIDIA card that CUDA_VISIBLE_DEVICES leaves out. EGL ignores that
+// variable, by which schedulers such as Slurm share out the cards of a machine.
+func (l library) checkVisible(device C.uintptr_t) error {
+	list, restricted := os.LookupEnv("CUDA_VISIBLE_DEVICES")
+	queryString := l.lookUp("eglQueryDeviceStringEXT")
+	if !restricted || queryString == nil {
+		return nil
+	}
+	extensions := strings.Fields(C.GoString(C.eglString(queryString, device, eglExtensions)))
+	var number C.intptr_t
+	if !slices.Contains(extensions, "EGL_NV_device_cuda") ||
+		C.eglAttribute(l.lookUp("eglQueryDeviceAttribEXT"), device, eglCUDADevice, &number) == 0 {
+		return nil
+	}
+	var uuid [16]byte
+	if slices.Contains(extensions, "EGL_EXT_device_persistent_id") {
+		query := l.lookUp("eglQueryDeviceBinaryEXT")
+		C.eglBinary(query, device, eglDeviceUUID, C.int32_t(len(uuid)), unsafe.Pointer(&uuid[0]))
+	}
+	if cudaVisible(list, int(number), hex.EncodeToString(uuid[:])) {
+		return nil
+	}
+	return fmt.Errorf("it is CUDA device %d, which CUDA_VISIBLE_DEVICES=%s leaves out", int(number), list)
 }
 
 func (l library) open(platform C.unsigned, native C.uintptr_t, debug bool) (Context, error) {

@@ -1,9 +1,14 @@
 // Package gl opens OpenGL 4.3 contexts and binds the calls that compute shaders need.
 //
-// It needs no OpenGL headers and, unless built with GLFW, links no OpenGL library,
-// so the program starts on machines that have none. All build tags of the GPU
-// backend are here: where OpenGL cannot work, Sources only says why.
+// A context comes from EGL (egl_linux.go) or from a hidden GLFW window (glfw.go). Its methods
+// (context.go, program.go) call go-gl/gl (binding_gogl.go) on Windows and with the tags gogl or glfw.
+// A Linux build with neither tag needs no OpenGL headers (binding_builtin.go). Only GLFW links an
+// OpenGL library, so every other build starts on machines that have none.
+//
+// All build tags of the GPU backend are here: where OpenGL cannot work, Sources only says why.
 package gl
+
+import "time"
 
 // Source is one way to get a context.
 type Source struct {
@@ -28,11 +33,12 @@ type Context interface {
 	Error() uint32
 	// DebugErrors drains the log of a debug context.
 	DebugErrors() []string
+	// LogNotices adds the driver's other messages to that log, such as its counts of registers.
+	LogNotices()
 
 	NewBuffer(size int, usage uint32) uint32
 	DeleteBuffer(buffer uint32)
 	Write(buffer uint32, offset int, data []byte)
-	Read(data []byte, buffer uint32, offset int)
 	Copy(dst uint32, dstOffset int, src uint32, srcOffset, size int)
 	// Fill repeats a 32-bit word.
 	Fill(buffer uint32, offset, size int, word uint32)
@@ -43,6 +49,10 @@ type Context interface {
 	BindRange(target uint32, index int, buffer uint32, offset, size int)
 
 	Compile(source string) (Program, error)
+	// Binary returns a program as the driver would store it, or nil.
+	Binary(program uint32) []byte
+	// Load takes the result of Binary. A driver may refuse it, and may then set an error.
+	Load(binary []byte) (Program, bool)
 	Use(program uint32)
 	SetUniform(u Uniform, value float64)
 	Dispatch(groups int)
@@ -51,8 +61,9 @@ type Context interface {
 
 	// Fence marks the commands issued so far.
 	Fence() Fence
-	// Wait blocks until they are done, frees the fence, and reports success.
-	Wait(Fence) bool
+	// Wait blocks until they are done, or for the given time.
+	Wait(Fence, time.Duration) WaitStatus
+	DeleteFence(Fence)
 	// Timestamp queues a reading of the device's clock.
 	Timestamp() (query uint32)
 	// Nanoseconds waits for a timestamp and frees it.
@@ -64,6 +75,16 @@ type Context interface {
 
 // Fence is a sync object. Some drivers number them from 1, which Go does not accept in a pointer.
 type Fence uintptr
+
+// WaitStatus is how a wait for a fence ended.
+type WaitStatus int
+
+// The values of WaitStatus.
+const (
+	Done WaitStatus = iota
+	Pending
+	Failed
+)
 
 // Program is a linked compute shader.
 type Program struct {

@@ -3,6 +3,7 @@
 package gl
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -38,6 +39,22 @@ var windowThread = sync.OnceValue(func() chan<- func() {
 // openWindows belongs to the window thread.
 var openWindows int
 
+func forgetEntryPoints() {
+	entryPoints.Lock()
+	defer entryPoints.Unlock()
+	entryPoints.loaded = false
+}
+
+// terminateIfIdle undoes glfw.Init, which on Windows zeroes the user's foreground-lock timeout.
+func terminateIfIdle() {
+	if openWindows == 0 {
+		glfw.Terminate()
+		if runtime.GOOS == "windows" { // which may now unload the driver
+			forgetEntryPoints()
+		}
+	}
+}
+
 func onWindowThread(call func() error) error {
 	done := make(chan error)
 	windowThread() <- func() { done <- guard(call) }
@@ -65,6 +82,7 @@ func openWindow(debug bool) (Context, error) {
 		if err := glfw.Init(); err != nil {
 			return err
 		}
+		defer terminateIfIdle()
 		glfw.DefaultWindowHints()
 		glfw.WindowHint(glfw.Visible, glfw.False)
 		glfw.WindowHint(glfw.ContextVersionMajor, 4)
@@ -76,12 +94,13 @@ func openWindow(debug bool) (Context, error) {
 		for _, robustness := range []int{glfw.LoseContextOnReset, glfw.NoRobustness} {
 			glfw.WindowHint(glfw.ContextRobustness, robustness)
 			window, err = glfw.CreateWindow(1, 1, "fenchel", nil, nil)
-			if err == nil {
+			if window != nil {
 				openWindows++
-				break
+				return nil
 			}
 		}
-		return err
+		// The binding only logs some failures, and then returns neither a window nor an error.
+		return cmp.Or(err, errors.New("the driver gave none"))
 	})
 	if err != nil {
 		return nil, fmt.Errorf(
@@ -90,7 +109,12 @@ func openWindow(debug bool) (Context, error) {
 	}
 	destroy := func() {
 		_ = guard(func() error { glfw.DetachCurrentContext(); return nil })
-		_ = onWindowThread(func() error { openWindows--; window.Destroy(); return nil })
+		_ = onWindowThread(func() error {
+			defer terminateIfIdle()
+			openWindows--
+			window.Destroy()
+			return nil
+		})
 	}
 	var context Context
 	err = guard(func() (err error) {

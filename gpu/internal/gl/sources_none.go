@@ -7,6 +7,9 @@ import (
 	"runtime"
 )
 
+// Binding names the code through which this build calls OpenGL.
+const Binding = "none"
+
 // Sources lists the ways to get a context, best first. There is at least one.
 func Sources() []Source {
 	cause := "the OpenGL backend runs on Linux and Windows only"

@@ -1,4 +1,7 @@
 // Package runner picks the backend for each job and recovers from device faults.
+//
+// An automatic runner compares the times that cost.go predicts, from the rates that
+// measure.go finds once for each device. choose.go decides when to open and to measure.
 package runner
 
 import (
@@ -25,10 +28,6 @@ type Report struct {
 	ComputeTime     time.Duration
 }
 
-// GPUThreshold is the work, in visits of one node by one kernel, above which a GPU
-// can repay its start-up: about a quarter of a second of one CPU core.
-const GPUThreshold = 1e8
-
 // Runner is the underlying type of fenchel.Engine; packages of this module
 // convert with (*runner.Runner)(engine). A nil or zero Runner uses the CPU.
 type Runner struct {
@@ -37,6 +36,7 @@ type Runner struct {
 	cpu, gpu backend.Backend
 	gpuOff   bool // the GPU was tried and is not worth trying again
 	warned   bool
+	chooser
 }
 
 // New returns a runner that opens its devices on first use.
@@ -47,17 +47,23 @@ func New(config Config) *Runner { return &Runner{config: config} }
 // It releases the buffers it allocates and does not call its Runner.
 type Job func(b backend.Backend, threads int) error
 
-// Run runs a job of the given size (see GPUThreshold). Jobs run one at a time.
-func (r *Runner) Run(ctx context.Context, work float64, job Job) (Report, error) {
-	return r.run(ctx, job, r != nil && (r.config.RequireGPU || work >= GPUThreshold))
+// Run runs an iterative job that visits so many rows in all (see Work). Jobs run one at a time.
+func (r *Runner) Run(ctx context.Context, visits float64, job Job) (Report, error) {
+	return r.run(ctx, job, &Work{Visits: visits})
+}
+
+// RunTransform is Run for passes that visit so many nodes, and whose input and output have moved values together.
+func (r *Runner) RunTransform(ctx context.Context, visits, moved float64, job Job) (Report, error) {
+	return r.run(ctx, job, &Work{Visits: visits, Moved: moved})
 }
 
 // RunOnCPU runs a job that has no part for a GPU, whatever the configuration.
 func (r *Runner) RunOnCPU(ctx context.Context, job Job) (Report, error) {
-	return r.run(ctx, job, false)
+	return r.run(ctx, job, nil)
 }
 
-func (r *Runner) run(ctx context.Context, job Job, wantGPU bool) (Report, error) {
+// run keeps a job with no work on the CPU.
+func (r *Runner) run(ctx context.Context, job Job, work *Work) (Report, error) {
 	if err := ctx.Err(); err != nil {
 		return Report{}, err
 	}
@@ -75,20 +81,20 @@ func (r *Runner) run(ctx context.Context, job Job, wantGPU bool) (Report, error)
 		err := job(b, r.cpu.Info().Threads)
 		return Report{Backend: b.Info().Kind, Device: b.Info().Device, ComputeTime: time.Since(start)}, err
 	}
-	if !wantGPU {
+	if work == nil {
 		return attempt(r.cpu)
 	}
 	var report Report
-	err := r.openGPU()
-	if err == nil && r.gpu == nil {
+	onGPU, err := r.chooseGPU(ctx, *work)
+	if err == nil && !onGPU {
 		return attempt(r.cpu)
 	}
 	if err == nil {
 		report, err = attempt(r.gpu)
 	}
 	if errors.Is(err, backend.ErrLost) && r.gpu != nil {
-		_ = r.gpu.Close() // the loss is the error to report
-		r.gpu, r.gpuOff = nil, !r.config.RequireGPU
+		r.closeGPU()
+		r.gpuOff = !r.config.RequireGPU
 	}
 	if r.config.RequireGPU || !backend.IsDeviceFault(err) {
 		return report, err
@@ -107,33 +113,6 @@ func (r *Runner) openCPU() (err error) {
 	}
 	r.cpu, err = backend.Open(driver)
 	return err
-}
-
-// openGPU leaves r.gpu nil, without an error, if the CPU is to be used in silence.
-func (r *Runner) openGPU() error {
-	switch {
-	case r.gpu != nil || r.gpuOff:
-		return nil
-	case r.config.GPU == nil && r.config.RequireGPU:
-		return fmt.Errorf("%w: Config.RequireGPU is set, so set Config.GPU to gpu.New(...)", backend.ErrUnavailable)
-	case r.config.GPU == nil:
-		return nil
-	}
-	if err := backend.Probe(r.config.GPU); err != nil && !r.config.RequireGPU {
-		r.gpuOff = true
-		return err
-	}
-	device, err := backend.Open(r.config.GPU)
-	if err == nil && device.Info().Software && !r.config.RequireGPU {
-		err = fmt.Errorf("%w: %s is a software renderer", backend.ErrUnavailable, device.Info().Device)
-		_ = device.Close()
-	}
-	if err != nil {
-		r.gpuOff = !r.config.RequireGPU && backend.IsDeviceFault(err)
-		return err
-	}
-	r.gpu = device
-	return nil
 }
 
 func (r *Runner) warnOnce(message string) {
