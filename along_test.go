@@ -1,6 +1,7 @@
 package fenchel_test
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/backend/gputest"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/surface"
@@ -311,6 +313,33 @@ func TestEnvelopeAlongACubeMatchesTheExactMethod(t *testing.T) {
 			}
 		}
 	})
+}
+
+// In float32 the data are centred and scaled, so an offset of the values or of the axis costs no digits.
+func TestAlongInSinglePrecision(t *testing.T) {
+	single := fenchel.NewEngine(fenchel.Config{GPU: gputest.Driver(t, gputest.Options{Precision: 32}), RequireGPU: true})
+	defer single.Close()
+	g, _ := fenchel.Sample(func(p []float64) float64 { return 1e6 + p[0]*math.Cos((p[1]-1e6)/3) },
+		[]float64{1, 2, 3}, fenchel.Linspace(1e6, 1e6+40, 81))
+	for node := range 82 {
+		g.Values[node] = math.Inf(1)
+	}
+	var results [2][]float64
+	for k, engine := range []*fenchel.Engine{nil, single} {
+		options := fenchel.EnvelopeAlongOptions{Upper: true, Tangents: true}
+		envelope, err := engine.EnvelopeAlong(t.Context(), g, 1, options)
+		slopes := [][]float64{{-1, 0.01, 0.5}}
+		star, starErr := engine.ConjugateAlong(t.Context(), g, 1, fenchel.ConjugateOptions{Slopes: slopes})
+		fitted, fitErr := engine.FitAlong(t.Context(), g, 1, fenchel.FitOptions{})
+		if err := errors.Join(err, starErr, fitErr); err != nil {
+			t.Fatal(err)
+		}
+		results[k] = slices.Concat(envelope.Grid.Values, star.Grid.Values, fitted.Grid.Values)
+		for _, tangent := range envelope.Tangents {
+			results[k] = append(results[k], tangent.X[:]...)
+		}
+	}
+	requireClose(t, "float32", results[1], results[0], 1e-4)
 }
 
 func TestAlongRefusesBadInput(t *testing.T) {

@@ -144,8 +144,11 @@ func coordinatesInFirstRow(s *sheet.Sheet) (columns []int, coordinates []float64
 			columns, coordinates = append(columns, i), append(coordinates, v)
 		}
 	}
-	if !nearlyMonotone(coordinates) || columns[0] == 0 {
+	if len(columns) < 2 || columns[0] == 0 {
 		return nil, nil
+	}
+	if sampleWords.MatchString(s.Columns[0].First) {
+		return columns, coordinates
 	}
 	labelled, second := false, make([]float64, len(columns))
 	for i := range columns[0] {
@@ -156,7 +159,7 @@ func coordinatesInFirstRow(s *sheet.Sheet) (columns []int, coordinates []float64
 	}
 	// Beside labels, the first row might be a sample like the rest. It is not if it alone rises or falls throughout.
 	standsOut := startsWithNumericHeader(s) || len(columns) > 2 && !nearlyMonotone(second)
-	if sampleWords.MatchString(s.Columns[0].First) || labelled && standsOut {
+	if labelled && standsOut && nearlyMonotone(coordinates) {
 		return columns, coordinates
 	}
 	return nil, nil
@@ -230,9 +233,19 @@ func samplesInRows(s *sheet.Sheet, columns []int, coordinates []float64, o Optio
 			d.warnf("the first row is read as a sample; if it holds the coordinates, start it with the word \"sample\"")
 		}
 	}
-	for _, i := range columns {
+	for k, i := range columns {
+		if math.IsInf(coordinates[k], 0) {
+			return nil, fmt.Errorf("column %d is headed %.40q; coordinates must be finite",
+				s.Columns[i].Number, s.Columns[i].Name)
+		}
 		if d.HasCoordinates {
 			t.headers = append(t.headers, s.Columns[i].Name)
+		}
+	}
+	for k, other := range t.others {
+		if k > 0 && !other.isText() && !sampleWords.MatchString(other.Name) {
+			d.warnf("the column %.40q has numbers, and no coordinate for a name, so it is carried along as it is",
+				other.Name)
 		}
 	}
 	t.Labels = rowLabels(s, t.others)

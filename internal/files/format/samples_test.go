@@ -58,10 +58,22 @@ func TestGridsAreNotTakenForSamples(t *testing.T) {
 	}
 }
 
-func TestTextAmongSamplesIsRefused(t *testing.T) {
-	_, err := Read(t.Context(), strings.NewReader("sample,1,2,3\na,1,2,3\nb,1,oops,3\nc,3,2,1\n"),
-		Options{Samples: true, NaN: NaNOutside})
-	if err == nil || !strings.Contains(err.Error(), "line 3, column 3") {
-		t.Errorf("got %v", err)
+func TestDamagedSamplesAreNoticed(t *testing.T) {
+	for text, want := range map[string]string{
+		"sample,1,2,3\na,1,2,3\nb,1,oops,3\nc,3,2,1\n": "line 3, column 3",
+		"sample,1,inf,3\na,1,2,3\n":                    "column 3 is headed",
+		"sample,1,2,#DIV/0!,4\na,1,2,3,4\nb,4,3,2,1\n": "carried along",
+		"sample,3,1,2\na,1,2,3\n":                      "sorted",
+		"a,1,2,3.5\nb,2,3,4\nc,3,4,6\n":                "first row",
+		"leaf,nm,R\na,1,1\na,2,2\na,1,3\n":             "line 4",
+	} {
+		d, err := Read(t.Context(), strings.NewReader(text), Options{Samples: true, NaN: NaNOutside})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(d.Warnings, d.Description)
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %q", text, got, want)
+		}
 	}
 }

@@ -125,11 +125,12 @@ func (p *linesPicture) tangents(all []fenchel.LineTangent) plot.Panel {
 		shown = slices.DeleteFunc(shown, func(t fenchel.LineTangent) bool { return t.MaxGap < faintShare*deepest })
 		title = fmt.Sprintf("common tangents over a gap of %.2g or more", faintShare*deepest)
 	}
-	ties, ends, withTie := plot.Segments{Color: plot.Gray}, plot.Points{Color: plot.Black}, p.spread(mostTieLines)
+	ties, ends := plot.Segments{Color: plot.Gray}, plot.Points{Color: plot.Black}
+	every := (len(p.lines) + mostTieLines - 1) / mostTieLines
 	for _, t := range shown {
 		y := across[t.Line]
 		ends.X, ends.Y = append(ends.X, t.X[:]...), append(ends.Y, y, y)
-		if slices.Contains(withTie, t.Line) {
+		if t.Line%every == 0 {
 			ties.Ends = append(ties.Ends, [4]float64{t.X[0], y, t.X[1], y})
 		}
 	}
