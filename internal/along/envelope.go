@@ -44,7 +44,7 @@ func Envelope(ctx context.Context, device transform.Device, b Block, out Outputs
 	}
 	found := Findings{Census: census}
 	if o.Tangents || out.Contact != nil {
-		found.Tangents = findTangents(&b, out, o, slack, transform.Rounding(device))
+		found.Tangents = findTangents(&b, out, o, slack)
 	}
 	if out.Gap != nil {
 		parallel.For(b.Threads, len(b.Values), chunkNodes, func(_, lo, hi int) {

@@ -30,9 +30,13 @@ type lineReader struct {
 	found    []Tangent
 }
 
+// edgeRounding bounds the float64 error of a hull's edge, relative to its terms.
+const edgeRounding = 0x1p-48
+
 // findTangents fills out.Contact unless it is nil, and returns the tangents if the options ask for them.
-// slack is the gap that rounding may leave at a vertex.
-func findTangents(b *Block, out Outputs, o EnvelopeOptions, slack, rounding float64) []Tangent {
+// slack is the gap that a device with fewer digits may leave anywhere.
+func findTangents(b *Block, out Outputs, o EnvelopeOptions, slack float64) []Tangent {
+	rounding := edgeRounding
 	if o.Threshold == 0 {
 		o.Threshold = slack
 	} else {
