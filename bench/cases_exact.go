@@ -5,17 +5,35 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/testcase/surface"
 )
 
 func init() {
-	for _, name := range []string{"f1", "f2", "noise", "ring", "1d"} {
-		register(testCase{
-			name: "method/exact/" + name, checkOnly: name == "ring" || name == "1d",
-			prepare: exactTrial(transformInputs[name]),
-		})
+	timed := []string{"f1", "f2", "noise"}
+	for name, input := range transformInputs {
+		if name != "3d" && name != "4d" {
+			register(testCase{
+				name: "method/exact/" + name, checkOnly: !slices.Contains(timed, name), prepare: exactTrial(input),
+			})
+		}
+	}
+	// These take about a hundred times as long for a node, so they get a sixteenth of the nodes.
+	for name, input := range map[string]func(side int) *grid.Grid{
+		"3d":      transformInputs["3d"],
+		"4d":      transformInputs["4d"],
+		"mixture": func(side int) *grid.Grid { return surface.Mixture(3, sides(side, 3)[0]) },
+	} {
+		smaller := func(side int) *grid.Grid {
+			if side < 100 {
+				return input(min(side, 30))
+			}
+			return input(max(side/4, 100))
+		}
+		register(testCase{name: "method/exact/" + name, checkOnly: name == "4d", prepare: exactTrial(smaller)})
 	}
 }
 
@@ -42,29 +60,33 @@ func certifiedEnvelope(g *grid.Grid) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	var points [][2]float64
-	grid.EachNode(g.Axes, func(_ int, p []float64) { points = append(points, [2]float64{p[0], p[len(p)-1]}) })
-	dims, envelope := len(g.Axes), make([]float64, len(points))
+	var points [][]float64
+	grid.EachNode(g.Axes, func(_ int, p []float64) { points = append(points, slices.Clone(p)) })
+	envelope := make([]float64, len(points))
 	for node, p := range points {
-		split, err := witness.Hull.At(p[:dims]...)
+		split, err := witness.Hull.At(p...)
 		if errors.Is(err, fenchel.ErrOutsideHull) {
 			envelope[node] = g.Values[node]
 			continue
 		} else if err != nil {
 			return nil, err
 		}
-		var slope, offset [2]float64
-		copy(slope[:], split.Gradient)
+		offset := make([]float64, len(p))
 		upper, lower := 0.0, math.Inf(1)
 		for _, part := range split.Parts {
-			q := points[part.Node]
 			upper += part.Weight * g.Values[part.Node]
-			offset = [2]float64{offset[0] + part.Weight*(q[0]-p[0]), offset[1] + part.Weight*(q[1]-p[1])}
+			for a, x := range points[part.Node] {
+				offset[a] += part.Weight * (x - p[a])
+			}
 		}
 		for other, q := range points {
-			lower = min(lower, g.Values[other]-slope[0]*(q[0]-p[0])-slope[1]*(q[1]-p[1]))
+			intercept := g.Values[other]
+			for a, slope := range split.Gradient {
+				intercept -= slope * (q[a] - p[a])
+			}
+			lower = min(lower, intercept)
 		}
-		if !(math.Abs(upper-lower)/(1+math.Abs(upper))+math.Hypot(offset[0], offset[1]) < 1e-12) {
+		if !(math.Abs(upper-lower)/(1+math.Abs(upper))+max(slices.Max(offset), -slices.Min(offset)) < 1e-12) {
 			return nil, fmt.Errorf("at %s the hull's bounds are %v and %v", g.DescribeNode(node), lower, upper)
 		}
 		envelope[node] = upper

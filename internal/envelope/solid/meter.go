@@ -11,17 +11,17 @@ import (
 // Each stage moves the progress by a share of what is left. These are about their shares of the time on smooth data.
 const (
 	copyShare   = 0.01
-	lineShare   = 0.06
-	treeShare   = 0.08
-	proofShare  = 0.25
-	borderShare = 0.05
-	locateShare = 0.35
-	verifyShare = 0.3
-	drawShare   = 0.2
+	lineShare   = 0.08
+	treeShare   = 0.12
+	proofShare  = 0.35
+	borderShare = 0.08
+	locateShare = 0.45
+	verifyShare = 0.2
+	drawShare   = 0.6
 	insertShare = 0.2
 
 	// vertexCost is about the time to insert a point over the time that the later steps take for a node.
-	vertexCost = 40
+	vertexCost = 100
 	// progressSteps is the total that is reported.
 	progressSteps = 1000
 )
@@ -33,8 +33,6 @@ type meter struct {
 	report   func(done, total int)
 	planned  float64 // the progress at the end of the latest stage
 	reported int
-	// hullShare is the share of step 2.
-	hullShare float64
 }
 
 func newMeter(ctx context.Context, o Options) *meter {
@@ -43,10 +41,10 @@ func newMeter(ctx context.Context, o Options) *meter {
 
 func (m *meter) workers() int { return m.team.Size() }
 
-// plan sets hullShare, given how many of the nodes are hulled.
-func (m *meter) plan(hulled, nodes int) {
+// hullShare is the share of step 2, given how many of the nodes are hulled.
+func hullShare(hulled, nodes int) float64 {
 	work := vertexCost * float64(hulled)
-	m.hullShare = min(work/(work+float64(nodes)), 0.8)
+	return min(work/(work+float64(nodes)), 0.8)
 }
 
 // stage begins a stage of n items. The result takes the number done, on the calling goroutine.

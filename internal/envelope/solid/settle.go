@@ -19,15 +19,17 @@ func (h *Hull) settle(canvas *canvas, m *meter) error {
 	pending := make([][]uint32, (len(h.f)+chunkNodes-1)/chunkNodes)
 	for round := 0; len(pending) > 0; round++ {
 		err := m.loop(locateShare)(len(pending), 1, func(worker, k, _ int) {
-			if round == 0 {
-				pending[k] = h.unproven(k*chunkNodes, min((k+1)*chunkNodes, len(h.f)))
+			if round > 0 {
+				pending[k] = h.locate(cursors[worker], pending[k])
+				return
 			}
-			pending[k] = h.locate(cursors[worker], pending[k])
+			var room [chunkNodes]uint32
+			pending[k] = append(pending[k], h.locate(cursors[worker], h.unproven(k, &room))...)
 		})
 		if err != nil {
 			return err
 		}
-		missing, err := h.verifyAll(cursors, pending, m.loop(verifyShare))
+		missing, err := h.verifyAll(cursors, pending, m)
 		if err != nil {
 			return err
 		}
@@ -51,9 +53,10 @@ func (h *Hull) settle(canvas *canvas, m *meter) error {
 	return nil
 }
 
-// unproven lists the nodes lo ≤ node < hi that need a facet.
-func (h *Hull) unproven(lo, hi int) (nodes []uint32) {
-	for k, state := range h.nodes.States[lo:hi] {
+// unproven lists the nodes of a chunk that need a facet.
+func (h *Hull) unproven(chunk int, room *[chunkNodes]uint32) []uint32 {
+	nodes, lo := room[:0], chunk*chunkNodes
+	for k, state := range h.nodes.States[lo:min(lo+chunkNodes, len(h.f))] {
 		if state < certify.Proven {
 			nodes = append(nodes, uint32(lo+k))
 		}

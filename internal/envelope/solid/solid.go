@@ -131,23 +131,38 @@ func (h *Hull) triangulate(border []uint32, held float64, m *meter) error {
 	if err := memory.Check("the hull's triangulation", held); err != nil {
 		return err
 	}
-	points := h.points(border)
-	for k := range points {
-		for a, x := range points[k].X {
-			h.interior[a] += x / float64(len(points))
+	points := memory.Of[regular.Point](len(border))
+	sums := make([]certify.Vector, (len(border)+chunkNodes-1)/chunkNodes)
+	err := m.loop(copyShare)(len(border), chunkNodes, func(_, lo, hi int) {
+		for k := lo; k < hi; k++ {
+			points[k] = h.point(border[k])
+			for a, x := range points[k].X {
+				sums[lo/chunkNodes][a] += x / float64(len(border))
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	for _, sum := range sums {
+		for a, x := range sum {
+			h.interior[a] += x
 		}
 	}
 	h.mesh = regular.New(len(h.axes), points)
 	h.mesh.Held = held
-	m.plan(len(border), len(h.f))
-	return h.mesh.Insert(points, m.stage(m.hullShare, len(points)))
+	return h.mesh.Insert(points, m.stage(hullShare(len(border), len(h.f)), len(points)))
+}
+
+func (h *Hull) point(node uint32) regular.Point {
+	index := h.nodes.Index(int(node))
+	return regular.Point{X: h.nodes.Place(&index), F: h.f[node], Rank: int(node)}
 }
 
 func (h *Hull) points(nodes []uint32) []regular.Point {
-	points := memory.Of[regular.Point](len(nodes))
+	points := make([]regular.Point, len(nodes))
 	for k, node := range nodes {
-		index := h.nodes.Index(int(node))
-		points[k] = regular.Point{X: h.nodes.Place(&index), F: h.f[node], Rank: int(node)}
+		points[k] = h.point(node)
 	}
 	return points
 }

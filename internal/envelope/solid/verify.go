@@ -27,10 +27,13 @@ const (
 
 // verifyAll checks the facets of the pending nodes. It returns the nodes that must be inserted to
 // remove those that fail, and marks them as taken.
-func (h *Hull) verifyAll(cursors []*regular.Cursor, pending [][]uint32, loop certify.Loop) ([]uint32, error) {
+func (h *Hull) verifyAll(cursors []*regular.Cursor, pending [][]uint32, m *meter) ([]uint32, error) {
 	h.growVerdicts()
 	var queue []regular.Facet
 	for _, nodes := range pending {
+		if err := m.ctx.Err(); err != nil {
+			return nil, err
+		}
 		for _, node := range nodes {
 			if f := h.facets[node]; h.verdicts[f] == unchecked {
 				h.verdicts[f], queue = queued, append(queue, f)
@@ -38,7 +41,7 @@ func (h *Hull) verifyAll(cursors []*regular.Cursor, pending [][]uint32, loop cer
 		}
 	}
 	lowest := make([]int, len(queue))
-	err := loop(len(queue), verifyGrain, func(worker, lo, hi int) {
+	err := m.loop(verifyShare)(len(queue), verifyGrain, func(worker, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			lowest[k] = h.lowestBelow(cursors[worker], queue[k])
 		}

@@ -2,11 +2,12 @@ package regular
 
 import (
 	"math/bits"
+	"slices"
 
 	"example.org/fenchel/internal/geom/predicate"
 )
 
-// pollWork is the number of points and of new cells after which Insert calls poll.
+// pollWork is the number of points moved and of cells made after which Insert calls poll.
 const pollWork = 1 << 14
 
 // inserter is the scratch of Insert.
@@ -40,30 +41,45 @@ type ridgeKey struct{ a, b, c int32 }
 // milliseconds with the number of points done, and stops with its error. It fails with a
 // *memory.LimitError if the hull outgrows the memory. Either way the hull stays valid.
 func (h *Hull) Insert(points []Point, poll func(done int) error) error {
-	for k := range points {
-		points[k] = h.span.project(&points[k])
-	}
-	h.admit(points)
-	h.inserter.space.Arithmetic = h.arithmetic
-	shuffle(points)
 	var done, work int
+	tick := func(more int) error {
+		work += more
+		if work < pollWork || poll == nil {
+			return nil
+		}
+		work = 0
+		return poll(done)
+	}
+	for some := range slices.Chunk(points, pollWork) {
+		for k := range some {
+			some[k] = h.span.project(&some[k])
+		}
+		h.admit(some)
+		if err := tick(len(some)); err != nil {
+			return err
+		}
+	}
+	if err := shuffle(points, tick); err != nil {
+		return err
+	}
 	insertAll := func(some []Point) error {
 		for k := range some {
 			if err := h.insert(&some[k]); err != nil {
 				return err
 			}
-			done, work = done+1, work+1+len(h.inserter.rim)
-			if work >= pollWork && poll != nil {
-				work = 0
-				if err := poll(done); err != nil {
-					return err
-				}
+			done++
+			if err := tick(1 + len(h.inserter.rim)); err != nil {
+				return err
 			}
 		}
 		return nil
 	}
+	order, cells, vertices := tour{h.span.dims, insertAll, tick}, len(h.cells), len(h.points)
 	for _, end := range roundEnds(len(points)) {
-		if err := visitSorted(points[done:end], h.span.dims, 0, 0, insertAll); err != nil {
+		// The next round adds about as much for each point as the earlier ones did. Making room for that
+		// now copies less than growing later, which reports it if the memory does run out.
+		_ = h.reserve(roundGrowth*(len(h.cells)-cells), roundGrowth*(len(h.points)-vertices))
+		if err := order.run(points[done:end], 0, 0); err != nil {
 			return err
 		}
 	}
@@ -78,7 +94,7 @@ func (h *Hull) insert(p *Point) error {
 		return nil
 	}
 	h.dig(p, h.latest)
-	if err := h.reserve(len(in.rim)); err != nil {
+	if err := h.reserve(len(in.rim), 1); err != nil {
 		return err
 	}
 	h.points = append(h.points, *p)

@@ -81,7 +81,6 @@ func New(dims int, points []Point) *Hull {
 	}
 	h.lo, h.hi = h.points[1].X, h.points[1].X
 	h.admit(h.points[1:])
-	h.inserter.space.Dims, h.inserter.space.Arithmetic = h.span.dims, h.arithmetic
 	h.start()
 	return h
 }
@@ -129,6 +128,7 @@ func (h *Hull) admit(points []Point) {
 	if box > predicate.IntegerBox {
 		h.arithmetic = max(h.arithmetic, predicate.Moderate)
 	}
+	h.inserter.space.Dims, h.inserter.space.Arithmetic = h.span.dims, h.arithmetic
 }
 
 func arithmeticOf(x float64) predicate.Arithmetic {
@@ -171,22 +171,34 @@ func (h *Hull) Facets() iter.Seq[Facet] {
 // Vertex returns vertex k ≤ Dims of a facet. Its coordinates are those on Axes.
 func (h *Hull) Vertex(f Facet, k int) *Point { return &h.points[h.cells[f].vertices[k]] }
 
-// reserve makes room for more cells, or returns a *memory.LimitError.
-func (h *Hull) reserve(more int) error {
-	need := len(h.cells) + more - len(h.free)
-	if need <= cap(h.cells) {
+// reserve makes room for more cells and points, or returns a *memory.LimitError.
+func (h *Hull) reserve(cells, points int) error {
+	const (
+		what       = "the hull's triangulation"
+		cellBytes  = float64(unsafe.Sizeof(cell{}))
+		pointBytes = float64(unsafe.Sizeof(Point{}))
+	)
+	cells, points = len(h.cells)+max(cells-len(h.free), 0), len(h.points)+points
+	if cells <= cap(h.cells) && points <= cap(h.points) {
 		return nil
 	}
-	const what = "the hull's triangulation"
-	size := float64(unsafe.Sizeof(cell{}))
-	if need > math.MaxInt32 {
-		return &memory.LimitError{What: what, Need: size * float64(need), Limit: int64(size) * math.MaxInt32}
+	if cells > math.MaxInt32/2 {
+		return &memory.LimitError{What: what, Need: cellBytes * float64(cells), Limit: int64(cellBytes) << 30}
 	}
-	room := min(2*need, math.MaxInt32)
-	bytes := size*float64(len(h.cells)+room) + float64(unsafe.Sizeof(Point{}))*float64(cap(h.points))
+	// While an array grows, its old copy is held too.
+	bytes := cellBytes*float64(len(h.cells)+roomFor(cells)) + pointBytes*float64(len(h.points)+roomFor(points))
 	if err := memory.Check(what, h.Held+bytes); err != nil {
 		return err
 	}
-	h.cells = append(memory.Of[cell](room)[:0], h.cells...)
+	h.cells, h.points = grown(h.cells, cells), grown(h.points, points)
 	return nil
+}
+
+func roomFor(need int) int { return need + need/2 }
+
+func grown[T any](s []T, need int) []T {
+	if need <= cap(s) {
+		return s
+	}
+	return append(memory.Of[T](roomFor(need))[:0], s...)
 }

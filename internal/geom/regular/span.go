@@ -34,6 +34,13 @@ func (s *span) leaves(space *predicate.Space, x *Place) int {
 	var corners [maxVertices]Point
 	var t predicate.Simplex
 	for slot := s.dims; slot < s.ambient; slot++ {
+		axis, level := s.axes[slot], true
+		for k := range s.dims + 1 {
+			level = level && s.basis[k].X[axis] == x[axis]
+		}
+		if level {
+			continue
+		}
 		// Add that axis to the projection, and x to the basis: is the simplex still flat?
 		space.Dims, space.Arithmetic = s.dims+1, predicate.Integer
 		for k := range s.dims + 2 {
@@ -41,10 +48,10 @@ func (s *span) leaves(space *predicate.Space, x *Place) int {
 			if k <= s.dims {
 				from = &s.basis[k].X
 			}
-			for a, axis := range s.axes[:s.dims] {
-				corners[k].X[a] = from[axis]
+			for a, kept := range s.axes[:s.dims] {
+				corners[k].X[a] = from[kept]
 			}
-			corners[k].X[s.dims], t[k] = from[s.axes[slot]], &corners[k]
+			corners[k].X[s.dims], t[k] = from[axis], &corners[k]
 		}
 		box := 1.0
 		for a := range space.Dims {
