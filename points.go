@@ -150,7 +150,7 @@ func pointAt(coordinates [][]float64, i int) []float64 {
 // readOut adds what follows from the values.
 func (r *PointEnvelope) readOut(options PointOptions) {
 	values := r.Hull.values
-	r.Gap = make([]float64, len(values))
+	r.Gap = memory.Floats(len(values))
 	for i, f := range values {
 		if f > math.MaxFloat64 {
 			r.Gap[i] = f

@@ -1,6 +1,10 @@
 package points
 
-import "math"
+import (
+	"math"
+
+	"example.org/fenchel/internal/sys/memory"
+)
 
 // ruler maps an axis, or the values, to numbers of a convenient size. It shifts only where the subtraction is exact,
 // and scales by a power of two, so the geometry stays as it was.
@@ -109,7 +113,7 @@ func (f *frame) Thickness() float64 { return f.span.thinnest }
 // lift returns the given rows as points of the frame.
 func (f *frame) lift(columns [][]float64, values []float64, rows []int32, threads int) cloud {
 	c := cloud{width: len(f.kept) + 1}
-	c.data = make([]float64, len(rows)*c.width)
+	c.data = memory.Of[float64](len(rows) * c.width)
 	forChunks(threads, len(rows), copyChunk, func(_, lo, hi int) {
 		for k, axis := range f.kept {
 			r, column := &f.axes[axis], columns[axis]

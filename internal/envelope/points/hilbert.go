@@ -1,6 +1,10 @@
 package points
 
-import "slices"
+import (
+	"slices"
+
+	"example.org/fenchel/internal/sys/memory"
+)
 
 // curve is Hilbert's curve through the plane. It runs through the quantiles of each axis and not through its
 // range, so that skewed data fill it evenly.
@@ -11,11 +15,11 @@ type quantiles []float64
 
 const (
 	curveBits = 16 // for each axis
-	mostCuts  = 64
+	mostCuts  = 32
 )
 
 func newCurve(c cloud) (result curve) {
-	const samplesPerCut = 16
+	const samplesPerCut = 32
 	cuts := 1
 	for cuts < mostCuts && cuts*samplesPerCut < c.size() {
 		cuts *= 2
@@ -96,13 +100,13 @@ func (c *curve) position(place []float64) (position uint32) {
 
 // order lists the points along the curve.
 func (c *curve) order(points cloud, threads int) []int32 {
-	keys := make([]uint64, points.size()) // the position, and then the point
+	keys := memory.Of[uint64](points.size()) // the position, and then the point
 	forChunks(threads, len(keys), copyChunk, func(_, lo, hi int) {
 		for id := lo; id < hi; id++ {
 			keys[id] = uint64(c.position(points.point(int32(id))))<<32 | uint64(id)
 		}
 	})
-	order := make([]int32, len(keys))
+	order := memory.Of[int32](len(keys))
 	for k, key := range sortByHighHalf(keys) {
 		order[k] = int32(uint32(key))
 	}
@@ -116,7 +120,7 @@ func sortByHighHalf(keys []uint64) []uint64 {
 		slices.Sort(keys)
 		return keys
 	}
-	spare := make([]uint64, len(keys))
+	spare := memory.Of[uint64](len(keys))
 	for shift := 32; shift < 64; shift += digitBits {
 		var start [digits]int32
 		for _, key := range keys {

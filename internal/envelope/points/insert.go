@@ -3,8 +3,10 @@ package points
 import (
 	"context"
 	"slices"
+	"unsafe"
 
 	"example.org/fenchel/internal/geom/predicate"
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // The triangulation grows a point at a time, as in Bowyer and Watson's algorithm: the triangles that lie above the
@@ -32,15 +34,10 @@ func newTriangulation(ctx context.Context, h *Hull) *triangulation {
 	m := &triangulation{curve: newCurve(h.cloud)}
 	h.reorder(m.curve.order(h.cloud, h.threads))
 	n := h.size()
-	m.points = make([]predicate.Point, n)
-	forChunks(h.threads, n, copyChunk, func(_, lo, hi int) {
-		for id := lo; id < hi; id++ {
-			m.points[id] = predicate.Point{X: h.data[3*id], Y: h.data[3*id+1], F: h.data[3*id+2]}
-		}
-	})
+	m.points = unsafe.Slice((*predicate.Point)(unsafe.Pointer(&h.data[0])), n) // three numbers each
 	// A fan has at most two triangles more than its cavity, so point id brings the slots 2·id and 2·id + 1.
-	m.triangles = make([]triangle, 2*n+4)
-	alone := &builder{triangulation: m, region: everywhere, fan: make([]int32, n)}
+	m.triangles, m.fan = memory.Of[triangle](2*n+4), memory.Of[int32](n)
+	alone := &builder{triangulation: m, region: everywhere}
 	alone.start([3]int32(h.corners()))
 	alone.insert(0)
 	stride := 1
@@ -69,8 +66,7 @@ type builder struct {
 
 	cavity  []int32
 	rim     []rimEdge
-	fan     []int32 // for each point on the rim, the new triangle whose first corner it is; shared by all regions
-	fanWall int32   // the same for infinity
+	fanWall int32 // what fan would hold for infinity
 }
 
 // rimEdge is an edge of the cavity, and the triangle outside it.
@@ -84,7 +80,8 @@ func (b *builder) start(corner [3]int32) {
 	first := int32(2 * len(b.points))
 	b.at = first + 3
 	b.triangles[b.at] = triangle{corner, [3]int32{first, first + 1, first + 2}}
-	for k := range corner {
+	for k, id := range corner {
+		b.fan[id] = b.at
 		b.triangles[int(first)+k] = triangle{
 			corner: [3]int32{corner[next[k]], corner[k], infinity},
 			beyond: [3]int32{b.at, first + int32(previous[k]), first + int32(next[k])},
@@ -109,7 +106,7 @@ func (b *builder) shareRound(ctx context.Context, stride, threads int) {
 		// Start from the middle of the region, in a triangle that is not another's.
 		middle := (r<<regionBits + min((r+1)<<regionBits, n)) / 2
 		b.at, _ = b.walk(b.at, &b.points[middle], none, everywhere)
-		regions[r] = &builder{triangulation: b.triangulation, region: int32(r), at: b.at, fan: b.fan}
+		regions[r] = &builder{triangulation: b.triangulation, region: int32(r), at: b.at}
 		if owner := b.ownerOf(b.at); owner != everywhere && owner != int32(r) {
 			regions[r].at = none
 		}
@@ -220,7 +217,7 @@ func (b *builder) fill(id int32) {
 		b.triangles[slots[i]].beyond[1] = following
 		b.triangles[following].beyond[2] = slots[i]
 	}
-	b.cavity, b.at = slots, slots[0]
+	b.cavity, b.at, b.fan[id] = slots, slots[0], slots[0]
 }
 
 func (b *builder) fanAt(id int32) *int32 {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // answer is the envelope at one place, in the frame's units.
@@ -58,7 +60,7 @@ type output struct {
 func (h *Hull) newOutput(n int, o Options) *output {
 	out := &output{Options: o, hull: h}
 	out.Threads = cmp.Or(o.Threads, h.threads)
-	out.Values = make([]float64, n)
+	out.Values = memory.Of[float64](n)
 	if o.Gradient {
 		out.Result.Gradient = make([]float64, n*len(h.axes))
 	}
@@ -81,6 +83,7 @@ func (o *output) advance(worker, places int) {
 func (o *output) storeOwn(id int32, a *answer) bool {
 	if o.hull.height(id)-a.value > a.rounding && !slices.Contains(a.ids, id) {
 		o.store(o.hull.rows[id], a)
+		o.Contact[o.hull.rows[id]] = false
 		return false
 	}
 	o.storeContact(id, a.slope)
@@ -89,7 +92,6 @@ func (o *output) storeOwn(id int32, a *answer) bool {
 
 func (o *output) storeContact(id int32, slope []float64) {
 	row := o.hull.rows[id]
-	o.Values[row], o.Contact[row] = o.hull.values[row], true
 	o.storeSlope(row, slope)
 	if o.Parts {
 		o.Rows[int(row)*o.Width], o.Weights[int(row)*o.Width] = row, 1

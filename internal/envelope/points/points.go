@@ -23,7 +23,10 @@ package points
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
+
+	"example.org/fenchel/internal/sys/memory"
 )
 
 // Hull is the lower hull of a cloud. It refers to the values given to New.
@@ -101,7 +104,7 @@ func Cost(n, dims int, o Options) float64 {
 // New prepares the hull of points given as one column for each axis. The coordinates must be finite.
 // The values must be finite or +Inf, which leaves a point out, and at least one must be finite.
 func New(ctx context.Context, columns [][]float64, values []float64, threads int) (*Hull, error) {
-	h := &Hull{values: values, threads: max(threads, 1), rows: make([]int32, 0, len(values))}
+	h := &Hull{values: values, threads: max(threads, 1), rows: memory.Of[int32](len(values))[:0]}
 	for row, value := range values {
 		if value > math.MaxFloat64 {
 			h.absent = append(h.absent, int32(row))
@@ -131,7 +134,12 @@ func New(ctx context.Context, columns [][]float64, values []float64, threads int
 // Own returns the envelope at the rows given to New. It must not run beside another method.
 func (h *Hull) Own(ctx context.Context, o Options) (*Result, error) {
 	out := h.newOutput(len(h.values), o)
-	out.Contact = make([]bool, len(h.values))
+	// Until found otherwise, a point is in contact. Points are taken out of order, so that saves scattered writes.
+	copy(out.Values, h.values)
+	out.Contact = slices.Repeat([]bool{true}, len(h.values))
+	for _, row := range h.absent {
+		out.Contact[row] = false
+	}
 	if h.facets != nil {
 		h.readOwn(ctx, out)
 	} else {
@@ -159,7 +167,7 @@ func (h *Hull) candidates() []int32 {
 
 // reorder renumbers the points, so that point k is the one that was order[k].
 func (h *Hull) reorder(order []int32) {
-	data, rows := make([]float64, len(h.data)), make([]int32, len(order))
+	data, rows := memory.Of[float64](len(h.data)), memory.Of[int32](len(order))
 	forChunks(h.threads, len(order), copyChunk, func(_, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			for a, v := range h.point(order[k]) {

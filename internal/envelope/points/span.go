@@ -62,6 +62,7 @@ func (f *frame) findSpan(columns [][]float64, rows []int32) {
 	const (
 		sampleSize = 256
 		ample      = 1.0 / 16 // a pivot this large, found in the sample, spares a look at all points
+		plenty     = 1.0 / 2  // and one this large ends the search
 	)
 	f.span = span{corners: []int32{rows[0]}, origin: make([]float64, len(f.axes)), thinnest: 1}
 	for a := range f.axes {
@@ -70,7 +71,7 @@ func (f *frame) findSpan(columns [][]float64, rows []int32) {
 	for range f.axes {
 		rest := newOffset(len(f.axes))
 		farthest := func(stride int) (best int32, most float64) {
-			for i := 0; i < len(rows); i += stride {
+			for i := 0; i < len(rows) && most < plenty; i += stride {
 				f.reduce(columns, rows[i], rest)
 				if _, size := rest.largest(); size > most {
 					best, most = rows[i], size

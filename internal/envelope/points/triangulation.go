@@ -12,7 +12,10 @@ import (
 type triangulation struct {
 	points    []predicate.Point
 	triangles []triangle
-	curve     curve
+	// fan has, for each point, the newest triangle that it was the first corner or the apex of. Every cavity renews
+	// this for the points on its rim, so it is a triangle at the point for as long as that is a vertex.
+	fan   []int32
+	curve curve
 	// Every signpostEvery-th point has its position on the curve recorded, and a triangle that holds it.
 	positions []uint32
 	signposts []int32
@@ -32,27 +35,24 @@ const infinity = math.MaxInt32
 // next and previous step round a triangle's corners.
 var next, previous = [4]int{1, 2, 0}, [4]int{2, 0, 1}
 
-func (t *triangle) isWall() bool {
-	return t.corner[0] == infinity || t.corner[1] == infinity || t.corner[2] == infinity
+func (t *triangle) has(id int32) bool {
+	return t.corner[0] == id || t.corner[1] == id || t.corner[2] == id
 }
+
+func (t *triangle) isWall() bool { return t.has(infinity) }
+
+func (t *triangle) isEmpty() bool { return t.corner[0] == t.corner[1] }
 
 // foot returns the edge of a wall that lies on the border.
 func (t *triangle) foot() int { return next[slices.Index(t.corner[:], infinity)] }
-
-// isRightOf reports whether p is strictly to the right of the line from a to b.
-func isRightOf(a, b, p *predicate.Point) bool {
-	// Orient's own first test, with a far wider margin. It is repeated here so that it is inlined.
-	left, right := (b.X-a.X)*(p.Y-a.Y), (b.Y-a.Y)*(p.X-a.X)
-	if det := left - right; det*det > 0x1p-80*left*left+0x1p-1000 {
-		return det < 0
-	}
-	return predicate.Turn(a, b, p) < 0
-}
 
 // walk goes from a triangle to one that holds p, which is the point id or else none, or to a wall that p is outside.
 // In a lower hull such a walk never goes round in circles (Edelsbrunner's acyclicity theorem).
 // It stops short, and returns false, at an edge that belongs to a region other than the given one.
 func (m *triangulation) walk(at int32, p *predicate.Point, id, region int32) (int32, bool) {
+	if id != none && m.isVertex(id) {
+		at = m.fan[id]
+	}
 	if t := &m.triangles[at]; t.isWall() {
 		k := t.foot()
 		if isForeign(t.corner[k], t.corner[next[k]], region) {
@@ -60,23 +60,47 @@ func (m *triangulation) walk(at int32, p *predicate.Point, id, region int32) (in
 		}
 		at = t.beyond[k]
 	}
-	for from := int32(none); ; {
+	for {
 		t := &m.triangles[at]
-		if t.corner[0] == id || t.corner[1] == id || t.corner[2] == id || t.isWall() {
+		if t.has(id) || t.isWall() {
 			return at, true
 		}
-		k := 0
-		for k < 3 && (t.beyond[k] == from || !isRightOf(&m.points[t.corner[k]], &m.points[t.corner[next[k]]], p)) {
-			k++
-		}
-		if k == 3 {
+		k := m.exit(t, p)
+		if k == none {
 			return at, true
 		}
 		if isForeign(t.corner[k], t.corner[next[k]], region) {
 			return at, false
 		}
-		from, at = at, t.beyond[k]
+		at = t.beyond[k]
 	}
+}
+
+// exit returns an edge of a triangle that p is strictly beyond, or none.
+func (m *triangulation) exit(t *triangle, p *predicate.Point) int {
+	a, b, c := &m.points[t.corner[0]], &m.points[t.corner[1]], &m.points[t.corner[2]]
+	ax, ay, bx, by, cx, cy := a.X-p.X, a.Y-p.Y, b.X-p.X, b.Y-p.Y, c.X-p.X, c.Y-p.Y
+	// No coordinate in the frame exceeds 1, so no area is rounded by as much as this.
+	const doubt = 0x1p-47
+	ab, bc, ca := ax*by-ay*bx, bx*cy-by*cx, cx*ay-cy*ax
+	edge, least := 0, ab
+	if bc < least {
+		edge, least = 1, bc
+	}
+	if ca < least {
+		edge, least = 2, ca
+	}
+	switch {
+	case least < -doubt:
+		return edge
+	case ab <= doubt && predicate.Turn(a, b, p) < 0:
+		return 0
+	case bc <= doubt && predicate.Turn(b, c, p) < 0:
+		return 1
+	case ca <= doubt && predicate.Turn(c, a, p) < 0:
+		return 2
+	}
+	return none
 }
 
 // plantSignposts lets near find a start for any walk.
@@ -94,19 +118,13 @@ func (m *triangulation) near(place []float64) int32 {
 	return m.signposts[min(k, len(m.signposts)-1)]
 }
 
-func (m *triangulation) vertices() (ids []int32) {
-	used := make([]bool, len(m.points))
-	for _, t := range m.triangles {
-		if t.corner[0] != t.corner[1] && !t.isWall() {
-			used[t.corner[0]], used[t.corner[1]], used[t.corner[2]] = true, true, true
-		}
-	}
-	for id, isVertex := range used {
-		if isVertex {
-			ids = append(ids, int32(id))
-		}
-	}
-	return ids
+func (m *triangulation) isVertex(id int32) bool {
+	t := &m.triangles[m.fan[id]]
+	return t.has(id) && !t.isEmpty()
+}
+
+func (m *triangulation) vertices() []int32 {
+	return slices.DeleteFunc(identity(len(m.points)), func(id int32) bool { return !m.isVertex(id) })
 }
 
 func (m *triangulation) split(place []float64, id, facet int32, a *answer) (int32, bool) {
@@ -117,7 +135,7 @@ func (m *triangulation) split(place []float64, id, facet int32, a *answer) (int3
 	}
 	corners := [3]predicate.Point{m.points[t.corner[0]], m.points[t.corner[1]], m.points[t.corner[2]]}
 	a.slope[0], a.slope[1] = slopeOf(&corners[0], &corners[1], &corners[2])
-	if t.corner[0] == id || t.corner[1] == id || t.corner[2] == id {
+	if t.has(id) {
 		a.add(id, 1)
 		return facet, true
 	}
@@ -169,7 +187,7 @@ func (h *Hull) Triangles() (rows [][3]int) {
 		return nil
 	}
 	for _, t := range m.triangles {
-		if t.corner[0] == t.corner[1] || t.isWall() {
+		if t.isEmpty() || t.isWall() {
 			continue
 		}
 		a, b, c := &m.points[t.corner[0]], &m.points[t.corner[1]], &m.points[t.corner[2]]
