@@ -39,9 +39,14 @@ type Dataset struct {
 	// and that is written in the same form, if its format allows.
 	Cube    *Cube
 	Samples *Samples
+	// UnusedColumns names the other columns of numbers in such a table, and LabelColumns those of text.
+	UnusedColumns, LabelColumns []string
 	// Triangles is not nil for a mesh that was read with ReadOptions.Meshes. It refers to Points.
 	Triangles [][3]int
 }
+
+// ErrNoGrid matches the error for a table whose rows are scattered points. [Rows.Cloud] reads those.
+var ErrNoGrid = format.ErrNoGrid
 
 // Reading is the description and the warnings of a file that was read, with the options that they name as data.
 type Reading struct {
@@ -98,6 +103,7 @@ func publicDataset(d *format.Dataset) *Dataset {
 		Points: d.Points, Values: d.Values, Names: d.Names, HasCoordinates: d.HasCoordinates,
 		Description: d.Description.String(), Warnings: advice.Texts(d.Warnings), Reading: Reading(d.Reading),
 		CoordinateColumns: d.CoordinateColumns, ValueColumn: d.ValueColumn, Triangles: d.Triangles,
+		UnusedColumns: d.UnusedColumns, LabelColumns: d.LabelColumns,
 	}
 	if d.Axes != nil {
 		out.Grid = &Grid{Axes: d.Axes, Values: d.Values}

@@ -46,8 +46,9 @@ func negateFinite(values []float64) {
 func (h *PointHull) warnings() (warnings []Message) {
 	const thin = 1e-3
 	if h.shares.Total != 0 {
-		warnings = append(warnings, advice.Sprintf("the coordinates of each point sum to %g to within %.2g, "+
-			"so they were taken as rounded shares and scaled to that sum", h.shares.Total, h.shares.Miss))
+		warnings = append(warnings, advice.Sprintf("the coordinates look like shares of %g that were rounded in print, "+
+			"so those that miss that sum by rounding were scaled to it (%d of the points, by up to %.2g)",
+			h.shares.Total, h.shares.Points, h.shares.Miss))
 	}
 	if thickness := h.lower.Thickness(); thickness < thin {
 		warnings = append(warnings, advice.Sprintf("the points are nearly flat: in one direction they spread over "+

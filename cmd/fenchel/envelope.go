@@ -7,6 +7,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/cli"
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/plot/figures"
 	"github.com/spf13/cobra"
@@ -22,6 +23,7 @@ type envelopeCommand struct {
 	dual  *dualFlags
 	tiles *cli.Tiles
 	flags *pflag.FlagSet
+	pointFlags
 
 	method                 string
 	upper, regions         bool
@@ -38,9 +40,12 @@ func newEnvelopeCommand(a *cli.App) *cobra.Command {
 		Long: `Compute the greatest convex function below the data, at every node.
 
 The default is the exact lower convex hull, in 3-D up to 256³ nodes and in 4-D up to 38⁴. The other
-methods are double Legendre–Fenchel transforms, which give a lower bound and also run in tiles.`,
+methods are double Legendre–Fenchel transforms, which give a lower bound and also run in tiles.
+
+A table of points on no grid, in 1 to 12 dimensions, comes back row by row with its labels.`,
 		Example: `  fenchel envelope --expr '(x^2+y^2-1)^2' --grid 1000x1000 --domain=-1.5:1.5 --regions --plot hull.png
   fenchel envelope energy.csv --at 0.3,0.2 -o hull.npz
+  fenchel envelope alloys.csv --columns xB,xC,energy --parts -o hull.csv
   fenchel envelope volume.npy --domain=0:1 --method symmetric --dual adaptive -o hull.npy`,
 	}
 	c := &envelopeCommand{App: a, flags: cmd.Flags()}
@@ -58,6 +63,7 @@ methods are double Legendre–Fenchel transforms, which give a lower bound and a
 		"the largest `GAP` that counts as contact (default 0 if exact, else 1/1000 of the largest gap)")
 	c.flags.IntVar(&c.closing, "closing", 0,
 		"fill breaks in the contact set up to 2`N` nodes wide (default 0 if exact, else 1)")
+	c.addPointFlags()
 	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, c.run)
 	c.addAlong(cmd)
 	return cmd
@@ -70,9 +76,12 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if done, err := c.tryFileJob(ctx, args); done || err != nil {
 		return err
 	}
-	in, err := c.input.Read(ctx, args)
+	in, table, err := c.read(ctx, args)
 	if err != nil {
 		return err
+	}
+	if table != nil {
+		return c.runPoints(ctx, table)
 	}
 	options, err := c.options(len(in.Grid.Axes))
 	if err != nil {
@@ -92,7 +101,7 @@ func (c *envelopeCommand) run(ctx context.Context, args []string) error {
 	if c.regions {
 		c.reportRegions(result)
 	}
-	splits, err := c.reportSplits(result.Hull)
+	splits, err := c.reportSplits(result.Hull, format.DefaultNames(len(in.Grid.Axes)), nil)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,9 @@ import (
 
 // tryFileJob runs from file to file, mapped or in tiles, if that is the library's route for this job.
 func (c *envelopeCommand) tryFileJob(ctx context.Context, args []string) (done bool, err error) {
+	if c.wantsRows() {
+		return false, c.checkPointFlags()
+	}
 	var options fenchel.EnvelopeOptions
 	if shape := c.tiles.Peek(args); shape != nil {
 		options, err = c.options(len(shape))

@@ -9,7 +9,6 @@ import (
 	"example.org/fenchel"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/cli"
-	"example.org/fenchel/internal/grid"
 )
 
 // listedRegions is how many regions the summary for people names; --json has them all.
@@ -98,8 +97,16 @@ func (c *envelopeCommand) reportRegions(result *fenchel.EnvelopeResult) {
 	c.Report.Set("tangents", tangents)
 }
 
-// reportSplits returns the splits of the --at points.
-func (c *envelopeCommand) reportSplits(hull *fenchel.Hull) (splits []*fenchel.Split, err error) {
+// splitter is the hull of a grid or of points.
+type splitter interface {
+	At(point ...float64) (*fenchel.Split, error)
+}
+
+// reportSplits returns the splits of the --at points. names are those of the axes.
+// describe, if not nil, adds to a part's JSON object and returns words for its line.
+func (c *envelopeCommand) reportSplits(
+	hull splitter, names []string, describe func(node int, object *cli.Object) string,
+) (splits []*fenchel.Split, err error) {
 	var objects []cli.Object
 	for _, point := range c.at {
 		s, err := hull.At(point...)
@@ -114,14 +121,18 @@ func (c *envelopeCommand) reportSplits(hull *fenchel.Hull) (splits []*fenchel.Sp
 			if slope < 0 {
 				sign = "-"
 			}
-			plane += fmt.Sprintf(" %s %.8g %s", sign, math.Abs(slope), grid.AxisName(a))
+			plane += fmt.Sprintf(" %s %.8g %s", sign, math.Abs(slope), names[a])
 		}
 		c.Report.Linef("at %s the exact envelope is %.10g, supported by %s; the point splits into",
 			cli.FormatPlace(point), s.Value, plane)
 		var nodes []cli.Object
 		for _, part := range s.Parts {
-			nodes = append(nodes, cli.Object{{"point", part.Point}, {"value", part.Value}, {"weight", part.Weight}})
-			c.Report.Linef("  %.8f of %s, where f = %.10g", part.Weight, cli.FormatPlace(part.Point), part.Value)
+			object, words := cli.Object{{"point", part.Point}, {"value", part.Value}, {"weight", part.Weight}}, ""
+			if describe != nil {
+				words = describe(part.Node, &object)
+			}
+			nodes = append(nodes, object)
+			c.Report.Linef("  %.8f of %s, where f = %.10g%s", part.Weight, cli.FormatPlace(part.Point), part.Value, words)
 		}
 		objects = append(objects, cli.Object{
 			{"point", s.Point}, {"value", s.Value}, {"gradient", s.Gradient}, {"intercept", s.Intercept},

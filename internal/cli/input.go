@@ -129,6 +129,11 @@ func (in *Input) Read(ctx context.Context, args []string) (d *fenchel.Dataset, e
 	if err != nil {
 		return nil, err
 	}
+	return in.accept(d)
+}
+
+// accept checks a dataset against the output's format, and adds its description to the report.
+func (in *Input) accept(d *fenchel.Dataset) (*fenchel.Dataset, error) {
 	if d.Grid != nil && len(d.Grid.Axes) > format.MaxVTKDims && in.app.OutputExtension() == ".vtk" {
 		return nil, Usagef("VTK holds at most %d dimensions, and the grid has %d; use .npz",
 			format.MaxVTKDims, len(d.Grid.Axes))
@@ -198,11 +203,15 @@ func (in *Input) Rows(ctx context.Context, args, columns []string) (*fenchel.Row
 	if err != nil {
 		return nil, err
 	}
-	in.app.warnAbout(args[0], rows.Reading.Warnings)
-	description := "read " + DisplayName(args[0]) + ": " + rows.Reading.Description.Word(Flag)
+	in.acceptRows(args[0], rows)
+	return rows, nil
+}
+
+func (in *Input) acceptRows(path string, rows *fenchel.Rows) {
+	in.app.warnAbout(path, rows.Reading.Warnings)
+	description := "read " + DisplayName(path) + ": " + rows.Reading.Description.Word(Flag)
 	in.app.Report.Linef("%s", description)
 	in.app.Report.Set("input", description)
-	return rows, nil
 }
 
 // readDataset reads a file, or standard input for "-", and passes on its warnings.
@@ -211,9 +220,14 @@ func (a *App) readDataset(ctx context.Context, path string, options fenchel.Read
 	if err != nil {
 		return nil, err
 	}
+	a.announce(path, d)
+	return d, nil
+}
+
+// announce passes on a file's warnings, and words its description.
+func (a *App) announce(path string, d *fenchel.Dataset) {
 	a.warnAbout(path, d.Reading.Warnings)
 	d.Description = "read " + DisplayName(path) + ": " + d.Reading.Description.Word(Flag)
-	return d, nil
 }
 
 func (a *App) warnAbout(path string, warnings []fenchel.Message) {

@@ -37,6 +37,8 @@ type Dataset struct {
 	HasCoordinates    bool
 	CoordinateColumns []int
 	ValueColumn       int
+	UnusedColumns     []string
+	LabelColumns      []string
 	Triangles         [][3]int
 	Cube              *envi.Header
 	Samples           *Samples

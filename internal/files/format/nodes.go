@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +12,13 @@ import (
 	"example.org/fenchel/internal/sys/memory"
 )
 
+// ErrNoGrid matches the errors for rows that are scattered points.
+var ErrNoGrid = errors.New("the points are on no grid")
+
+type noGridError struct{ error }
+
+func (e noGridError) Unwrap() []error { return []error{e.error, ErrNoGrid} }
+
 // nodes reads one row per node. columns are the coordinates and then the value.
 func (r *reading) nodes(columns []int) (*Dataset, error) {
 	dims, value := len(columns)-1, columns[len(columns)-1]
@@ -19,7 +27,7 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		most = MaxPointDims
 	}
 	if dims > most {
-		return nil, fmt.Errorf("the columns make %d dimensions; 1 to %d are supported", dims, most)
+		return nil, noGridError{fmt.Errorf("the columns make %d dimensions; 1 to %d are supported", dims, most)}
 	}
 	if err := r.Fault(columns...); err != nil {
 		return nil, err
@@ -34,6 +42,13 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		d.CoordinateColumns = append(d.CoordinateColumns, r.Sheet.Columns[column].Number)
 	}
 	for column, c := range r.Sheet.Columns {
+		switch {
+		case c.Empty || slices.Contains(columns, column):
+		case c.Labels:
+			d.LabelColumns = append(d.LabelColumns, columnName(r.Sheet, column))
+		default:
+			d.UnusedColumns = append(d.UnusedColumns, columnName(r.Sheet, column))
+		}
 		if r.Extras && c.Fault == nil && (!c.Empty || c.Name != "") && !slices.Contains(columns, column) {
 			d.Fields = append(d.Fields, Field{Name: columnName(r.Sheet, column), Data: r.Column(column)})
 		}
@@ -49,10 +64,10 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 		return nil, err
 	}
 	if !l.isGrid() && !r.Scattered {
-		return nil, advice.Errorf("%s: the %d points are on no grid, "+
+		return nil, noGridError{advice.Errorf("%s: the %d points are on no grid, "+
 			"and this command needs one: %s take %s different values; "+
 			"pass %s if the coordinates are in other columns, or %s if all are values", r.Place(0, columns[0]), r.Rows,
-			r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()), optionColumns, asMatrix)
+			r.nameColumns(columns[:dims]), grid.FormatShape(l.shape()), optionColumns, asMatrix)}
 	}
 	place := func(row int) string {
 		return r.Place(row, value) + ": " + r.describeRow(row, columns[:dims], d.Names)

@@ -58,20 +58,7 @@ func (p *envelopePicture) curves() []plot.Panel {
 		plot.Line{X: x, Y: p.pair.F, Label: p.valueName(), Color: plot.Blue, Width: 2.2},
 		plot.Line{X: x, Y: p.pair.Envelope, Label: "envelope", Color: plot.Orange},
 	}
-	tangents := plot.Segments{Label: "common tangent", Color: plot.Black, Dashed: true}
-	touching := plot.Points{Color: plot.Black}
-	for _, t := range p.result.Tangents {
-		// Each runs on a little past its contact points, within the grid.
-		over := (t.X[1] - t.X[0]) / 8
-		lo, hi := max(t.X[0]-over, min(x[0], x[len(x)-1])), min(t.X[1]+over, max(x[0], x[len(x)-1]))
-		tangents.Ends = append(tangents.Ends, [4]float64{
-			lo, t.F[0] + t.Slope*(lo-t.X[0]), hi, t.F[1] + t.Slope*(hi-t.X[1]),
-		})
-		touching.X, touching.Y = append(touching.X, t.X[:]...), append(touching.Y, t.F[:]...)
-	}
-	if tangents.Ends != nil {
-		layers = append(layers, tangents, touching)
-	}
+	layers = append(layers, tangentLayers(p.result.Tangents, min(x[0], x[len(x)-1]), max(x[0], x[len(x)-1]))...)
 	for _, s := range p.splits {
 		layers = append(layers, plot.Points{X: []float64{s.Point[axis]}, Y: []float64{s.Value}, Color: plot.Red})
 	}
