@@ -46,8 +46,8 @@ func negateFinite(values []float64) {
 func (h *PointHull) warnings() (warnings []Message) {
 	const thin = 1e-3
 	if h.shares.Total != 0 {
-		warnings = append(warnings, advice.Sprintf("the coordinates look like shares of %g that were rounded in print, "+
-			"so those that miss that sum by rounding were scaled to it (%d of the points, by up to %.2g)",
+		warnings = append(warnings, advice.Sprintf("the coordinates look like shares of %g that were rounded "+
+			"in print, so those that just miss that sum were scaled to it (%d of the points, by up to %.2g)",
 			h.shares.Total, h.shares.Points, h.shares.Miss))
 	}
 	if thickness := h.lower.Thickness(); thickness < thin {

@@ -83,6 +83,14 @@ func (c *envelopeCommand) read(ctx context.Context, args []string) (*fenchel.Dat
 	}
 	isGrid := guess != nil && !c.wantsRows() && !c.missesValue(guess)
 	switch {
+	case !c.wantsRows() && c.gridFlag() == "" && isAboutNaN(gridErr):
+		// An empty cell is no fault in the column of one phase among several.
+		table, err := c.readPoints(ctx, source, nil)
+		if err != nil || len(table.cloud.ValueColumns) < 2 {
+			return nil, nil, gridErr
+		}
+		source.AcceptRows(table.rows)
+		return nil, table, nil
 	case gridErr != nil && !c.wantsRows() && (!errors.Is(gridErr, fenchel.ErrNoGrid) || c.gridFlag() != ""):
 		return nil, nil, c.suggestRows(gridErr)
 	case isGrid && !c.mayHoldPhases(guess):
@@ -100,6 +108,10 @@ func (c *envelopeCommand) read(ctx context.Context, args []string) (*fenchel.Dat
 	}
 	source.AcceptRows(table.rows)
 	return nil, table, nil
+}
+
+func isAboutNaN(err error) bool {
+	return slices.ContainsFunc(advice.Options(err), func(o advice.Option) bool { return o.Name == "NaN" })
 }
 
 // suggestRows adds to the reader's doubt between a matrix and points.

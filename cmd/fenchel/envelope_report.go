@@ -132,7 +132,8 @@ func (c *envelopeCommand) reportSplits(
 				words = describe(part.Node, &object)
 			}
 			nodes = append(nodes, object)
-			c.Report.Linef("  %.8f of %s, where f = %.10g%s", part.Weight, cli.FormatPlace(part.Point), part.Value, words)
+			c.Report.Linef("  %.8f of %s, where f = %.10g%s",
+				part.Weight, cli.FormatPlace(part.Point), part.Value, words)
 		}
 		objects = append(objects, cli.Object{
 			{"point", s.Point}, {"value", s.Value}, {"gradient", s.Gradient}, {"intercept", s.Intercept},

@@ -43,9 +43,11 @@ Every element needs a row of its own, unless the energies are formation energies
 	c := &stabilityCommand{App: a, input: a.AddInput(cmd, cli.InputOptions{})}
 	cli.OnlyTables(cmd)
 	flags := cmd.Flags()
-	flags.Lookup("columns").Usage = "the column of formulas, or those of the amounts, and then the energy's, as a `LIST`"
-	flags.BoolVar(&c.table.PerAtom, "per-atom", false, "the energies are per atom (default if the column's name says so)")
-	flags.BoolVar(&c.table.Total, "total", false, "the energies are those of all atoms in the row (the default otherwise)")
+	flags.Lookup("columns").Usage = "a `LIST` of the formula's column, or the amounts', and then the energy's"
+	flags.BoolVar(&c.table.PerAtom, "per-atom", false,
+		"the energies are per atom (default if the column's name says so)")
+	flags.BoolVar(&c.table.Total, "total", false,
+		"the energies are those of all atoms in the row (the default otherwise)")
 	flags.BoolVar(&c.formation, "formation", false, "the energies are formation energies, so every element is at 0")
 	flags.StringArrayVar(&c.at, "at", nil,
 		"give the decomposition and the chemical potentials at a `FORMULA`; may be repeated")
@@ -196,7 +198,7 @@ func (c *stabilityCommand) reportMixtures(
 				p.Element, p.Absolute, p.Relative)
 		}
 		if !e.Unique {
-			c.Report.Linef("  with fewer phases than elements the potentials have a range, and these are one corner of it")
+			c.Report.Linef("  with fewer phases than elements the potentials have a range; these are one corner of it")
 		}
 		objects = append(objects, cli.Object{
 			{"formula", c.at[k]}, {"energy_per_atom", e.Energy}, {"formation_energy_per_atom", e.FormationEnergy},

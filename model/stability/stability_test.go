@@ -25,7 +25,8 @@ func TestParseFormula(t *testing.T) {
 		"H1e999": "+Inf atoms", "2H2O": "wrong at", strings.Repeat("(", 1000): "wrong at",
 	} {
 		got, err := stability.ParseFormula(formula)
-		if err == nil && got.String() != want || err != nil && !(strings.Contains(want, " ") && strings.Contains(err.Error(), want)) {
+		isFault := strings.Contains(want, " ")
+		if isFault && !strings.Contains(fmt.Sprint(err), want) || !isFault && got.String() != want {
 			t.Errorf("%q: got %v, %v; want %s", formula, got, err, want)
 		}
 	}
@@ -89,7 +90,8 @@ func TestBinaryByHand(t *testing.T) {
 func TestMissingElements(t *testing.T) {
 	const table = "Fe 0  Fe2O3 -8  FeO -2  LiF -6"
 	_, err := diagramOf(t, stability.Options{}, table)
-	if !errors.Is(err, stability.ErrMissingElement) || !strings.Contains(err.Error(), "O, which Fe2O3 contains, nor for Li, F") {
+	if !errors.Is(err, stability.ErrMissingElement) ||
+		!strings.Contains(err.Error(), "O, which Fe2O3 contains, nor for Li, F") {
 		t.Errorf("got %v", err)
 	}
 	d, err := diagramOf(t, stability.Options{Formation: true}, table)
@@ -109,7 +111,8 @@ func TestBadCompoundsAreRefused(t *testing.T) {
 		"-1 atoms":        {{Composition: stability.Composition{{Element: "Fe", Atoms: -1}}}},
 		"2 (Fe) has the ": {{Composition: iron}, {Composition: iron, Energy: math.NaN()}},
 	} {
-		if _, err := stability.New(t.Context(), nil, compounds, stability.Options{}); !strings.Contains(fmt.Sprint(err), want) {
+		_, err := stability.New(t.Context(), nil, compounds, stability.Options{})
+		if !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -118,7 +121,8 @@ func TestBadCompoundsAreRefused(t *testing.T) {
 // TestSubsystemsMatchOneHull compares the small hulls with one over all elements, and checks each decomposition.
 func TestSubsystemsMatchOneHull(t *testing.T) {
 	for _, elements := range []int{3, 5, 11} {
-		d, err := stability.New(t.Context(), nil, pointcase.Compounds(700, elements, min(elements, 7)), stability.Options{})
+		compounds := pointcase.Compounds(700, elements, min(elements, 7))
+		d, err := stability.New(t.Context(), nil, compounds, stability.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -236,7 +236,8 @@ func (r *reader) findEnergy() error {
 			return nil
 		}
 		if len(columns) > 1 {
-			return advice.Errorf("the energy could be any of %s; pass %s with its name", r.names(columns), optionColumns)
+			return advice.Errorf("the energy could be any of %s; pass %s with its name",
+				r.names(columns), optionColumns)
 		}
 	}
 	return advice.Errorf("no column of numbers is left for the energy; pass %s with its name", optionColumns)
@@ -302,8 +303,9 @@ func (r *reader) settleEnergies(t *Table, options TableOptions) (fenchel.Message
 		}
 	}
 	if !options.Total && !saysTotal && looksPerAtom(t.Compounds, atoms) {
-		t.Warnings = append(t.Warnings, advice.Sprintf("%s was taken to be total, but it does not grow with the number "+
-			"of atoms; pass %s if it is per atom, or %s", t.Energy, advice.Named("PerAtom"), advice.Named("Total")))
+		t.Warnings = append(t.Warnings, advice.Sprintf("%s was taken to be total, but it does not grow with the "+
+			"number of atoms; pass %s if it is per atom, or %s",
+			t.Energy, advice.Named("PerAtom"), advice.Named("Total")))
 	}
 	for row := range t.Compounds {
 		t.Compounds[row].Energy /= atoms[row]

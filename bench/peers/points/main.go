@@ -63,7 +63,8 @@ func raceCGAL() error {
 			return fmt.Errorf("building the driver, which needs g++ and libcgal-dev: %w", err)
 		}
 	}
-	fmt.Println("10⁶ points in 2-D. CGAL's time covers the facets only, on one thread; ours the values at all points too.")
+	fmt.Println("10⁶ points in 2-D. CGAL's time covers the facets only, on one thread; " +
+		"ours the values at all points too.")
 	for _, c := range []struct {
 		name         string
 		f            func(float64) float64
@@ -110,7 +111,8 @@ func race(name string, x [][]float64, values []float64, peer *exec.Cmd, count, r
 	}
 	touching := len(slices.DeleteFunc(ours.Contact, func(contact bool) bool { return !contact }))
 	theirSeconds, difference := theirs[0]*float64(repeats), compare.MaxDifference(theirs[1:], ours.Values[:count])
-	fmt.Printf("%-10s %5.1f%% on the hull; fenchel %.3f s, peer %.2f s: %.1f × (%.1f × on one thread); difference %.1e\n",
+	fmt.Printf("%-10s %5.1f%% on the hull; fenchel %.3f s, peer %.2f s: "+
+		"%.1f × (%.1f × on one thread); difference %.1e\n",
 		name, 100*float64(touching)/float64(len(values)), seconds, theirSeconds,
 		theirSeconds/seconds, theirSeconds/serial, difference)
 	if difference > tolerance {

@@ -55,8 +55,19 @@ func (r *reader) settle(place []float64, id int32, a *answer) bool {
 	if r.isCliff(place, a, size) {
 		return false
 	}
+	if id != none && r.touches(id, a, size) {
+		a.rounding = math.Inf(1)
+		return true
+	}
 	a.rounding = 0
-	if id == none || r.height(id) <= a.value {
+	r.dropCrumbs(a, size, blurShare)
+	return true
+}
+
+// touches reports whether a point is above an answer by no more than rounding.
+func (r *reader) touches(id int32, a *answer, size float64) bool {
+	gap := r.height(id) - a.value
+	if gap <= 0 {
 		return true
 	}
 	terms := size
@@ -65,11 +76,7 @@ func (r *reader) settle(place []float64, id int32, a *answer) bool {
 			terms += a.weights[part] * math.Abs(g*r.point(corner)[k])
 		}
 	}
-	gap := r.height(id) - a.value
-	if gap <= r.planeRounding(a.slope, terms) && r.isSmall(gap, trustShare, a.value, size) {
-		a.rounding = gap
-	}
-	return true
+	return gap <= r.planeRounding(a.slope, terms) && r.isSmall(gap, trustShare, a.value, size)
 }
 
 // isFarOutside reports whether the last search left a triangulation across an edge that the place is clear of.

@@ -31,16 +31,8 @@ func (h *Hull) solveExactly(ctx context.Context, candidates []int32, place []flo
 	if a.outside {
 		return
 	}
-	// The move within the blur leaves crumbs of weight on points that are no real part of the place.
 	size := a.mix(h.cloud)
-	for last := len(a.ids) - 1; a.weights[last] < negligibleWeight; last-- {
-		if !h.isSmall(a.weights[last]*math.Abs(h.height(a.ids[last])), trustShare, a.value, size) {
-			break
-		}
-		a.weights[0] += a.weights[last]
-		a.ids, a.weights = a.ids[:last], a.weights[:last]
-	}
-	a.mix(h.cloud)
+	h.dropCrumbs(a, size, trustShare)
 	if id != none && h.isSmall(h.height(id)-a.value, blurShare, a.value, size) {
 		a.rounding = max(a.rounding, h.height(id)-a.value)
 	}

@@ -79,6 +79,19 @@ func (h *Hull) isCliff(place []float64, a *answer, size float64) bool {
 	return !h.isSmall(drop, cliffShare, a.value, size)
 }
 
+// dropCrumbs removes the tiny weights that a place on a face, on paper, gives to the corners off that face.
+// It keeps those that matter to more than a share of the values' scale.
+func (h *Hull) dropCrumbs(a *answer, size, share float64) {
+	for last := len(a.ids) - 1; a.weights[last] < negligibleWeight; last-- {
+		if !h.isSmall(a.weights[last]*math.Abs(h.height(a.ids[last])), share, a.value, size) {
+			return
+		}
+		a.weights[0] += a.weights[last]
+		a.ids, a.weights = a.ids[:last], a.weights[:last]
+		a.mix(h.cloud)
+	}
+}
+
 // typicalRise is the lower quartile of the distinct heights above the least, in a sample.
 func (h *Hull) typicalRise() float64 {
 	const sampleSize = 4096

@@ -139,19 +139,9 @@ func (m *triangulation) split(place []float64, id, facet int32, a *answer) (int3
 		a.add(id, 1)
 		return facet, true
 	}
-	weights := predicate.Weights(&corners, place[0], place[1])
-	// A place on an edge on paper misses it by rounding. The far corner is no part of it, if that changes nothing.
-	size := weights[0]*math.Abs(corners[0].F) + weights[1]*math.Abs(corners[1].F) + weights[2]*math.Abs(corners[2].F)
-	total := 0.0
-	for k, w := range weights {
-		if w <= blurShare && w*math.Abs(corners[k].F) <= blurShare*size {
-			weights[k] = 0
-		}
-		total += weights[k]
-	}
-	for k, w := range weights {
+	for k, w := range predicate.Weights(&corners, place[0], place[1]) {
 		if w > 0 {
-			a.add(t.corner[k], w/total)
+			a.add(t.corner[k], w)
 		}
 	}
 	return facet, true

@@ -176,8 +176,8 @@ var nodeRules = []rule{
 		name:    "points in an unknown number of dimensions",
 		applies: always,
 		read: func(r *reading) (*Dataset, error) {
-			return nil, noGridError{advice.Errorf("%s: the points are on no grid, so it is unclear how many columns are "+
-				"coordinates; pick them and the value with %s, from %s (or pass %s)",
+			return nil, noGridError{advice.Errorf("%s: the points are on no grid, so it is unclear how many "+
+				"columns are coordinates; pick them and the value with %s, from %s (or pass %s)",
 				r.Place(0, 0), optionColumns, listColumns(r.Sheet, firstColumns(r.width())), asMatrix)}
 		},
 		example: example{text: "a b c E/1 7 1 4/0 2 3 5/3.7 9 8 6", refusal: "unclear how many columns"},
