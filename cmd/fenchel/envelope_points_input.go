@@ -125,7 +125,8 @@ func (c *envelopeCommand) suggestRows(err error) error {
 // missesValue reports a doubtful grid whose value stands before a column with a name such as energy. That is what
 // the reader makes of compounds, whose first few fractions often repeat as the nodes of a grid do.
 func (c *envelopeCommand) missesValue(d *fenchel.Dataset) bool {
-	return c.input.Columns == nil && c.gridFlag() == "" && len(d.Warnings) > 0 && heading.Value(valueAndRest(d)) > 0
+	return c.input.Columns == nil && c.gridFlag() == "" && len(d.Warnings) > 0 &&
+		(heading.Value(valueAndRest(d)) > 0 || slices.ContainsFunc(d.LabelColumns, heading.IsEnergy))
 }
 
 func valueAndRest(d *fenchel.Dataset) []string {

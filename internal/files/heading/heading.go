@@ -39,6 +39,9 @@ const (
 // isValue reports whether a name is plainly that of a function's value.
 func isValue(name string) bool { return HasWord(name, valueWords) }
 
+// IsEnergy reports whether a name is no more than "energy" and a unit.
+func IsEnergy(name string) bool { return strings.EqualFold(Bare(name), "energy") }
+
 // Value returns which of some numeric columns holds the value, or −1 if their names do not tell. It is the first with a
 // plain name for it, or else the last called f, E or G, or else the one before the envelope in a table of our own.
 func Value(names []string) int {
