@@ -10,7 +10,6 @@ import (
 	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/files/heading"
-	"gonum.org/v1/gonum/floats"
 )
 
 // CloudOptions says which columns of a table hold points. Each is given by its name or its number from 1.
@@ -38,7 +37,6 @@ type Cloud struct {
 	// ValueColumns has the names of the one or more columns of values, and Unused those of the other numbers.
 	ValueColumns, Unused []string
 	Description          string
-	Warnings             []Message
 }
 
 // Phase returns the phase of a point, or "" if there are none.
@@ -95,21 +93,7 @@ func (r *Rows) Cloud(options CloudOptions) (*Cloud, error) {
 		}
 	}
 	r.describeCloud(c, columns)
-	if r.endsInTotals(columns) {
-		c.Warnings = append(c.Warnings, advice.Sprintf("%s: the last row is the sum of the others, and was taken for a "+
-			"point; remove it if it is a total", r.Place(r.Len()-1, columns.values[0])))
-	}
 	return c, nil
-}
-
-// endsInTotals reports whether the last row holds the sum of each column, as a spreadsheet's may.
-func (r *Rows) endsInTotals(c cloudColumns) bool {
-	const fewestRows, printing = 5, 1e-4
-	last := r.Len() - 1
-	return r.Len() >= fewestRows && !slices.ContainsFunc(slices.Concat(c.coordinates, c.values), func(k int) bool {
-		values := r.Columns[k].Values
-		return !(math.Abs(floats.Sum(values[:last])-values[last]) < printing*math.Abs(values[last]))
-	})
 }
 
 // repeated is slices.Repeat, but does not copy for once.

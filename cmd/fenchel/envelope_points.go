@@ -41,7 +41,7 @@ func (c *envelopeCommand) runPoints(ctx context.Context, table *pointTable) erro
 		return err
 	}
 	c.Report.Computed(result.Report)
-	for _, warning := range append(cloud.Warnings, result.Warnings...) {
+	for _, warning := range result.Warnings {
 		c.Warnf("%s", warning)
 	}
 	r := &pointsRun{c, table, result}
