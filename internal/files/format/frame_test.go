@@ -64,7 +64,7 @@ func TestTableAmongOtherText(t *testing.T) {
 		"truncated in a label": {file: labelled + "d", refusal: "truncated"},
 		"short row":            {file: rows + "205\n" + rows, refusal: "the row is damaged"},
 		"damaged last row":     {file: rows + "two\t5\n", refusal: "line 6, column 1"},
-		"damaged last value":   {file: "4\n1\n3\ninfinit\n", refusal: "line 4, column 1"},
+		"damaged last value":   {file: "4\n1\n3\nhuge\n", refusal: "line 4, column 1"},
 		"text in the table":    {file: "x\tf\n199\t1\nlamp\toff\n" + rows, refusal: "line 3, column 1"},
 		"text before a row":    {file: rows + "lamp off\n205\t1\n", refusal: "line 6"},
 		"text in one column":   {file: "Scan\nf\n1\nabc\n4\n1\n3\n5\n", refusal: "line 4"},
