@@ -90,7 +90,7 @@ func ReadFile(ctx context.Context, path string, options ReadOptions) (*Dataset, 
 
 // Read is ReadFile for a stream.
 func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Dataset, error) {
-	d, err := format.Read(ctx, r, format.Options(options))
+	d, err := format.Read(ctx, r, options.internal())
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +122,7 @@ func ReadTableFile(ctx context.Context, path string, options ReadOptions) (*Tabl
 
 // ReadTable is ReadTableFile for a stream.
 func ReadTable(ctx context.Context, r io.Reader, options ReadOptions) (*Table, error) {
-	t, err := format.ReadTable(ctx, r, format.Options(options))
+	t, err := format.ReadTable(ctx, r, options.internal())
 	if err != nil {
 		return nil, err
 	}

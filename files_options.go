@@ -40,33 +40,42 @@ type ReadOptions struct {
 }
 
 // Layout says how a table of numbers holds a grid.
-type Layout = format.Layout
+type Layout int
 
 // The layouts. In a matrix, x runs down the rows and y along the columns.
 const (
-	LayoutAuto     = format.LayoutAuto     // whichever fits; an error if several do
-	LayoutMatrix   = format.LayoutMatrix   // values alone
-	LayoutBordered = format.LayoutBordered // x in the first column and y in the first row
-	LayoutNodes    = format.LayoutNodes    // one row per node: coordinates, the value, and any more columns
+	LayoutAuto     Layout = format.LayoutAuto     // whichever fits; an error if several do
+	LayoutMatrix   Layout = format.LayoutMatrix   // values alone
+	LayoutBordered Layout = format.LayoutBordered // x in the first column and y in the first row
+	LayoutNodes    Layout = format.LayoutNodes    // one row per node: coordinates, the value, and any more columns
 )
 
 // NaNRule says what NaN and empty cells mean.
-type NaNRule = format.NaNRule
+type NaNRule int
 
 // The rules. All but NaNUnchecked refuse −Inf.
 const (
-	NaNRefuse    = format.NaNRefuse    // an error that names the first such node
-	NaNOutside   = format.NaNOutside   // +Inf, outside the domain
-	NaNMissing   = format.NaNMissing   // they stay NaN, which Fit takes for a missing value
-	NaNUnchecked = format.NaNUnchecked // every value stays as it is
+	NaNRefuse    NaNRule = format.NaNRefuse    // an error that names the first such node
+	NaNOutside   NaNRule = format.NaNOutside   // +Inf, outside the domain
+	NaNMissing   NaNRule = format.NaNMissing   // they stay NaN, which Fit takes for a missing value
+	NaNUnchecked NaNRule = format.NaNUnchecked // every value stays as it is
 )
 
 // RepeatRule says what to do with a node that is listed again with another value.
-type RepeatRule = format.RepeatRule
+type RepeatRule int
 
 // The rules. Keeping a value adds a warning.
 const (
-	RepeatsRefuse  = format.RepeatsRefuse  // an error that names both lines
-	RepeatsLowest  = format.RepeatsLowest  // right for a convex envelope or a conjugate
-	RepeatsHighest = format.RepeatsHighest // right for a concave envelope
+	RepeatsRefuse  RepeatRule = format.RepeatsRefuse  // an error that names both lines
+	RepeatsLowest  RepeatRule = format.RepeatsLowest  // right for a convex envelope or a conjugate
+	RepeatsHighest RepeatRule = format.RepeatsHighest // right for a concave envelope
 )
+
+func (o ReadOptions) internal() format.Options {
+	return format.Options{
+		Array: o.Array, Columns: o.Columns, Dims: o.Dims, Domain: o.Domain,
+		Layout: int(o.Layout), NaN: int(o.NaN), Repeats: int(o.Repeats),
+		Scattered: o.Scattered, Meshes: o.Meshes, Samples: o.Samples, Extras: o.Extras, Even: o.Even,
+		Decimal: o.Decimal, Encoding: o.Encoding, Threads: o.Threads,
+	}
+}

@@ -43,7 +43,7 @@ func ReadRowsFile(ctx context.Context, path string, options ReadOptions) (*Rows,
 
 // ReadRows is ReadRowsFile for a stream.
 func ReadRows(ctx context.Context, r io.Reader, options ReadOptions) (*Rows, error) {
-	rows, err := format.ReadRows(ctx, r, format.Options(options))
+	rows, err := format.ReadRows(ctx, r, options.internal())
 	if err != nil {
 		return nil, err
 	}

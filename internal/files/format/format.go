@@ -71,7 +71,7 @@ type Table struct {
 }
 
 // ApplyNaNRule enforces a rule on values. place names a position for an error message.
-func ApplyNaNRule(rule NaNRule, values []float64, place func(i int) string) error {
+func ApplyNaNRule[Rule ~int](rule Rule, values []float64, place func(i int) string) error {
 	if rule == NaNUnchecked {
 		return nil
 	}

@@ -14,7 +14,7 @@ import (
 // checkReading requires an error or a valid result, which must also survive being written and read again.
 func checkReading(t *testing.T, file []byte, choice uint8) {
 	o := Options{
-		Layout: Layout(choice % 4), NaN: NaNRule(choice / 4 % 3), Repeats: RepeatRule(choice / 12 % 3),
+		Layout: int(choice % 4), NaN: int(choice / 4 % 3), Repeats: int(choice / 12 % 3),
 		Scattered: choice&64 != 0, Extras: true, Even: choice&128 != 0,
 	}
 	if table, err := ReadTable(context.Background(), bytes.NewReader(file), Options{}); err == nil &&

@@ -8,15 +8,15 @@ import (
 	"example.org/fenchel/internal/advice"
 )
 
-// Options has the layout of fenchel.ReadOptions, which documents it.
+// Options is fenchel.ReadOptions, which documents it.
 type Options struct {
 	Array     string
 	Columns   []string
-	Layout    Layout
+	Layout    int
 	Dims      int
 	Domain    [][2]float64
-	NaN       NaNRule
-	Repeats   RepeatRule
+	NaN       int
+	Repeats   int
 	Scattered bool
 	Meshes    bool
 	Samples   bool
@@ -27,34 +27,25 @@ type Options struct {
 	Threads   int
 }
 
-// Layout says how a table of numbers holds a grid.
-type Layout int
-
-// The layouts, which package fenchel exports and documents.
+// The layouts. These constants and the next are listed here alone; package fenchel gives them types and documents them.
 const (
-	LayoutAuto Layout = iota
+	LayoutAuto = iota
 	LayoutMatrix
 	LayoutBordered
 	LayoutNodes
 )
 
-// NaNRule says what NaN and empty cells mean.
-type NaNRule int
-
 // The rules for NaN.
 const (
-	NaNRefuse NaNRule = iota
+	NaNRefuse = iota
 	NaNOutside
 	NaNMissing
 	NaNUnchecked
 )
 
-// RepeatRule says what to do with a node that is listed again with another value.
-type RepeatRule int
-
 // The rules for repeated nodes.
 const (
-	RepeatsRefuse RepeatRule = iota
+	RepeatsRefuse = iota
 	RepeatsLowest
 	RepeatsHighest
 )
