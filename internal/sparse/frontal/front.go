@@ -38,6 +38,9 @@ func (f *front) row(r int) (factor, update []float64) {
 	if r >= width {
 		update = f.update[triangleBand((r-width)/side)+r%side:]
 	}
+	if width == 0 { // the cut needed no separator
+		return nil, update
+	}
 	return f.factor[r/side*side*width+r%side:], update
 }
 
