@@ -87,10 +87,15 @@ func fitConstraints(g *fenchel.Grid, options fenchel.FitOptions) (list []halfSpa
 	return list
 }
 
-// hildrethFit solves a least-squares fit by coordinate ascent on its multipliers.
 func hildrethFit(t *testing.T, g *fenchel.Grid, options fenchel.FitOptions) []float64 {
 	t.Helper()
-	u, list, weights := slices.Clone(g.Values), fitConstraints(g, options), options.Weights
+	return hildreth(t, fitConstraints(g, options), g.Values, options.Weights)
+}
+
+// hildreth solves a least-squares fit by coordinate ascent on its multipliers.
+func hildreth(t *testing.T, list []halfSpace, values, weights []float64) []float64 {
+	t.Helper()
+	u, list := slices.Clone(values), slices.Clone(list)
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(u))
 	}

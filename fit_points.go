@@ -1,137 +1,150 @@
 package fenchel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/regress"
 	"example.org/fenchel/internal/solve/scatter"
-	"example.org/fenchel/internal/solve/sdmm"
 )
 
 // PointFit is a function fitted to data on no grid. Objective and Gap refer to Values.
-// Grid is the one that FitPoints interpolates; it is nil for FitMesh and with FitOptions.Envelope.
+// Grid holds the function on a grid around the points. It is nil for FitMesh, in more than
+// four dimensions, and for the envelope of a fit on an auxiliary grid.
 type PointFit struct {
 	// Values is the fit at each point or vertex.
 	Values []float64
 	FitResult
 }
 
-// FitPoints is [Engine.Fit] for scattered points in 1 to 3 dimensions, which may repeat.
+// FitPoints is [Engine.Fit] for scattered points in 1 to 12 dimensions, which may repeat.
 // points has a slice for each coordinate, and the options' slices have a value for each point.
-//
-// In one dimension the fit is exact. In more it is the multilinear interpolant of a
-// grid around the points, with about a node for every four, that is convex along the stencil.
-// If the points crowd into a corner the grid follows them, and the default tolerance is 3e-4.
 func (e *Engine) FitPoints(
 	ctx context.Context, points [][]float64, values []float64, options FitOptions,
 ) (*PointFit, error) {
+	data, err := options.pointData("point", points, values)
+	if err != nil {
+		return nil, err
+	}
+	result, stopped := e.fitScattered(ctx, points, data, &options, false)
+	if result == nil || result.Grid != nil || options.Envelope && result.Method != FitExact {
+		return result, stopped
+	}
+	_, err = e.runner().RunOnCPU(context.WithoutCancel(ctx), func(_ backend.Backend, threads int) error {
+		problem := &scatter.Problem{Points: points, Data: data, Options: fit.Options{Threads: threads}}
+		result.Grid = (*Grid)(problem.Tabulate(result.Model.planes()))
+		return nil
+	})
+	return result, errors.Join(stopped, err)
+}
+
+// FitMesh is [Engine.FitPoints] for the vertices of a mesh. Its triangles play no part: a
+// convex function through the fitted values may have its creases elsewhere. It takes no Stencil.
+func (e *Engine) FitMesh(ctx context.Context, mesh *Mesh, values []float64, options FitOptions) (*PointFit, error) {
+	if err := mesh.check(); err != nil {
+		return nil, err
+	}
+	if options.Stencil != 0 {
+		return nil, errors.New("a mesh has no lattice directions, so it takes no stencil")
+	}
+	points := plane.Columns(mesh.Vertices())
+	data, err := options.pointData("vertex", points, values)
+	if err != nil {
+		return nil, err
+	}
+	result, stopped := e.fitScattered(ctx, points, data, &options, false)
+	if result != nil {
+		result.Grid = nil
+	}
+	return result, stopped
+}
+
+func (o *FitOptions) pointData(kind string, points [][]float64, values []float64) (*fit.Data, error) {
 	if err := checkPoints(points, len(values)); err != nil {
 		return nil, err
 	}
-	data, err := options.data(values, describePoint("point", points))
+	return o.data(values, describePoint(kind, points))
+}
+
+// fitScattered fits by any method but FitStencil. With onlyConvex it returns nil unless the data are their own fit.
+func (e *Engine) fitScattered(
+	ctx context.Context, points [][]float64, data *fit.Data, options *FitOptions, onlyConvex bool,
+) (*PointFit, error) {
+	cone, err := options.cone(points)
 	if err != nil {
 		return nil, err
 	}
-	start := time.Now()
-	axes := scatter.Axes(points, values)
-	cone, err := options.cone(axes)
-	if err != nil {
-		return nil, err
-	}
-	if options.Stencil == 0 && cone.Dims() == 2 {
-		cone.Stencil = 3 // nodes between the points are free, and make the most of a narrow stencil
-	}
-	samples, err := cone.Samples()
-	if err != nil {
-		return nil, err
-	}
-	if cone.Dims() < 2 {
-		samples = 0
-	}
-	var solved *fit.Result
-	report, stopped := e.runner().Run(ctx, typicalIterations*samples, func(b backend.Backend, _ int) (err error) {
-		solved, err = scatter.Solve(ctx, b, cone, points, data, options.solver())
+	problem := &scatter.Problem{Points: points, Data: data, Monotone: cone.Monotone}
+	var solved *scatter.Result
+	method, onLine := FitExact, problem.Dims() < 2
+	report, stopped := e.runner().RunOnCPU(ctx, func(b backend.Backend, threads int) (err error) {
+		problem.Options = options.solver(onLine, threads)
+		if onlyConvex {
+			solved, err = problem.Unchanged(ctx)
+		} else {
+			solved, method, err = solveScattered(ctx, b, problem, options.Method)
+		}
 		return err
 	})
 	if solved == nil {
 		return nil, stopped
 	}
-	result := &PointFit{Values: solved.Fitted, FitResult: *options.result(solved, Report(report))}
-	result.Grid = &Grid{Axes: axes, Values: solved.X}
-	if cone.Dims() == 2 {
-		var varying [][]float64
-		for a, axis := range axes {
-			if len(axis) > 1 {
-				varying = append(varying, points[a])
-			}
-		}
-		if err := result.measureGap(varying, data, options.Envelope); err != nil {
-			return nil, err
-		}
+	result := &PointFit{Values: solved.Fitted, FitResult: *options.result(solved.Result, onLine, Report(report))}
+	result.Method = method
+	result.points, result.Grid = points, (*Grid)(solved.Grid)
+	result.Model = &FitModel{Concave: data.Concave, Grid: result.Grid}
+	if solved.Planes != nil {
+		result.Model = modelOf(solved.Planes)
 	}
-	result.ComputeTime = time.Since(start)
-	return result, stopped
+	if method == FitExact {
+		return result, stopped
+	}
+	result.Model.Points = problem.Nodes()
+	err = e.measurePointGap(ctx, result, data, options)
+	if err != nil && (ctx.Err() == nil || options.Envelope && stopped == nil) {
+		return nil, err
+	}
+	return result, cmp.Or(stopped, err)
 }
 
-// FitMesh is [Engine.Fit] for values at the vertices of a mesh. The fit is linear on each
-// triangle and convex along sampled segments, as in [Engine.Minimize], so it takes no Stencil.
-// The default tolerance for LInf, which converges slowly here, is 5e-4.
-func (e *Engine) FitMesh(ctx context.Context, mesh *Mesh, values []float64, options FitOptions) (*PointFit, error) {
-	if err := mesh.check(); err != nil {
-		return nil, err
+// solveScattered returns the method that it used.
+func solveScattered(
+	ctx context.Context, b backend.Backend, p *scatter.Problem, method FitMethod,
+) (*scatter.Result, FitMethod, error) {
+	switch {
+	case p.Dims() < 2:
+		solved, err := p.SolveLine(ctx, b)
+		return solved, FitExact, err
+	case method == FitStencil:
+		return nil, method, advice.Errorf("%s needs a grid with evenly spaced axes", advice.Named("Method").To(method))
+	case method == FitAuxiliaryGrid && len(p.Points) > scatter.MaxGridDims:
+		return nil, method, advice.Errorf("%s takes at most %d coordinates, and the points have %d",
+			advice.Named("Method").To(method), scatter.MaxGridDims, len(p.Points))
 	}
-	points := plane.Columns(mesh.Vertices())
-	if err := checkPoints(points, len(values)); err != nil {
-		return nil, err
+	if method != FitAuxiliaryGrid {
+		if solved, err := p.Unchanged(ctx); solved != nil || err != nil {
+			return solved, FitExact, err
+		}
 	}
-	if options.Stencil != 0 {
-		return nil, errors.New("a mesh is fitted along sampled segments, so it takes no stencil")
+	if method == FitAuxiliaryGrid || method == "" && p.IsLarge() {
+		solved, err := p.SolveOnGrid(ctx)
+		return solved, FitAuxiliaryGrid, err
 	}
-	data, err := options.data(values, describePoint("vertex", points))
-	if err != nil {
-		return nil, err
-	}
-	cone, err := options.cone(points)
-	if err != nil {
-		return nil, err
-	}
-	start := time.Now()
-	model, err := scatter.MeshModel(&mesh.plane, cone.Monotone, options.Concave)
-	if err != nil {
-		return nil, err
-	}
-	solver := options.solver()
-	solver.DualSlack, solver.Restrain = sdmm.SegmentFit.DualSlack, true
-	if options.Norm == LInf && solver.Tolerance == 0 {
-		solver.Tolerance = sdmm.MinimaxMeshFit.Tolerance
-	}
-	var solved *fit.Result
-	report, stopped := e.runner().Run(ctx, typicalIterations*float64(model.Blocks[0].Rows(model.N)),
-		func(b backend.Backend, _ int) (err error) {
-			solved, err = fit.Solve(ctx, b, data, model, solver)
-			return err
-		})
-	if solved == nil {
-		return nil, stopped
-	}
-	result := &PointFit{Values: solved.Fitted, FitResult: *options.result(solved, Report(report))}
-	if err := result.measureGap(points, data, options.Envelope); err != nil {
-		return nil, err
-	}
-	result.ComputeTime = time.Since(start)
-	return result, stopped
+	solved, err := p.SolveExact(ctx)
+	return solved, FitExact, err
 }
 
 func checkPoints(points [][]float64, count int) error {
-	if len(points) < 1 || len(points) > 3 {
-		return fmt.Errorf("the points have %d coordinates; 1 to 3 are supported", len(points))
+	if len(points) < 1 || len(points) > regress.MaxDims {
+		return fmt.Errorf("the points have %d coordinates; 1 to %d are supported", len(points), regress.MaxDims)
 	}
 	for _, coordinate := range points {
 		if len(coordinate) != count {
@@ -154,35 +167,4 @@ func describePoint(kind string, points [][]float64) func(i int) string {
 		}
 		return fmt.Sprintf("%s %d at %g", kind, i, place)
 	}
-}
-
-// measureGap sets Gap for points in the plane, and with replace puts the envelope in the fit's place.
-func (r *PointFit) measureGap(points [][]float64, data *fit.Data, replace bool) error {
-	sign, convex := 1.0, slices.Clone(r.Values)
-	if data.Concave {
-		sign = -1
-	}
-	for i, value := range convex {
-		if !math.IsInf(value, 1) {
-			convex[i] *= sign
-		}
-	}
-	envelope := scatter.Envelope(points[0], points[1], convex)
-	if envelope == nil && replace {
-		return errors.New("the points lie on one line, so they have no envelope in the plane; " +
-			"fit them in one dimension")
-	}
-	if envelope != nil {
-		r.Gap = 0
-	}
-	for i, value := range envelope {
-		if !math.IsInf(value, 1) {
-			r.Gap = max(r.Gap, convex[i]-value)
-			if replace {
-				r.Values[i], r.Grid = sign*value, nil
-			}
-		}
-	}
-	r.Objective = data.Objective(r.Values)
-	return nil
 }

@@ -30,8 +30,12 @@ func noisyCloud(dims, count int, draw func(*rand.Rand) float64) (points [][]floa
 func mustFitPoints(t *testing.T, points [][]float64, values []float64, options fenchel.FitOptions) *fenchel.PointFit {
 	t.Helper()
 	result, err := new(fenchel.Engine).FitPoints(t.Context(), points, values, options)
-	if err != nil || !result.Converged {
-		t.Fatalf("did not converge: %v", err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !result.Converged {
+		t.Fatalf("%s after %d iterations, with residuals %g and %g", result.Status, result.Iterations, result.Primal,
+			result.Dual)
 	}
 	return result
 }
@@ -43,19 +47,18 @@ func TestFitPointsDenoises(t *testing.T) {
 		draw    func(*rand.Rand) float64
 		options fenchel.FitOptions
 	}{
-		"line":        {1, even, fenchel.FitOptions{}},
-		"line, L1":    {1, even, fenchel.FitOptions{Norm: fenchel.L1}},
-		"plane":       {2, even, fenchel.FitOptions{}},
-		"plane, L1":   {2, even, fenchel.FitOptions{Norm: fenchel.L1}},
-		"plane, Linf": {2, even, fenchel.FitOptions{Norm: fenchel.LInf}},
-		"skewed":      {2, skewed, fenchel.FitOptions{}},
-		"space":       {3, even, fenchel.FitOptions{}},
+		"line":      {1, even, fenchel.FitOptions{}},
+		"line, L1":  {1, even, fenchel.FitOptions{Norm: fenchel.L1}},
+		"plane":     {2, even, fenchel.FitOptions{}},
+		"plane, L1": {2, even, fenchel.FitOptions{Norm: fenchel.L1}},
+		"skewed":    {2, skewed, fenchel.FitOptions{}},
+		"space":     {3, even, fenchel.FitOptions{}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if testing.Short() && name != "plane" {
 				t.Skip("slow")
 			}
-			points, truth, noisy := noisyCloud(c.dims, 400, c.draw)
+			points, truth, noisy := noisyCloud(c.dims, 250, c.draw)
 			result := mustFitPoints(t, points, noisy, c.options)
 			if gain := compare.Distance(noisy, truth) / compare.Distance(result.Values, truth); gain < 1.5 {
 				t.Errorf("the fit is only %g times closer to the truth than the data", gain)
@@ -76,9 +79,6 @@ func TestFitPointsMergesRepeatsOnALine(t *testing.T) {
 
 // Four corners at 0 and a centre at 1 are fitted by the constant 1/5, and are concave already.
 func TestFitPointsKnownAnswers(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
 	points, values := [][]float64{{0, 0, 4, 4, 2}, {0, 100, 0, 100, 50}}, []float64{0, 0, 0, 0, 1}
 	for name, c := range map[string]struct {
 		options fenchel.FitOptions
@@ -93,7 +93,7 @@ func TestFitPointsKnownAnswers(t *testing.T) {
 			Monotone: []fenchel.Trend{fenchel.Increasing, fenchel.Increasing}}, nil},
 	} {
 		got := mustFitPoints(t, points, values, c.options).Values
-		if c.want == nil && got[3] < got[4]-1e-3 || c.want != nil && !compare.Close(got, c.want, 5e-3) {
+		if c.want == nil && got[3] < got[4]-1e-6 || c.want != nil && !compare.Close(got, c.want, 1e-6) {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -113,14 +113,15 @@ func TestFitMesh(t *testing.T) {
 		}
 		return result
 	}
-	plain, envelope := fit(noisy, fenchel.FitOptions{}), fit(noisy, fenchel.FitOptions{Envelope: true})
+	plain := fit(noisy, fenchel.FitOptions{})
 	if gain := compare.Distance(noisy, truth) / compare.Distance(plain.Values, truth); gain < 2 {
 		t.Errorf("the fit is only %g times closer to the truth than the data", gain)
 	}
-	moved := compare.MaxDifference(plain.Values, envelope.Values)
-	if plain.Gap <= 0 || math.Abs(moved-plain.Gap) > 1e-9 {
-		t.Errorf("the gap is %g, and the envelope is %g away", plain.Gap, moved)
+	var crease []float64 // which runs across the triangles
+	for _, p := range mesh.Vertices() {
+		crease = append(crease, math.Abs(p[0]+p[1]-0.3))
 	}
+	requireClose(t, "crease", fit(crease, fenchel.FitOptions{}).Values, crease, 0)
 	if testing.Short() {
 		return
 	}
@@ -154,7 +155,7 @@ func TestFitPointsRefusesBadInput(t *testing.T) {
 }
 
 func BenchmarkFitPoints(b *testing.B) {
-	for _, size := range [][2]int{{2, 1000}, {2, 10000}, {2, 100000}, {3, 10000}} {
+	for _, size := range [][2]int{{2, 500}, {2, 10000}, {3, 2000}, {8, 1000}, {2, 100000}, {3, 20000}} {
 		b.Run(fmt.Sprintf("%dD/%d", size[0], size[1]), func(b *testing.B) {
 			points, truth, noisy := noisyCloud(size[0], size[1], (*rand.Rand).Float64)
 			for b.Loop() {

@@ -10,7 +10,6 @@ import (
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/fit"
-	"example.org/fenchel/internal/solve/sdmm"
 )
 
 func init() {
@@ -90,11 +89,8 @@ func prepareFit(on target, side int) (*trial, error) {
 		result: func() ([]float64, error) { return fitted, nil },
 		reference: func() ([]float64, error) {
 			data := &fit.Data{Values: noisy.Values}
-			model, err := (&fit.Grid{Axes: noisy.Axes, Stencil: 2}).Model(data)
-			if err != nil {
-				return nil, err
-			}
-			tight := sdmm.Options{Tolerance: 1e-7}
+			model := (&fit.Grid{Axes: noisy.Axes, Stencil: 2}).Model(data)
+			tight := fit.Options{Tolerance: 1e-7, NoPolish: true}
 			result, err := fit.Solve(context.Background(), reference.Splitter{}, data, model, tight)
 			if err != nil {
 				return nil, err

@@ -18,6 +18,9 @@ import (
 
 // parseSecondary returns nil for a file.
 func parseSecondary(flag, spec string, dims int) (*formula.Formula, error) {
+	if dims > grid.MaxDims { // formulas have no names for so many coordinates, so only constants are left
+		dims = 0
+	}
 	f, err := formula.Parse(spec, dims)
 	if err == nil {
 		return f, nil

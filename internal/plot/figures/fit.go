@@ -5,13 +5,12 @@ import (
 	"math"
 
 	"example.org/fenchel"
-	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/plot"
 )
 
 // Fit shows the data, the fit and the convergence. Of more than two
-// dimensions it shows the slice through the middle of the later axes.
+// dimensions it shows the slice through the middle of the later axes, and all fitted values against the data.
 func Fit(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
 	axes, shape := in.Grid.Axes, in.Grid.Shape()
 	name := func(k int) string {
@@ -35,15 +34,15 @@ func Fit(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
 		}
 	}
 
-	figure := plot.Figure{Columns: 2}
+	figure := plot.Figure{}
 	x, value := shown[0], name(len(axes))
 	if len(shown) == 2 {
 		y := shown[1]
-		scale, corner := finiteScale(in.Values, value), origin
+		scale, corner := fitScale(in.Values, result.Grid.Values, value), origin
 		for k, values := range [][]float64{in.Values, result.Grid.Values} {
 			at := func(i, j int) float64 { return values[corner+i*stride(x)+j*stride(y)] }
 			figure.Panels = append(figure.Panels, plot.Panel{
-				Title: []string{"Data", "Fit"}[k] + slice, X: plot.Axis{Label: name(x)}, Y: plot.Axis{Label: name(y)},
+				Title: []string{"Data", "Fit"}[k] + slice, X: fitAxis(name(x), axes[x]), Y: fitAxis(name(y), axes[y]),
 				Layers: []plot.Layer{plot.Heat{X: axes[x], Y: axes[y], At: at, Scale: scale}},
 			})
 		}
@@ -55,16 +54,19 @@ func Fit(in *fenchel.Dataset, result *fenchel.FitResult) plot.Figure {
 		data[i], fitted[i] = in.Values[origin+i*stride(x)], result.Grid.Values[origin+i*stride(x)]
 	}
 	figure.Panels = append(figure.Panels, plot.Panel{
-		Title: "Data and fit" + slice, X: plot.Axis{Label: name(x)}, Y: plot.Axis{Label: value},
+		Title: "Data and fit" + slice, X: fitAxis(name(x), axes[x]), Y: fitAxis(value, data, fitted),
 		Layers: []plot.Layer{
 			plot.Points{X: axes[x], Y: data, Label: "data", Color: plot.Gray},
 			plot.Line{X: axes[x], Y: fitted, Label: "fit"},
 		},
 	})
+	if len(axes) > 2 {
+		figure.Panels = append(figure.Panels, observedPanel(in.Values, result.Grid.Values, value))
+	}
 	if len(result.History) > 0 {
 		figure.Panels = append(figure.Panels, convergencePanel(result.History))
 	}
-	figure.Columns = min(figure.Columns, len(figure.Panels))
+	figure.Columns = columnsFor(figure.Panels)
 	return figure
 }
 
@@ -90,43 +92,4 @@ func convergencePanel(history []fenchel.Progress) plot.Panel {
 			plot.Line{X: iterations, Y: primal, Label: "primal"}, plot.Line{X: iterations, Y: dual, Label: "dual"},
 		},
 	}
-}
-
-// PointFit shows a fit on points, which may have triangles. Of points in space it shows the first two coordinates.
-func PointFit(in *fenchel.Dataset, triangles [][3]int, result *fenchel.PointFit) plot.Figure {
-	names := in.Names
-	if len(names) <= len(in.Points) {
-		names = format.DefaultNames(len(in.Points))
-	}
-	x, value := in.Points[0], names[len(in.Points)]
-	var figure plot.Figure
-	if len(in.Points) == 1 {
-		layers := []plot.Layer{
-			plot.Points{X: x, Y: in.Values, Label: "data", Color: plot.Gray},
-			plot.Points{X: x, Y: result.Values, Label: "fit"},
-		}
-		figure.Panels = []plot.Panel{
-			{Title: "Data and fit", X: plot.Axis{Label: names[0]}, Y: plot.Axis{Label: value}, Layers: layers},
-		}
-	} else {
-		scale := finiteScale(in.Values, value)
-		for k, values := range [][]float64{in.Values, result.Values} {
-			var layer plot.Layer = plot.Scatter{X: x, Y: in.Points[1], Values: values, Scale: scale}
-			if triangles != nil {
-				layer = plot.Triangles{X: x, Y: in.Points[1], Triangles: triangles, Values: values, Scale: scale}
-			}
-			figure.Panels = append(figure.Panels, plot.Panel{
-				Title: []string{"Data", "Fit"}[k], X: plot.Axis{Label: names[0]}, Y: plot.Axis{Label: names[1]},
-				Layers: []plot.Layer{layer},
-			})
-		}
-		figure.Panels = append(figure.Panels, plot.Panel{
-			Title: "Data against fit", X: plot.Axis{Label: "fit"}, Y: plot.Axis{Label: value},
-			Layers: []plot.Layer{plot.Points{X: result.Values, Y: in.Values, Color: plot.Gray}},
-		})
-	}
-	if len(result.History) > 0 {
-		figure.Panels = append(figure.Panels, convergencePanel(result.History))
-	}
-	return figure
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/solve/regress"
 )
 
 // Data is what is to be fitted. Weights, Lower and Upper are nil, or hold one value for
@@ -50,6 +51,20 @@ func (d *Data) bounds(i int) (lower, upper float64) {
 		upper = math.Inf(1)
 	}
 	return lower, upper
+}
+
+// Binds reports whether a sample has a weight or a bound, and so a say in the fit.
+func (d *Data) Binds(i int) bool {
+	lower, upper := d.bounds(i)
+	return d.weight(i) > 0 || !math.IsInf(lower, 0) || !math.IsInf(upper, 0)
+}
+
+// Sign is −1 for a concave fit, which the solvers see as the convex fit of the data's negative, and otherwise 1.
+func (d *Data) Sign() float64 {
+	if d.Concave {
+		return -1
+	}
+	return 1
 }
 
 func (d *Data) bounded() bool { return len(d.Lower) > 0 || len(d.Upper) > 0 }
@@ -97,21 +112,24 @@ func (d *Data) Confine(fitted []float64) {
 	}
 }
 
+// CheckBounds reports the first value that breaks its bounds by more than rounding.
+func (d *Data) CheckBounds(fitted []float64) error {
+	const rounding = 0x1p-40
+	for i, value := range fitted {
+		slack := rounding * math.Abs(value)
+		if lower, upper := d.bounds(i); value < lower-slack || value > upper+slack {
+			return fmt.Errorf("%s would be %.3g past it", d.describe(i), max(lower-value, value-upper))
+		}
+	}
+	return nil
+}
+
 // Objective returns ½ Σ w d², Σ w |d| or max w |d|, where d is the misfit.
 func (d *Data) Objective(fitted []float64) float64 {
 	total := 0.0
 	for i, value := range d.Values {
-		w := d.weight(i)
-		if w == 0 {
-			continue
-		}
-		switch misfit := math.Abs(fitted[i] - value); d.Norm {
-		case backend.L2:
-			total += w * misfit * misfit / 2
-		case backend.L1:
-			total += w * misfit
-		case backend.LInf:
-			total = max(total, w*misfit)
+		if w := d.weight(i); w > 0 {
+			total = regress.Accumulate(d.Norm, total, w, fitted[i]-value)
 		}
 	}
 	return total

@@ -1,4 +1,4 @@
-// Package fit finds the convex function nearest to noisy data on a grid.
+// Package fit finds the convex function nearest to noisy data on a grid, and proves that it is.
 //
 // The steps are:
 //
@@ -6,35 +6,37 @@
 //  2. The cone of convex functions becomes one block of lines for each direction (grid.go, stencil.go).
 //  3. The data lose their best affine function and their units (frame.go).
 //  4. Bounds that shut out every fit are refused (minorant.go), and the tolerance is chosen (tolerance.go).
-//  5. SDMM solves the problem (fit.go).
+//  5. SDMM iterates (fit.go) until its answer, lowered into the cone, meets a dual bound (certify.go).
+//  6. If that is slow to come, the interior-point method of package regress takes over (polish.go).
 //
-// On a single line, least squares (line.go) and L∞ (line_largest.go) need no iteration.
-// trial.go holds the example that tests and benchmarks share.
+// On a single line, least squares (line.go) and L∞ (line_largest.go) need no iteration, and line_samples.go
+// takes samples that repeat. regress.go hands data to that package. trial.go holds the example that benchmarks share.
 package fit
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/solve/sdmm"
+	"example.org/fenchel/internal/solve/stop"
 	"example.org/fenchel/internal/sparse"
 )
 
 // Model is a cone of convex functions with N unknowns, in which equal unknowns give a constant.
 type Model struct {
 	N int
-	// Sample takes the unknowns to the function's values at the data. Nil means that they are those values.
+	// Sample takes the unknowns to the function's values at the data. Nil means that they are those
+	// values, which is so for all but the direct fits on a line.
 	Sample *sparse.Matrix
 	// Coordinates give the unknowns of each linear function that can be added
 	// to a member of the cone, or subtracted, without leaving it.
 	Coordinates []func(unknown int) float64
-	// Blocks describe the cone. A concave fit applies them to the function's negative.
+	// Blocks describe the cone, by lattice lines. A concave fit applies them to the function's negative.
 	Blocks []backend.Block
-	// oblique is set if a grid's blocks include sampled segments, whose multipliers settle slowly.
-	// lattice is set if they are all lattice lines.
-	oblique, lattice bool
+	grid   *Grid
 }
 
 func (m *Model) sample(x []float64) []float64 {
@@ -44,57 +46,81 @@ func (m *Model) sample(x []float64) []float64 {
 	return m.Sample.Apply(x)
 }
 
-// Result is a fit. Its X holds the unknowns, in the data's units.
+// Options steers a fit. The zero value is a good default.
+type Options struct {
+	// Tolerance is that of SDMM's residuals, or else the relative duality gap of the interior-point method.
+	Tolerance     float64
+	MaxIterations int
+	Threads       int
+	Progress      func(sdmm.Status)
+	// NoPolish leaves the whole solve to SDMM.
+	NoPolish bool
+}
+
+// Result is a fit. Its X holds the unknowns, in the data's units. After
+// interior-point steps, Primal is the largest violation and Dual the duality gap, both relative.
 type Result struct {
 	sdmm.Result
-	// Fitted holds the function's values at the data. It is X itself if the model has no Sample.
-	Fitted    []float64
-	Objective float64
+	// Fitted holds the function's values at the data. It may be X itself.
+	Fitted []float64
+	// LowerBound is at most the least Objective.
+	Objective, LowerBound float64
+	// Slopes has a slope for each unknown, side by side, after a regression on pairs.
+	Slopes []float64
 }
 
 // roomSlack is the number of tolerances by which bounds may shut out every fit before they are refused.
 const roomSlack = 4
 
-// Solve fits the model to data that have passed Check. It sets the options' Start, Penalty
-// and Force itself. Like sdmm.Solve, it returns a result with ctx's error.
-func Solve(
-	ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options sdmm.Options,
-) (*Result, error) {
+// Solve fits a grid's model to data that have passed Check. Like sdmm.Solve, it returns a result with ctx's error.
+func Solve(ctx context.Context, b backend.SplitStarter, data *Data, model *Model, options Options) (*Result, error) {
 	frame, err := newFrame(data, model)
 	if err != nil {
 		return nil, err
 	}
-	if options.Tolerance == 0 {
-		options.Tolerance = sdmm.LatticeFit.Tolerance
-		if model.lattice && model.Sample == nil {
-			factor := fineness(data, model, frame)
-			options.Tolerance *= factor
-			if data.Norm != backend.L2 { // whose forces do not shrink with the misfit
-				options.DualSlack = 1 / factor
-			}
+	if model.holds(data) {
+		x := slices.Clone(data.Values)
+		return &Result{Result: sdmm.Result{X: x, Converged: true, Stop: stop.Converged}, Fitted: x}, nil
+	}
+	limit := cmp.Or(options.MaxIterations, sdmm.DefaultMaxIterations)
+	splitting := sdmm.Options{Tolerance: options.Tolerance, MaxIterations: limit, Progress: options.Progress}
+	if splitting.Tolerance == 0 {
+		factor := fineness(data, model, frame)
+		splitting.Tolerance = factor * sdmm.LatticeFit.Tolerance
+		if data.Norm != backend.L2 { // whose forces do not shrink with the misfit
+			splitting.DualSlack = 1 / factor
 		}
 	}
-	if model.oblique && data.Norm != backend.L2 {
-		options.Restrain, options.DualSlack = true, sdmm.SegmentFit.DualSlack
+	if !options.NoPolish {
+		splitting.MaxIterations = model.iterationsBeforePolish(limit)
 	}
 	problem := &backend.SplitProblem{N: model.N, Blocks: slices.Clone(model.Blocks)}
-	addDistance(problem, &options, data, model, frame)
+	addDistance(problem, &splitting, data, frame)
 	if data.bounded() {
 		box := boxOf(data, frame)
-		if model.Sample == nil {
-			if err := checkRoom(data, model, box, roomSlack*options.Tolerance); err != nil {
-				return nil, err
-			}
+		if err := checkRoom(data, model, box, roomSlack*splitting.Tolerance); err != nil {
+			return nil, err
 		}
-		problem.Blocks = append(problem.Blocks, backend.Block{Map: model.dataMap(), Prox: box})
+		problem.Blocks = append(problem.Blocks, backend.Block{Map: backend.Identity{}, Prox: box})
 	}
+	proof := &certifier{data: data, model: model, frame: frame, threads: options.Threads}
+	splitting.Certify = func(x []float64, state backend.Splitting) (bool, error) { return proof.check(ctx, x, state) }
 	frame.trend, frame.sampledTrend = nil, nil // cheap to find again, and as large as the grid
-	solved, err := sdmm.Solve(ctx, b, problem, options)
+	solved, err := sdmm.Solve(ctx, b, problem, splitting)
 	if solved == nil {
 		return nil, err
 	}
-	frame.findTrend(data, model)
-	return finish(*solved, data, model, frame), err
+	frame.needTrend(data, model)
+	result := finish(*solved, data, model, frame)
+	if proof.unchanged {
+		data.restore(result)
+	}
+	result.LowerBound = min(proof.lowerBound, result.Objective)
+	if solved.Stop == stop.IterationLimit && splitting.MaxIterations < limit {
+		options.MaxIterations = limit - solved.Iterations
+		return model.polish(ctx, data, result, options)
+	}
+	return result, err
 }
 
 func finish(solved sdmm.Result, data *Data, model *Model, frame *frame) *Result {
@@ -105,27 +131,27 @@ func finish(solved sdmm.Result, data *Data, model *Model, frame *frame) *Result 
 	return result
 }
 
-func (m *Model) dataMap() backend.Map {
-	if m.Sample == nil {
-		return backend.Identity{}
+// restore puts the data back into a fit that differs from them by rounding only.
+func (d *Data) restore(result *Result) {
+	for i, value := range d.Values {
+		if d.weight(i) > 0 {
+			result.Fitted[i] = value
+		}
 	}
-	return backend.Sparse{Matrix: m.Sample}
+	d.Confine(result.Fitted)
+	result.Objective = d.Objective(result.Fitted)
 }
 
 // addDistance gives the problem its objective, and the options that go with it.
-func addDistance(problem *backend.SplitProblem, options *sdmm.Options, data *Data, model *Model, frame *frame) {
-	samples := len(data.Values)
-	target, weight, start := make([]float64, samples), make([]float64, samples), make([]float64, samples)
+func addDistance(problem *backend.SplitProblem, options *sdmm.Options, data *Data, frame *frame) {
+	target, weight := targetsOf(data, frame)
+	options.Start, options.Penalty = make([]float64, len(target)), 1
 	var count, squares float64
 	for i, value := range data.Values {
-		if w := data.weight(i); w > 0 {
-			target[i], weight[i], start[i] = frame.enter(value, i), w/frame.weight, frame.enter(frame.clip(value), i)
-			count, squares = count+1, squares+start[i]*start[i]
+		if weight[i] > 0 {
+			options.Start[i] = frame.enter(frame.clip(value), i)
+			count, squares = count+1, squares+options.Start[i]*options.Start[i]
 		}
-	}
-	options.Start, options.Penalty = start, 1
-	if model.Sample != nil {
-		options.Start = spread(model.Sample, start, weight)
 	}
 	switch data.Norm {
 	case backend.L2:
@@ -133,12 +159,7 @@ func addDistance(problem *backend.SplitProblem, options *sdmm.Options, data *Dat
 		for i, w := range weight {
 			target[i] *= -w
 		}
-		if model.Sample == nil {
-			problem.Diagonal, problem.Linear = weight, target
-			return
-		}
-		problem.Quadratic, problem.Linear = model.Sample.Gram(weight), make([]float64, model.N)
-		model.Sample.AddMulTransposed(problem.Linear, target)
+		problem.Diagonal, problem.Linear = weight, target
 		return
 	case backend.L1:
 		options.Force = math.Sqrt(count)
@@ -146,22 +167,18 @@ func addDistance(problem *backend.SplitProblem, options *sdmm.Options, data *Dat
 		options.Force, options.Penalty = 1/math.Sqrt(count), 1/count
 	}
 	distance := backend.Distance{Norm: data.Norm, Target: target, Weight: weight}
-	problem.Blocks = append(problem.Blocks, backend.Block{Map: model.dataMap(), Prox: distance})
+	problem.Blocks = append(problem.Blocks, backend.Block{Map: backend.Identity{}, Prox: distance})
 }
 
-// spread gives each unknown the mean of the values that depend on it.
-func spread(sample *sparse.Matrix, values, weight []float64) []float64 {
-	mean, mass := make([]float64, sample.Cols), make([]float64, sample.Cols)
-	for i, value := range values {
-		index, entry := sample.Row(i)
-		for k, unknown := range index {
-			if w := weight[i] * math.Abs(entry[k]); w > 0 {
-				mass[unknown] += w
-				mean[unknown] += (value - mean[unknown]) * w / mass[unknown]
-			}
+// targetsOf returns the values and weights as the solver sees them, with zeros where there is no weight.
+func targetsOf(data *Data, frame *frame) (target, weight []float64) {
+	target, weight = make([]float64, len(data.Values)), make([]float64, len(data.Values))
+	for i, value := range data.Values {
+		if w := data.weight(i); w > 0 {
+			target[i], weight[i] = frame.enter(value, i), w/frame.weight
 		}
 	}
-	return mean
+	return target, weight
 }
 
 func boxOf(data *Data, frame *frame) backend.Box {

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"example.org/fenchel/internal/backend"
@@ -43,7 +42,7 @@ func newFrame(data *Data, model *Model) (*frame, error) {
 		}
 	}
 	if !(f.scale <= math.MaxFloat64) {
-		return nil, errors.New("the values are too large to fit: their differences overflow")
+		return nil, errOverflow
 	}
 	const rounding = 0x1p-40 // of affine data, which is not worth fitting
 	f.scale = cmp.Or(max(f.scale, rounding*largest), 1)
@@ -97,6 +96,13 @@ func (f *frame) findTrend(data *Data, model *Model) {
 		floats.AddScaled(f.trend, product(next.atSamples, unexplained), values)
 	}
 	f.sampledTrend = model.sample(f.trend)
+}
+
+// needTrend finds the trend again if it was dropped to save memory.
+func (f *frame) needTrend(data *Data, model *Model) {
+	if f.trend == nil {
+		f.findTrend(data, model)
+	}
 }
 
 // enter returns a value at a sample as the solver sees it.

@@ -7,11 +7,11 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
-	"example.org/fenchel/internal/solve/segment"
 	"example.org/fenchel/internal/sys/memory"
 )
 
 // Grid describes the functions on a grid's nodes that are convex along a stencil.
+// In more than one dimension its axes are taken to be evenly spaced.
 type Grid struct {
 	Axes    [][]float64
 	Stencil int
@@ -47,9 +47,9 @@ func (g *Grid) Samples() (float64, error) {
 }
 
 // Model returns the cone for the given data.
-func (g *Grid) Model(data *Data) (*Model, error) {
+func (g *Grid) Model(data *Data) *Model {
 	shape := grid.Shape(g.Axes)
-	model := &Model{N: len(data.Values)}
+	model := &Model{N: len(data.Values), grid: g}
 	var inside []bool
 	if slices.Contains(data.Values, math.Inf(1)) {
 		inside = make([]bool, model.N)
@@ -66,30 +66,21 @@ func (g *Grid) Model(data *Data) (*Model, error) {
 			model.Coordinates = append(model.Coordinates, coordinate(axes[a], grid.Size(shape[a+1:])))
 		}
 	}
-	var oblique [][]int
 	for _, direction := range Directions(shape, g.Stencil) {
-		moving, even := movingAxes(axes, direction)
-		if !even && len(moving) > 1 {
-			oblique = append(oblique, direction)
-			continue
-		}
 		lattice, offsets := Lines(shape, direction, inside, 3)
 		convex := backend.Convex{Offsets: offsets}
-		if !even {
-			convex.Position = positions(lattice, offsets, coordinate(axes[moving[0]], lattice.Stride))
+		if axis := axes[g.longest()]; g.Dims() == 1 && !grid.Even(axis) {
+			convex.Position = positions(lattice, offsets, coordinate(axis, lattice.Stride))
 		}
 		model.add(backend.Block{Map: lattice, Prox: convex})
 	}
-	model.lattice = len(oblique) == 0
-	if !model.lattice {
-		block, err := segment.Oblique(axes, oblique, inside)
-		if err != nil {
-			return nil, err
-		}
-		model.add(block)
-		model.oblique = true
-	}
-	return model, nil
+	return model
+}
+
+// longest returns the axis with the most nodes.
+func (g *Grid) longest() int {
+	shape := grid.Shape(g.Axes)
+	return slices.Index(shape, slices.Max(shape))
 }
 
 // trend is +1 if the function that the solver sees must not fall as an axis's index grows, −1 if it must not
@@ -129,15 +120,9 @@ func coordinate(axis []float64, stride int) func(node int) float64 {
 	return func(node int) float64 { return axis[node/stride%len(axis)] }
 }
 
-// movingAxes lists the axes along which a direction moves, and reports whether all are even.
-func movingAxes(axes [][]float64, direction []int) (moving []int, even bool) {
-	even = true
-	for a, step := range direction {
-		if step != 0 {
-			moving, even = append(moving, a), even && roundedFromEven(axes[a])
-		}
-	}
-	return moving, even
+// NearlyEven reports whether every axis is evenly spaced, or was before it was rounded.
+func (g *Grid) NearlyEven() bool {
+	return !slices.ContainsFunc(g.Axes, func(axis []float64) bool { return !roundedFromEven(ascending(axis)) })
 }
 
 // roundedFromEven also accepts an even axis that went through float32 or a few decimals.
@@ -176,4 +161,15 @@ func monotoneBlock(shape []int, axis int, forwards bool, inside []bool) backend.
 		starts = append(starts, starts[line]+int32(min(whole.Len(line), backend.MaxMonotone)))
 	}
 	return backend.Block{Map: lattice, Prox: backend.Monotone{Offsets: starts}}
+}
+
+// Points returns a grid's nodes, with a slice for each coordinate.
+func Points(axes [][]float64) [][]float64 {
+	points := make([][]float64, len(axes))
+	grid.EachNode(axes, func(_ int, point []float64) {
+		for a, x := range point {
+			points[a] = append(points[a], x)
+		}
+	})
+	return points
 }

@@ -17,10 +17,10 @@ func (g *Grid) Direct(data *Data) bool {
 	return g.Dims() <= 1 && (data.Norm == backend.LInf || data.Norm == backend.L2 && !data.bounded())
 }
 
-// SolveLine fits without SDMM. The fit continues linearly over samples of weight zero.
+// SolveLine fits without iterating. The fit continues linearly over samples of weight zero.
 // sample is nil, or for LInf may pick a node for each value.
 func (g *Grid) SolveLine(data *Data, sample *sparse.Matrix) (*Result, error) {
-	longest := max(slices.IndexFunc(g.Axes, func(axis []float64) bool { return len(axis) > 1 }), 0)
+	longest := g.longest()
 	axis, trend := ascending(g.Axes[longest]), g.trend(longest, data.Concave)
 	model := &Model{N: len(axis), Sample: sample}
 	if trend == 0 {
@@ -39,7 +39,9 @@ func (g *Grid) SolveLine(data *Data, sample *sparse.Matrix) (*Result, error) {
 			return nil, err
 		}
 	}
-	return finish(solved, data, model, frame), nil
+	result := finish(solved, data, model, frame)
+	result.LowerBound = result.Objective
+	return result, nil
 }
 
 func leastSquares(data *Data, frame *frame, axis []float64, trend int) []float64 {

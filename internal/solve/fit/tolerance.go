@@ -17,7 +17,7 @@ func fineness(data *Data, model *Model, frame *frame) float64 {
 			gap = max(gap, max(lower-data.Values[i], data.Values[i]-upper)/math.Abs(frame.scale))
 		}
 	}
-	var lowering latticeMinorant
+	lowering := newLatticeMinorant(1)
 	for _, block := range model.Blocks {
 		if gap >= plainGap {
 			break

@@ -1,22 +1,25 @@
-// Package scatter fits convex functions to data that lie on no grid.
-//
-// Scattered points get a grid around them (grid.go), whose interpolant is fitted to the
-// data (solve.go). A mesh is made convex along sampled segments (mesh.go).
 package scatter
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/fem"
+	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/sparse"
 )
 
-// Axes returns a grid around the points whose value is not +Inf, with a node for
-// every few. points has a slice for each coordinate. If only one varies, every point is a node.
-func Axes(points [][]float64, values []float64) [][]float64 {
-	axes, dims, count := make([][]float64, len(points)), 0, 0
+// pointsPerNode is what an auxiliary grid aims at, within the bounds of gridSides.
+const pointsPerNode = 4
+
+// gridSides holds, by dimension, the fewest and the most nodes along an axis.
+var gridSides = [MaxGridDims + 1][2]int{2: {33, 100}, 3: {11, 16}, 4: {7, 7}}
+
+// sortedCoordinates returns those of the points whose value is not +Inf.
+func sortedCoordinates(points [][]float64, values []float64) [][]float64 {
+	axes := make([][]float64, len(points))
 	for a, coordinate := range points {
 		for i, x := range coordinate {
 			if !math.IsInf(values[i], 1) {
@@ -24,22 +27,26 @@ func Axes(points [][]float64, values []float64) [][]float64 {
 			}
 		}
 		slices.Sort(axes[a])
-		count = len(axes[a])
-		if axes[a][0] < axes[a][count-1] {
-			dims++
-		}
 	}
-	const pointsPerNode = 4
-	fewest, most := 33, 256 // nodes along an axis
-	if dims > 2 {
-		fewest, most = 11, 40
+	return axes
+}
+
+func distinctCoordinates(points [][]float64, values []float64) [][]float64 {
+	axes := sortedCoordinates(points, values)
+	for a := range axes {
+		axes[a] = slices.Compact(axes[a])
 	}
-	side := min(max(int(math.Pow(float64(count)/pointsPerNode, 1/float64(max(dims, 1)))), fewest), most)
+	return axes
+}
+
+// axes returns a grid around the points, with a node for every few. At least two coordinates vary.
+func (p *Problem) axes() [][]float64 {
+	axes, dims := sortedCoordinates(p.Points, p.Data.Values), p.Dims()
+	side := int(math.Pow(float64(len(axes[0]))/pointsPerNode, 1/float64(dims)))
+	side = min(max(side, gridSides[dims][0]), gridSides[dims][1])
 	for a, sorted := range axes {
-		distinct := slices.Compact(slices.Clone(sorted))
-		if dims < 2 || len(distinct) == 1 || len(distinct) <= side && len(distinct) > side/2 && grid.Even(distinct) {
-			axes[a] = distinct
-		} else {
+		axes[a] = slices.Compact(slices.Clone(sorted))
+		if len(axes[a]) > side {
 			axes[a] = slices.Compact(spread(sorted, side))
 		}
 	}
@@ -64,8 +71,8 @@ func spread(sorted []float64, nodes int) []float64 {
 	return axis
 }
 
-// Sampling returns the matrix that interpolates a grid at the points. Its row is empty where the value is +Inf.
-func Sampling(axes, points [][]float64, values []float64) *sparse.Matrix {
+// sampling returns the matrix that interpolates a grid at the points. Its row is empty where the value is +Inf.
+func sampling(axes, points [][]float64, values []float64) *sparse.Matrix {
 	m, interpolant := sparse.New(grid.Size(grid.Shape(axes))), fem.NewMultilinear(axes)
 	point := make([]float64, len(points))
 	for i, value := range values {
@@ -79,4 +86,47 @@ func Sampling(axes, points [][]float64, values []float64) *sparse.Matrix {
 		m.AppendRow(interpolant.At(point))
 	}
 	return m
+}
+
+// SolveOnGrid fits the interpolant of an auxiliary grid, whose values belong to a convex function.
+// It returns as SolveExact does.
+func (p *Problem) SolveOnGrid(ctx context.Context) (*Result, error) {
+	if len(p.Data.Lower) > 0 && len(p.Data.Upper) > 0 {
+		if err := p.Data.CheckRoom(ctx, p.cloud(p.findNodes()), p.findNodes().sample); err != nil {
+			return nil, err
+		}
+	}
+	axes := p.axes()
+	whole := sampling(axes, p.Points, p.Data.Values)
+	// Only the nodes that some sample observes are unknowns. The planes give the rest.
+	observed := make([]bool, whole.Cols)
+	for i := range whole.Rows {
+		if corners, _ := whole.Row(i); p.Data.Binds(i) {
+			for _, node := range corners {
+				observed[node] = true
+			}
+		}
+	}
+	places := fit.Points(axes)
+	n := distinctNodes(places, func(node int) bool { return observed[node] })
+	cloud := p.cloud(n)
+	solved, stopped := p.Data.Regress(ctx, cloud, sparse.Mul(whole, n.sample), p.Options)
+	if solved == nil {
+		return nil, stopped
+	}
+	planes, stopped := p.planes(ctx, cloud, n, solved)
+	values, _, _ := planes.At(context.WithoutCancel(ctx), places, p.Options.Threads)
+	solved.Fitted = whole.Apply(values)
+	p.Data.Confine(solved.Fitted)
+	return &Result{Result: solved, Grid: &grid.Grid{Axes: axes, Values: values}}, stopped
+}
+
+// Tabulate evaluates planes on the auxiliary grid. It returns nil past MaxGridDims.
+func (p *Problem) Tabulate(planes *Planes) *grid.Grid {
+	if len(p.Points) > MaxGridDims {
+		return nil
+	}
+	g := &grid.Grid{Axes: p.axes()}
+	g.Values, _, _ = planes.At(context.Background(), fit.Points(g.Axes), p.Options.Threads)
+	return g
 }

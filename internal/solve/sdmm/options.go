@@ -10,7 +10,10 @@
 //     of the table of tolerances (tolerances.go).
 package sdmm
 
-import "example.org/fenchel/internal/solve/stop"
+import (
+	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/solve/stop"
+)
 
 // Options steers a solve. The zero value is a good default.
 type Options struct {
@@ -33,6 +36,9 @@ type Options struct {
 	// Insist raises the penalties whenever the primal residual is far the larger. Where the
 	// minimiser is not unique, x drifts, and that would lower them until it stays infeasible.
 	Insist bool
+	// Certify, if not nil, has the last word on an iterate whose residuals meet the tolerance. It may
+	// change x, and is asked again after some more iterations if it says no.
+	Certify func(x []float64, state backend.Splitting) (bool, error)
 	// Progress, if not nil, is called after each batch of iterations.
 	Progress func(Status)
 }

@@ -39,11 +39,30 @@ func Solve(ctx context.Context, b backend.SplitStarter, p *backend.SplitProblem,
 	default:
 		result.Stop = stop.IterationLimit
 	}
-	result.X = make([]float64, p.N)
-	if err := state.Kept(result.X); err != nil {
-		return nil, err
+	if result.X == nil {
+		result.X = make([]float64, p.N)
+		if err := state.Kept(result.X); err != nil {
+			return nil, err
+		}
 	}
 	return result, stopped
+}
+
+// patience is the factor by which the iterations grow before Options.Certify is asked again.
+const patience = 1.2
+
+// certify puts the kept iterate to Options.Certify, and makes it the result if it passes.
+func certify(state backend.Splitting, n int, options *Options, result *Result) error {
+	result.Converged = false
+	x := make([]float64, n)
+	if err := state.Kept(x); err != nil {
+		return err
+	}
+	passed, err := options.Certify(x, state)
+	if passed {
+		result.X, result.Converged = x, true
+	}
+	return err
 }
 
 // Check reports a tolerance, penalty or limit that makes no sense.
@@ -79,6 +98,7 @@ func iterate(
 ) error {
 	plan, scales := newSchedule(p, options), newScales(p, options)
 	options.Start = nil // the backend has its own copy
+	nextCertify := 0
 	for result.Iterations < options.MaxIterations && !result.Converged {
 		batch := plan.next(options.MaxIterations - result.Iterations)
 		residuals, err := state.Iterate(ctx, batch)
@@ -92,12 +112,18 @@ func iterate(
 			return errors.New("the solver overflowed: the problem is unbounded, or its numbers are too large")
 		}
 		eased := status.eased(options.DualSlack)
-		result.Converged = eased.worst() <= options.Tolerance
+		result.Converged = eased.worst() <= options.Tolerance && result.Iterations >= nextCertify
 		if result.Converged || eased.score() <= result.eased(options.DualSlack).score() {
 			if err := state.Keep(); err != nil {
 				return err
 			}
 			result.Status = status
+		}
+		if result.Converged && options.Certify != nil {
+			if err := certify(state, p.N, options, result); err != nil {
+				return err
+			}
+			nextCertify = min(int(patience*float64(result.Iterations)), options.MaxIterations)
 		}
 		result.History = append(result.History, status)
 		if options.Progress != nil {

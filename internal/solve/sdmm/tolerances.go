@@ -16,14 +16,8 @@ var (
 	Plain = Accuracy{1e-5, 1}
 
 	// LatticeFit is a fit that is convex along lattice lines. It is relative to the
-	// data's largest distance from their best affine function.
+	// data's largest distance from their best affine function, and only says when to start looking for proof.
 	LatticeFit = Accuracy{5e-5, 1}
-	// SegmentFit is a fit that is convex along sampled segments, on uneven axes or a mesh.
-	SegmentFit = Accuracy{5e-5, 50}
-	// MinimaxMeshFit is an L∞ fit on a mesh, where a few vertices bear the whole force.
-	MinimaxMeshFit = Accuracy{5e-4, 50}
-	// CrowdedFit is a fit on a grid that follows crowded points. Its empty parts settle slowly and matter little.
-	CrowdedFit = Accuracy{3e-4, 50}
 
 	// LatticeIntegral minimises an integral over functions that are convex along lattice lines.
 	LatticeIntegral = Accuracy{1e-5, 1}

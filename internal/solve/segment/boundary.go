@@ -1,7 +1,5 @@
 // Package segment samples straight segments across a region, for convexity to be imposed along each.
-//
-// On a mesh the segments join points of the boundary (boundary.go). On a grid with
-// uneven axes they run in parallel, in each oblique direction of a stencil (oblique.go).
+// The segments join points of the region's boundary (boundary.go).
 package segment
 
 import (

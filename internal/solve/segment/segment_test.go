@@ -2,13 +2,11 @@ package segment
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/plane"
-	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/fem"
 )
 
@@ -72,32 +70,5 @@ func TestAcross(t *testing.T) {
 		if _, err := Across(s, mesh.Outline, epsilon, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("epsilon %g: got %v", epsilon, err)
 		}
-	}
-}
-
-func TestOblique(t *testing.T) {
-	graded, rounded := grid.Linspace(0, 1, 22), grid.Linspace(0, 1, 22)
-	for i, x := range graded {
-		graded[i], rounded[i] = x*(0.3+0.7*x), math.Round(x*1e4)/1e4
-	}
-	for _, c := range []struct {
-		axes       [][]float64
-		directions [][]int
-	}{
-		{[][]float64{graded, grid.Linspace(0, 1, 17)}, [][]int{{1, 1}, {1, -1}, {2, 1}, {1, -2}}},
-		{[][]float64{rounded, rounded}, [][]int{{1, 1}, {1, -1}}},
-		{[][]float64{graded, graded, {0, 1, 3}}, [][]int{{1, 1, 0}, {1, -1, 0}, {1, 1, 1}}},
-	} {
-		inside := slices.Repeat([]bool{true}, grid.Size(grid.Shape(c.axes)))
-		inside[100] = false
-		block, err := Oblique(c.axes, c.directions, inside)
-		if err != nil {
-			t.Fatal(err)
-		}
-		requireSeparation(t, block, func(f func(x, y float64) float64) (values []float64) {
-			grid.EachNode(c.axes, func(_ int, p []float64) { values = append(values, f(p[0], p[1])) })
-			values[100] = 1e9
-			return values
-		})
 	}
 }

@@ -37,7 +37,8 @@ def main() -> None:
     zeros = matrix(0.0, (constraints.size[0], 1))
 
     def solve(**tolerances: float) -> np.ndarray:
-        result = solvers.qp(identity, matrix(-values), constraints, zeros, options={"show_progress": False, **tolerances})
+        options = {"show_progress": False, **tolerances}
+        result = solvers.qp(identity, matrix(-values), constraints, zeros, options=options)
         if result["status"] != "optimal":
             sys.exit(f"CVXOPT ended with status {result['status']}")
         return np.array(result["x"]).ravel()
