@@ -43,6 +43,8 @@ func (g *Grid) isBorder(node int) bool {
 			}
 			switch {
 			case state == Proven:
+			case state == Open && g.dims == maxDims:
+				// In 4-D a vertex costs so much that it pays to wait until this one is missed.
 			case state != Absent || g.edgeFrom(node, a, i, direction).steps != 0:
 				return true
 			default:

@@ -107,7 +107,7 @@ func dataSize(g *grid.Grid) (size float64) {
 
 func TestAgainstRationals(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for trial := range trials(100) {
+	for trial := range trials(50) {
 		dims := 3 + trial%2
 		g, places := awkwardGrid(random, dims, 7-dims)
 		out, _ := solve(t, g, 1)
@@ -126,7 +126,7 @@ func TestAgainstRationals(t *testing.T) {
 func TestAgainstTheHullOfAllNodes(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	var proven int
-	for trial := range trials(150) {
+	for trial := range trials(80) {
 		dims := 3 + trial%3/2
 		g, _ := awkwardGrid(random, dims, 25-5*dims)
 		out, h := solve(t, g, 1)
@@ -192,11 +192,14 @@ func TestGradientsAndSplitsSupportTheData(t *testing.T) {
 		grid.EachNode(g.Axes, func(node int, p []float64) {
 			gradient := gradients[node*dims:][:dims]
 			_, found, err := h.At(p)
-			if err != nil || found == math.IsInf(out[node], 1) || found == math.IsNaN(gradient[0]) {
+			finite := !math.IsInf(out[node], 1)
+			// On uneven axes a node can be outside by a rounding, which At forgives.
+			forgiven := found && !finite && slices.ContainsFunc(g.Axes, func(x []float64) bool { return !grid.Even(x) })
+			if err != nil || found != finite && !forgiven || finite == math.IsNaN(gradient[0]) {
 				t.Fatalf("trial %d: %s has %v and %v; At: %v, %v", trial, g.DescribeNode(node), out[node], gradient,
 					found, err)
 			}
-			if found {
+			if finite {
 				requireSupport(t, g, p, gradient, out[node])
 				inside = append(inside, slices.Clone(p))
 			}

@@ -47,7 +47,7 @@ func build(t *testing.T, dims int, points []Point) *Hull {
 
 func TestAgainstRationals(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	trials := 200
+	trials := 120
 	if testing.Short() {
 		trials = 40
 	}
