@@ -3,25 +3,41 @@ package main
 import (
 	"os"
 	"os/exec"
-	"regexp"
+	"path/filepath"
 	"testing"
 )
 
-func TestPythonPageRuns(t *testing.T) {
-	if pythonWithNumPy() == "" && os.Getenv("CI") != "true" {
+// TestPythonPackage runs python/tests, with this test's program as the worker.
+func TestPythonPackage(t *testing.T) {
+	switch {
+	case testing.Short():
+		t.Skip("runs Python")
+	case pythonWithNumPy() == "" && os.Getenv("CI") == "true":
+		t.Fatal("no python3 has NumPy")
+	case pythonWithNumPy() == "":
 		t.Skip("needs python3 with NumPy")
 	}
-	page, err := os.ReadFile("../../docs/python.md")
+	t.Parallel()
+	program, err := exec.LookPath("fenchel") // TestMain has put it on the path
 	if err != nil {
 		t.Fatal(err)
 	}
-	program := ""
-	for _, block := range regexp.MustCompile("(?s)```python\r?\n(.*?)```").FindAllSubmatch(page, -1) {
-		program += string(block[1])
+	folder, err := filepath.Abs("../../python")
+	if err != nil {
+		t.Fatal(err)
 	}
-	python := exec.Command(pythonWithNumPy(), "-c", program) // TestMain has put fenchel on the path
-	python.Dir = t.TempDir()
-	if output, err := python.CombinedOutput(); err != nil || len(output) == 0 {
+	// Looking at the files that Python reads makes a change to them void a cached result of this test.
+	sources, _ := filepath.Glob("../../python/*/*.*")
+	for _, source := range append(sources, "../../docs/python.md", "../../README.md") {
+		if _, err := os.Stat(source); err != nil {
+			t.Fatal(err)
+		}
+	}
+	python := exec.Command(pythonWithNumPy(), "-B", "-m", "unittest", "discover", "-s", "tests")
+	python.Dir, python.Env = folder, append(os.Environ(), "FENCHEL_PROGRAM="+program, "PYTHONPATH="+folder)
+	output, err := python.CombinedOutput()
+	if err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
+	t.Logf("%s", output)
 }
