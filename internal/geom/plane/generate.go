@@ -65,8 +65,15 @@ func DiskMesh(centre Point, radius float64, vertices int) (*Mesh, error) {
 		return nil, fmt.Errorf("a disk needs a finite centre and a positive radius, not %v and %g", centre, radius)
 	}
 	h := edgeLength(math.Pi, 2*math.Pi, vertices)
-	unit := fill(Regular(Point{}, 1, 6*int(math.Ceil(math.Pi/3/h))), Point{}, h)
-	return unit.mesh(centre, radius)
+	points := fill(Regular(Point{}, 1, 6*int(math.Ceil(math.Pi/3/h))), Point{}, h)
+	triangles, err := delaunay(points, Point{}, h)
+	if err != nil {
+		return nil, err
+	}
+	for v, p := range points {
+		points[v] = Point{centre[0] + radius*p[0], centre[1] + radius*p[1]}
+	}
+	return NewMesh(points, triangles)
 }
 
 // Ellipse returns corners on an ellipse, for PolygonMesh. They are symmetric about both axes, and one
@@ -116,12 +123,17 @@ func PolygonMesh(polygon Polygon, vertices int) (*Mesh, error) {
 			border = append(border, Between(a, b, step/steps))
 		}
 	}
-	return fill(border, centre, h).mesh(Point{}, 1)
+	points := fill(border, centre, h)
+	triangles, err := delaunay(points, centre, h)
+	if err != nil {
+		return nil, err
+	}
+	return NewMesh(points, triangles)
 }
 
-// fill triangulates the border together with the triangular lattice of side h through centre.
-func fill(border Polygon, centre Point, h float64) *delaunay {
-	d := newFan(border, centre)
+// fill returns the border, the centre, and the inner points of the triangular lattice of side h through centre.
+func fill(border Polygon, centre Point, h float64) []Point {
+	points := append(slices.Clone(border), centre)
 	lo, hi := Bounds(border)
 	rise := rowHeight * h
 	for row := math.Ceil((lo[1] - centre[1]) / rise); centre[1]+row*rise < hi[1]; row++ {
@@ -129,9 +141,9 @@ func fill(border Polygon, centre Point, h float64) *delaunay {
 		left, right := border.Chord(y, h/2)
 		for column := math.Ceil((left - origin) / h); column <= (right-origin)/h; column++ {
 			if row != 0 || column != 0 {
-				d.insert(Point{origin + column*h, y})
+				points = append(points, Point{origin + column*h, y})
 			}
 		}
 	}
-	return d
+	return points
 }
