@@ -52,10 +52,16 @@ func (r *reader) read(ctx context.Context, place []float64, id int32) *answer {
 // settle completes an answer from the facets, and reports whether it can stand.
 func (r *reader) settle(place []float64, id int32, a *answer) bool {
 	size := a.mix(r.cloud)
-	if r.isCliff(place, a, size) {
+	// Most answers are far from every tolerance, as the greatest blur in the frame shows.
+	var drop float64
+	for k, g := range a.slope {
+		drop += math.Abs(g) * r.greatestBlur[k]
+	}
+	if !(drop <= cliffShare*size) && r.isCliff(place, a, size) {
 		return false
 	}
-	if id != none && r.touches(id, a, size) {
+	mayTouch := id != none && r.height(id)-a.value <= drop+blurShare*size+r.heights.hidden
+	if mayTouch && r.touches(id, a, size) {
 		a.rounding = math.Inf(1)
 		return true
 	}
@@ -82,7 +88,7 @@ func (r *reader) touches(id int32, a *answer, size float64) bool {
 // isFarOutside reports whether the last search left a triangulation across an edge that the place is clear of.
 func (r *reader) isFarOutside(place []float64) bool {
 	t, ok := r.facets.(*triangulation)
-	return ok && t.clears(r.facet, place, r.blurAt(0, 1), r.blurAt(1, 1))
+	return ok && t.clears(r.facet, place, r.greatestBlur[0], r.greatestBlur[1])
 }
 
 // readOwn reads the envelope at the points of the cloud, which are in an order that keeps the searches short.

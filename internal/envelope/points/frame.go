@@ -84,6 +84,8 @@ type frame struct {
 	// kept lists the axes that the cloud spans; the others follow from them.
 	kept []int
 	span span
+	// greatestBlur is that of the largest coordinate that each kept axis can have, which is 1.
+	greatestBlur []float64
 }
 
 func newFrame(columns [][]float64, values []float64, rows []int32) *frame {
@@ -100,6 +102,10 @@ func newFrame(columns [][]float64, values []float64, rows []int32) *frame {
 		f.axes[a].sweepDust(column, rows)
 	}
 	f.findSpan(columns, rows)
+	f.greatestBlur = make([]float64, len(f.kept))
+	for k, axis := range f.kept {
+		f.greatestBlur[k] = f.axes[axis].blur(1)
+	}
 	return f
 }
 

@@ -10,12 +10,12 @@ type shortlist struct {
 	score  bundle
 }
 
-// shortlistPerCorner sets the length of the list, which is rounded up to whole bundles.
-const shortlistPerCorner = 16
+// shortlistLength was tuned in three and seven dimensions. It is rounded up to whole bundles.
+func shortlistLength(corners int) int { return min(corners*corners*corners, 512) }
 
 func (l *shortlist) reset(t *tree) {
 	if l.ids == nil {
-		leaves := (min(shortlistPerCorner*t.width, len(t.ids)) + lanes - 1) / lanes
+		leaves := (min(shortlistLength(t.width), len(t.ids)) + lanes - 1) / lanes
 		l.width, l.points, l.ids = t.width, make([]bundle, leaves*t.width), make([]int32, leaves*lanes)
 	}
 	l.ids, l.oldest = l.ids[:0], 0

@@ -139,12 +139,24 @@ func (m *triangulation) split(place []float64, id, facet int32, a *answer) (int3
 		a.add(id, 1)
 		return facet, true
 	}
-	for k, w := range predicate.Weights(&corners, place[0], place[1]) {
+	for k, w := range weightsIn(&corners, place[0], place[1]) {
 		if w > 0 {
 			a.add(t.corner[k], w)
 		}
 	}
 	return facet, true
+}
+
+// weightsIn is predicate.Weights, with a short cut for a place well inside a triangle that is not thin.
+func weightsIn(t *[3]predicate.Point, x, y float64) [3]float64 {
+	const thin, nearEdge = 1.0 / 16, 1.0 / 256
+	ax, ay, bx, by, cx, cy := t[0].X-x, t[0].Y-y, t[1].X-x, t[1].Y-y, t[2].X-x, t[2].Y-y
+	a, b, c := bx*cy-by*cx, cx*ay-cy*ax, ax*by-ay*bx
+	total, terms := a+b+c, math.Abs(bx*cy)+math.Abs(cx*ay)+math.Abs(ax*by)
+	if least := nearEdge * total; total > thin*terms+0x1p-900 && a > least && b > least && c > least {
+		return [3]float64{a / total, b / total, c / total}
+	}
+	return predicate.Weights(t, x, y)
 }
 
 // slopeOf returns the gradient of the plane through three points. A thin triangle takes twice the precision.
