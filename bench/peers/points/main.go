@@ -83,7 +83,7 @@ func raceCGAL() error {
 
 func raceHiGHS() error {
 	const dims, n = 7, 20_000
-	const noise = 1.15 // leaves a third of the points on the hull
+	const noise = 7.5 // leaves a third of the points on the hull
 	fmt.Printf("20,000 points in 7-D. HiGHS is timed at %d of them, and that is scaled to all.\n", *sample)
 	x, values := pointcase.Cloud(dims, n, 1, pointcase.Bowl, noise)
 	peer := exec.Command(*python, "-c", highsSource, strconv.Itoa(dims), strconv.Itoa(*sample))

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"example.org/fenchel/internal/testcase/compare"
+	"example.org/fenchel/internal/testcase/rational"
 )
 
 var everything = Options{Gradient: true, Parts: true}
@@ -123,7 +124,7 @@ func checkOnPaper(t *testing.T, points, places [][]*big.Rat) {
 	h, own := solve(t, columns, values, 2, everything)
 	checkProofs(t, columns, values, columns, own, 1)
 	for id, row := range h.rows {
-		want := paperEnvelope(points, points[row][:dims])
+		want := rational.OnPaper(points, points[row][:dims])
 		if compare.Difference(own.Values[row], want) > 1e-11 || own.Contact[row] != (want == values[row]) {
 			t.Errorf("row %d: got %v, contact %v; want %v", row, own.Values[row], own.Contact[row], want)
 		}
@@ -138,7 +139,7 @@ func checkOnPaper(t *testing.T, points, places [][]*big.Rat) {
 	checkProofs(t, columns, values, rounded(places), at, 1)
 	framed := h.places(rounded(places), identity(len(places)), 1)
 	for i, place := range places {
-		want := paperEnvelope(points, place)
+		want := rational.OnPaper(points, place)
 		if compare.Difference(at.Values[i], want) > 1e-11 {
 			t.Errorf("at %v: got %v, want %v", place, at.Values[i], want)
 		}

@@ -10,6 +10,17 @@ import (
 // Envelope returns the least Σ λ·f[k] over the weights λ ≥ 0 that sum to 1 and average the places to x,
 // rounded to the nearest float, or +Inf if there are none. Points where f is +Inf are left out.
 func Envelope(places [][]float64, f, x []float64) float64 {
+	var points [][]*big.Rat
+	for k, place := range places {
+		if !math.IsInf(f[k], 1) {
+			points = append(points, append(exactly(place[:len(x)]...), exactly(f[k])...))
+		}
+	}
+	return OnPaper(points, exactly(x...))
+}
+
+// OnPaper is Envelope for numbers that no float need hold. Each point is its coordinates and then its value.
+func OnPaper(points [][]*big.Rat, x []*big.Rat) float64 {
 	// The tableau has a row for each coordinate and for the sum, then the cost, then the infeasibility.
 	// Its first column is the right-hand side. Each row starts with an artificial variable as its basic one.
 	constraints := len(x) + 1
@@ -22,17 +33,15 @@ func Envelope(places [][]float64, f, x []float64) float64 {
 		}
 		rows[constraints], rows[constraints+1] = append(rows[constraints], cost), append(rows[constraints+1], total)
 	}
-	offsetsOf := func(place []float64) (offsets []*big.Rat) {
+	offsetsOf := func(place []*big.Rat) (offsets []*big.Rat) {
 		for a := range x {
-			offsets = append(offsets, new(big.Rat).Sub(exactly(place[a]), exactly(x[a])))
+			offsets = append(offsets, new(big.Rat).Sub(place[a], x[a]))
 		}
 		return offsets
 	}
 	column(offsetsOf(x), new(big.Rat))
-	for k, place := range places {
-		if !math.IsInf(f[k], 1) {
-			column(offsetsOf(place), exactly(f[k]))
-		}
+	for _, p := range points {
+		column(offsetsOf(p), new(big.Rat).Set(p[len(x)]))
 	}
 	basic := make([]int, constraints)
 	for r := range basic {
@@ -55,7 +64,12 @@ func Envelope(places [][]float64, f, x []float64) float64 {
 	return 0 - value
 }
 
-func exactly(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
+func exactly(floats ...float64) (numbers []*big.Rat) {
+	for _, v := range floats {
+		numbers = append(numbers, new(big.Rat).SetFloat64(v))
+	}
+	return numbers
+}
 
 // minimise is the simplex method with Bland's rule, which cannot cycle.
 func minimise(rows [][]*big.Rat, basic []int, objective int) {
