@@ -73,7 +73,11 @@ func TestTableAmongOtherText(t *testing.T) {
 		"label alone":           {file: "name,x,E\nz\n" + labelled[9:], refusal: "line 2"},
 		"second row all text":   {file: "name,x,E\nz,-1,4\ny,lost,lost\n" + labelled[9:], refusal: "line 3, column 2"},
 		"bound in the last row": {file: rows + "<0.1\n", refusal: "line 6"},
-		"two tables":            {file: "x\tf\n" + rows + "\nx\tf\n" + rows, refusal: "line 8, column 1"},
+		"damaged first value": {file: "name,E\nz,about 1.5\na,5\nb,6\nc,7\n", options: Options{Columns: []string{"E"}},
+			refusal: "line 2"},
+		"first row all text": {file: "name,x,E\nz,lost,lost\n" + labelled[9:], want: "[[0 1 2]] [5 6 7]",
+			warning: `"z"`},
+		"two tables": {file: "x\tf\n" + rows + "\nx\tf\n" + rows, refusal: "line 8, column 1"},
 		"two shapes": {file: strings.Repeat("1 2\n", 9) + "Next\n" + strings.Repeat("1 2 3\n", 30),
 			refusal: "line"},
 	})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // top is what stands above the first row of data.
@@ -144,10 +145,10 @@ func (s *sample) explainNoNumbers(d dialect) error {
 // isAboveTable tells a title, a setting or a header from the first row. above is those that came before.
 func (usual rowShape) isAboveTable(above [][]byte, line, rest []byte, d dialect) bool {
 	cells := d.split(line)
-	// Under a header, labels in their own columns make a row, even if its numbers are missing.
+	// Under a header, labels in their own columns make a row, even if its numbers are missing or damaged.
 	fits := len(usual.text) > 0 && len(cells) <= usual.width
 	for column, cell := range cells {
-		fits = fits && (usual.text[column] || !d.isLabel(cell))
+		fits = fits && (usual.text[column] || !d.isLabel(cell) || d.holdsDecimal(cell))
 	}
 	if fits && len(above) > 0 && usual.isHeader(d.split(above[len(above)-1]), d) {
 		isWhole := len(cells) == usual.width && usual.width > 2 // two cells could be a setting
@@ -158,6 +159,13 @@ func (usual rowShape) isAboveTable(above [][]byte, line, rest []byte, d dialect)
 	}
 	// A title may have numbers in it, such as a date. It is known by the header that follows.
 	return (len(cells) != usual.width || slices.ContainsFunc(cells, d.isText)) && usual.isHeaderNext(rest, d)
+}
+
+// holdsDecimal reports text such as "about 1.5" or "(1.5)", which is no name and no unit.
+func (d dialect) holdsDecimal(cell []byte) bool {
+	return slices.ContainsFunc(bytes.Fields(cell), func(word []byte) bool {
+		return bytes.IndexByte(word, d.decimal) >= 0 && d.isNumber(bytes.Trim(word, "()<>~≈*"))
+	})
 }
 
 // isHeader reports two or more columns without a number, and with text where a row would have one.
@@ -204,6 +212,10 @@ func (t *top) findNames(labelled [][]byte, d dialect) {
 			break
 		}
 		// Names may stand above a row of units, but with blanks for separators a title may fit by chance.
+		if t.names != nil && t.labels[t.margin] && isLabelOfRow(t.names[t.margin]) {
+			t.doubt = fmt.Sprintf("the row %q under the header has no numbers, and was taken for units; "+
+				"a # before it silences this", t.names[t.margin])
+		}
 		t.names, t.titles = names, len(labelled)-1
 		if (d.separator == ' ' || t.width-t.margin == 1) && !isUnit(names[len(names)-1]) {
 			break
@@ -289,6 +301,11 @@ func (t *top) unhashNames(d dialect) {
 	if d.worksheet {
 		t.names[t.margin] = strings.TrimPrefix(t.names[t.margin], "# ")
 	}
+}
+
+// isLabelOfRow tells a label from what a row of units has in a column of labels.
+func isLabelOfRow(cell string) bool {
+	return strings.IndexFunc(cell, unicode.IsLetter) == 0 && !strings.HasPrefix(strings.ToLower(cell), "unit")
 }
 
 func isUnit(word string) bool { return strings.IndexAny(word, "([") == 0 }
