@@ -105,7 +105,7 @@ func (d *Dataset) withoutTriangles(o Options) (*Dataset, error) {
 	o.Layout, o.NaN = LayoutNodes, NaNUnchecked
 	r := newReading(s, o)
 	if l, err := r.lattice([]int{0, 1}); err == nil && !o.Scattered && (l.distinct < l.size && !l.isRegion()) {
-		return nil, errors.New("this is a mesh whose vertices are on no grid, and this command needs one")
+		return nil, noGridError{errors.New("this is a mesh whose vertices are on no grid, and this command needs one")}
 	}
 	nodes, err := r.nodes([]int{0, 1, 2})
 	if err != nil {
@@ -113,6 +113,18 @@ func (d *Dataset) withoutTriangles(o Options) (*Dataset, error) {
 	}
 	nodes.layout, nodes.Warnings = d.layout, append(d.Warnings, nodes.Warnings...)
 	return nodes, nil
+}
+
+// graphSheet turns the contents from a mesh into rows of x, y and the value.
+func (c *contents) graphSheet(o Options) error {
+	d, err := meshDataset(c.mesh, Options{Array: o.Array, NaN: NaNUnchecked, Meshes: true})
+	if err != nil {
+		return err
+	}
+	c.mesh, c.sheet = nil, sheetOfColumns(d.Names, append(d.Points, d.Values))
+	c.sheet.Warnings = d.Warnings
+	c.sheet.Notef("%s", d.layout)
+	return nil
 }
 
 // meshSheet has x, y and z of every vertex.

@@ -42,6 +42,9 @@ func (r *Rows) Find(name string) (int, error) { return pickColumn(r.sheet, name)
 // ReadRows reads every column of a table, text included, from a file of any format.
 func ReadRows(ctx context.Context, r io.Reader, o Options) (*Rows, error) {
 	c, err := decode(ctx, r, &request{Options: &o, keepText: true})
+	if err == nil && c.mesh != nil {
+		err = c.graphSheet(o)
+	}
 	if err != nil {
 		return nil, err
 	}
