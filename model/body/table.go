@@ -30,8 +30,11 @@ type TableReading struct {
 	Warnings []fenchel.Message
 }
 
-// SupportColumn and TargetColumn are the names under which FromTable knows an earlier result and its input.
-const SupportColumn, TargetColumn = "support", "target"
+// The names by which FromTable knows the columns of an earlier result and of its input.
+const (
+	SupportColumn = "support"
+	TargetColumn  = "target"
+)
 
 var optionColumns, optionPoints = advice.Named("Columns"), advice.Named("Points")
 
