@@ -145,6 +145,7 @@ func (t *bconvexTask) finish(ctx context.Context, in *fenchel.Dataset, result *b
 	r := &t.Report
 	r.Computed(result.Report)
 	r.Iterated(result.Converged, result.Iterations, result.Objective)
+	r.Set("status", result.Status)
 	r.Set("violation", result.Violation)
 	r.Set("duality_gap", result.Gap)
 	r.Set("newton_steps", result.NewtonSteps)
@@ -152,9 +153,12 @@ func (t *bconvexTask) finish(ctx context.Context, in *fenchel.Dataset, result *b
 	r.Linef("largest violation over all pairs %.2g; duality gap %.2g", result.Violation, result.Gap)
 	r.Linef("%d sweeps and %d Newton steps on %d constraints",
 		result.Iterations-result.NewtonSteps, result.NewtonSteps, result.Constraints)
-	if !result.Converged && result.Iterations < t.options.MaxIterations && ctx.Err() == nil {
-		t.Warnf("the solver made no more progress: rounding may bar this tolerance, " +
-			"or no b-convex function meets the bounds")
+	if result.Alpha != nil && !t.envelope {
+		r.Set("alpha", result.Alpha)
+		r.Linef("the slopes weigh α = %s", cli.FormatPlace(result.Alpha))
+	}
+	for _, warning := range result.Warnings {
+		t.Warnf("%s", warning)
 	}
 	var points []cli.Object
 	for _, point := range t.at {

@@ -14,8 +14,9 @@ package bconvex
 
 // A solve takes these steps:
 //
-//  1. Envelope (envelope.go) and RochetChone (rochetchone.go) restate their problems as projections.
+//  1. Envelope (envelope.go, spikes.go) and RochetChone (rochetchone.go) restate their problems as projections.
 //  2. The samples are checked, and those that coincide are grouped (samples.go).
 //  3. Each group becomes one node, with its weights, bounds and valuation (problem.go, valuation.go).
+//     Gradients that are not given are estimated (gradient.go), and their default weight chosen (units.go).
 //  4. Project (project.go) hands the nodes to the solver in internal/solve/pairs.
 //  5. The result is put back into the order of the input, with products and prices (result.go).

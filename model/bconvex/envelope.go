@@ -1,6 +1,7 @@
 package bconvex
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"example.org/fenchel/internal/geom/cloud"
 	"example.org/fenchel/internal/geom/domain"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/effort"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -22,7 +24,8 @@ type EnvelopeProblem struct {
 	// Epsilon is the weight of |q|² in equation 5.7, in units of length squared. The result lies
 	// below the envelope, by an amount that vanishes with it. Zero selects equation 5.6 in 1-D,
 	// and otherwise 10⁻⁸ of the squared diagonal of the domain or 10⁻⁴ of the squared distance
-	// between the closest points, whichever is less.
+	// between the closest points, whichever is less. For the bilinear valuation, each axis
+	// is measured for that in a power of ten near its length.
 	Epsilon float64
 }
 
@@ -36,33 +39,24 @@ const (
 // Envelope finds a b-convex envelope as a projection. It returns as Project does, but
 // holds the gap to a thousandth of the tolerance.
 func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProblem, options Options) (*Result, error) {
-	if err := problem.check(); err != nil {
+	if err := problem.check(options); err != nil {
 		return nil, err
 	}
 	if !isFinite(problem.Epsilon) || problem.Epsilon < 0 {
 		return nil, fmt.Errorf("epsilon is %g; it must be positive, or 0 for the default", problem.Epsilon)
 	}
-	projection := Problem{
-		Samples: problem.Samples, Valuation: problem.Valuation, Gradient: make([]float64, problem.dim()),
-	}
-	if problem.Epsilon == 0 {
-		lowerSpikes(&projection.Samples)
-	}
-	projection.Upper = projection.Values
-	fillHoles(&projection.Samples)
-	switch {
-	case problem.Epsilon > 0:
-		projection.Alpha = []float64{problem.Epsilon}
-	case problem.dim() == 1:
-		pinEnds(&projection)
-	default:
-		if epsilon := defaultEpsilon(&projection.Samples); epsilon > 0 {
-			projection.Alpha = []float64{epsilon}
-		}
+	projection := Problem{Samples: *problem.clone(), Valuation: problem.Valuation}
+	err := effort.Wait(ctx, func() error { return projection.stateEnvelope(ctx, problem.Epsilon) })
+	if err != nil {
+		return nil, err
 	}
 	// J is flat where u touches the data, so the error there is only the square root of the gap.
 	result, err := project(ctx, engine, projection, options, 1e-3)
 	if result != nil {
+		// A penalty that could not be capped leaves the rest of the envelope undecided.
+		if result.Converged && warnOfPenalty(projection.Values) != nil {
+			result.Converged, result.Status = false, fenchel.StatusStalled
+		}
 		share := projection.share()
 		for i, given := range problem.Values {
 			if lowered := projection.Values[i]; isFinite(given) && lowered < given {
@@ -73,14 +67,35 @@ func Envelope(ctx context.Context, engine *fenchel.Engine, problem EnvelopeProbl
 	return result, err
 }
 
+// stateEnvelope completes a problem that has only its samples and valuation, and changes the samples' values.
+func (p *Problem) stateEnvelope(ctx context.Context, epsilon float64) error {
+	if epsilon == 0 {
+		if err := lowerSpikes(ctx, &p.Samples); err != nil {
+			return err
+		}
+	}
+	p.Gradient, p.Upper = make([]float64, p.dim()), p.Values
+	fillHoles(&p.Samples)
+	switch {
+	case epsilon > 0:
+		p.Alpha = []float64{epsilon}
+	case p.dim() == 1:
+		pinEnds(p)
+	default:
+		p.alphaInUnits = true
+		p.Alpha = []float64{cmp.Or(defaultEpsilon(&p.Samples, p.solverUnit()), 1)}
+	}
+	return nil
+}
+
 // defaultEpsilon is faint on both scales. Points within 10⁻¹⁰ of the diagonal count as that far apart.
-func defaultEpsilon(s *Samples) float64 {
+func defaultEpsilon(s *Samples, unit r3.Vec) float64 {
 	groups := s.groups()
 	points := make([]r3.Vec, len(groups))
 	for k, group := range groups {
-		points[k] = s.point(group[0])
+		points[k] = cloud.Over(s.point(group[0]), unit)
 	}
-	diagonal := r3.Norm2(s.sides())
+	diagonal := r3.Norm2(cloud.Over(s.sides(), unit))
 	tree, found, closest := cloud.NewTree(points), make([]cloud.Neighbour, 0, 2*s.dim()), diagonal
 	for k, point := range points {
 		for _, other := range tree.Nearest(found, k) {
@@ -88,57 +103,6 @@ func defaultEpsilon(s *Samples) float64 {
 		}
 	}
 	return min(faint*diagonal, faintLocally*max(closest, 1e-20*diagonal))
-}
-
-// lowerSpikes caps the values that are far above the envelope, where they would set the scale of
-// the tolerances and nothing else. A b-convex function is convex, so it is highest at a corner.
-func lowerSpikes(s *Samples) {
-	least, top := slices.Min(s.Values), math.Inf(-1)
-	for _, group := range corners(s) {
-		top = max(top, s.lowest(group))
-	}
-	room := 10 * (top - least)
-	if room == 0 { // any room will do, but it should not outgrow the data
-		room = 1
-		for _, v := range s.Values {
-			if v > top {
-				room = min(room, v-top)
-			}
-		}
-	}
-	s.Values = slices.Clone(s.Values)
-	for i, v := range s.Values {
-		if isFinite(v) {
-			s.Values[i] = min(v, top+room)
-		}
-	}
-}
-
-// corners lists the groups that do not lie between two others along an axis.
-// They include the vertices of the points' convex hull.
-func corners(s *Samples) [][]int {
-	groups := s.groups()
-	for a := range s.dim() {
-		locate := func(group []int) (line [3]float64, at float64) {
-			cloud.Store(line[:], s.point(group[0]))
-			at, line[a] = line[a], 0
-			return line, at
-		}
-		ends := map[[3]float64][2]float64{}
-		for _, group := range groups { // in ascending order along every line
-			line, at := locate(group)
-			if span, seen := ends[line]; seen {
-				ends[line] = [2]float64{span[0], at}
-			} else {
-				ends[line] = [2]float64{at, at}
-			}
-		}
-		groups = slices.DeleteFunc(groups, func(group []int) bool {
-			line, at := locate(group)
-			return ends[line][0] < at && at < ends[line][1]
-		})
-	}
-	return groups
 }
 
 // lowest is the least value in a group.

@@ -1,10 +1,13 @@
 package bconvex
 
 import (
+	"context"
 	"fmt"
 	"math"
 
+	"example.org/fenchel"
 	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/solve/effort"
 	"example.org/fenchel/internal/solve/pairs"
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -23,12 +26,15 @@ type Problem struct {
 	Valuation Valuation
 	// Gradient is q₀. If empty, it is taken from the values by second-order differences.
 	Gradient []float64
-	// Alpha and Beta are positive, and 1 if empty.
+	// Alpha and Beta are positive. Beta is 1 if empty. Alpha, a length squared, then follows the size
+	// of the domain: it is 1 along a side of 0.71 to 7.07, and 100 times more for each factor of 10.
 	Alpha, Beta []float64
 	// Lower and Upper bound u, and pin it where they are equal. An infinity is no bound.
 	Lower, Upper []float64
 	// GradientLower and GradientUpper bound each component of q, and MaxGradient its length.
 	GradientLower, GradientUpper, MaxGradient []float64
+
+	alphaInUnits bool // Alpha weighs slopes as solverUnit measures them
 }
 
 // field reads one of a problem's slices.
@@ -91,11 +97,13 @@ type instance struct {
 
 	places    [][]int  // the points at each distinct place
 	estimates []r3.Vec // of q₀ at each place, unless it is given
+	unit      r3.Vec   // of each axis, for the solver
 	merged    pairs.Problem
+	warnings  []fenchel.Message
 }
 
-func newInstance(p *Problem) (*instance, error) {
-	if err := p.check(); err != nil {
+func newInstance(ctx context.Context, p *Problem, options Options) (*instance, error) {
+	if err := p.check(options); err != nil {
 		return nil, err
 	}
 	if err := p.Valuation.check(); err != nil {
@@ -105,14 +113,14 @@ func newInstance(p *Problem) (*instance, error) {
 	in := &instance{
 		Samples:  &p.Samples,
 		gradient: field{"the gradient", p.Gradient, dim, 0, finite},
-		alpha:    field{"alpha", p.Alpha, 1, 1, positive},
+		alpha:    field{"alpha", p.Alpha, 1, p.fallbackAlpha(), positive},
 		beta:     field{"beta", p.Beta, 1, 1, positive},
 		lower:    field{"the lower bound", p.Lower, 1, -inf, lowerBound},
 		upper:    field{"the upper bound", p.Upper, 1, inf, upperBound},
 		qLower:   field{"the gradient's lower bound", p.GradientLower, dim, -inf, lowerBound},
 		qUpper:   field{"the gradient's upper bound", p.GradientUpper, dim, inf, upperBound},
 		radius:   field{"the bound on the gradient's length", p.MaxGradient, 1, inf, notNegative},
-		places:   p.groups(),
+		unit:     p.solverUnit(),
 	}
 	fields := []*field{&in.gradient, &in.alpha, &in.beta, &in.lower, &in.upper, &in.qLower, &in.qUpper, &in.radius}
 	for _, f := range fields {
@@ -120,15 +128,27 @@ func newInstance(p *Problem) (*instance, error) {
 			return nil, err
 		}
 	}
-	if len(p.Gradient) == 0 {
-		in.estimates = p.differences(in.places)
+	samples, estimate := p.Samples.clone(), len(p.Gradient) == 0
+	err := effort.Wait(ctx, func() error {
+		in.places = samples.groups()
+		if estimate {
+			in.estimates, in.warnings = samples.estimateGradients(in.places)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	in.merged = pairs.Problem{Dim: dim, Nodes: make([]pairs.Node, len(in.places)), Valuation: p.Valuation.open(dim)}
 	for k, group := range in.places {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		in.merged.Nodes[k] = in.merge(k)
 		if err := in.complete(&in.merged.Nodes[k]); err != nil {
 			return nil, fmt.Errorf("at %s: %w", p.describe(group[0]), err)
 		}
+		in.toUnits(&in.merged.Nodes[k])
 	}
 	return in, nil
 }

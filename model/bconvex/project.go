@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/solve/pairs"
@@ -36,11 +37,19 @@ type Options struct {
 	Progress func(fenchel.Progress)
 }
 
+func (o Options) solver() pairs.Options {
+	return pairs.Options{
+		SweepsOnly:    o.SweepsOnly,
+		Tolerance:     cmp.Or(o.Tolerance, DefaultTolerance),
+		MaxIterations: cmp.Or(o.MaxIterations, DefaultMaxIterations),
+	}
+}
+
 // scanWork is the cost of a solve's scans for each point, in the visits of runner.Work.
 const scanWork = 1e4
 
 // Project solves a problem. Stopping short of the tolerance is no error: the result is then
-// the best so far, with Converged false. If ctx ends the solve, such a result may come with ctx.Err().
+// the best so far, and its Status says why. If ctx ends the solve, such a result may come with ctx.Err().
 func Project(ctx context.Context, engine *fenchel.Engine, problem Problem, options Options) (*Result, error) {
 	return project(ctx, engine, problem, options, 1)
 }
@@ -56,16 +65,12 @@ func project(
 	if options.MaxIterations < 0 {
 		return nil, fmt.Errorf("the iteration limit is %d; it must not be negative", options.MaxIterations)
 	}
-	in, err := newInstance(&problem)
+	in, err := newInstance(ctx, &problem, options)
 	if err != nil {
 		return nil, err
 	}
 	share := in.share()
-	settings := pairs.Options{
-		SweepsOnly:    options.SweepsOnly,
-		Tolerance:     cmp.Or(options.Tolerance, DefaultTolerance),
-		MaxIterations: cmp.Or(options.MaxIterations, DefaultMaxIterations),
-	}
+	settings := options.solver()
 	settings.GapTolerance = max(gapFactor*settings.Tolerance, min(settings.Tolerance, 1e-12))
 	settings.Progress = progress.Adapt(options.Progress, func(s pairs.Status) progress.Step {
 		return progress.Step{
@@ -73,7 +78,8 @@ func project(
 		}
 	})
 	var solution *pairs.Solution
-	job := func(b backend.Backend, _ int) (err error) {
+	job := func(b backend.Backend, threads int) (err error) {
+		settings.Threads = threads
 		solution, err = pairs.Solve(ctx, b, &in.merged, settings)
 		return err
 	}
@@ -87,7 +93,25 @@ func project(
 		return nil, err
 	}
 	result := newResult(in, problem.Valuation, solution, share)
+	result.Warnings = append(result.Warnings, warnOfPenalty(problem.Values)...)
+	if result.Status == fenchel.StatusStalled {
+		result.Warnings = append(result.Warnings, explainStall(&problem, result))
+	}
 	result.Report = fenchel.Report(report)
 	result.ComputeTime = time.Since(start)
 	return result, err
+}
+
+// explainStall tells a tolerance that rounding bars from bounds that cannot be met.
+func explainStall(p *Problem, r *Result) fenchel.Message {
+	const farFromRounding = 1e-4
+	const stalled = "the solver made no more progress"
+	switch {
+	case r.Violation < farFromRounding*r.Scale:
+		return advice.Sprintf("%s: rounding may bar this tolerance", stalled)
+	case p.Valuation.kind != bilinear && len(p.GradientLower)+len(p.GradientUpper)+len(p.MaxGradient) > 0:
+		return advice.Sprintf("%s, and most likely no b-convex function meets the bounds: with this valuation even "+
+			"one product y has the gradient y + g(y)·∇f(x), which varies across the domain; widen them", stalled)
+	}
+	return advice.Sprintf("%s: most likely no b-convex function meets the bounds", stalled)
 }

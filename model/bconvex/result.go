@@ -30,12 +30,17 @@ type Result struct {
 	// Gap is the duality gap: Objective exceeds the least possible by no more than this.
 	Gap float64
 	// Scale is the variation of u that the data suggest, against which Violation is judged.
-	Scale     float64
+	Scale float64
+	// Converged says that Status is fenchel.StatusConverged.
 	Converged bool
+	Status    fenchel.Status
 	// Iterations counts Dykstra's sweeps and, among them, NewtonSteps.
 	Iterations, NewtonSteps int
 	// Constraints is the size of the working set.
 	Constraints int
+	// Alpha is, for each axis, the weight of its slope that was chosen in place of an empty Problem.Alpha.
+	Alpha    []float64
+	Warnings []fenchel.Message
 
 	dim       int
 	valuation Valuation
@@ -56,13 +61,15 @@ func newResult(in *instance, valuation Valuation, solution *pairs.Solution, shar
 		Values: slices.Repeat([]float64{math.Inf(1)}, n), Gradient: missing(n * dim), Product: missing(n * dim),
 		Price:     missing(n),
 		Violation: solution.Violation, Gap: share * solution.Gap, Scale: solution.Scale, Converged: solution.Converged,
+		Status:     fenchel.Status(solution.Stop),
 		Iterations: solution.Sweeps + solution.NewtonSteps, NewtonSteps: solution.NewtonSteps,
-		Constraints: solution.Constraints,
-		dim:         dim, valuation: valuation, supports: make([]support, len(in.places)),
+		Constraints: solution.Constraints, Alpha: in.defaultAlpha(), Warnings: in.warnings,
+		dim: dim, valuation: valuation, supports: make([]support, len(in.places)),
 	}
 	for k, group := range in.places {
 		s := &r.supports[k]
-		*s = support{Site: in.merged.Nodes[k].Site, q: solution.Q[k], u: solution.U[k]}
+		*s = support{Site: in.merged.Nodes[k].Site, q: cloud.Over(solution.Q[k], in.unit), u: solution.U[k]}
+		s.X = in.point(group[0])
 		if in.merged.Valuation != nil {
 			s.g = in.merged.Valuation.Root(&s.Site, s.q).Value
 		}
@@ -72,7 +79,8 @@ func newResult(in *instance, valuation Valuation, solution *pairs.Solution, shar
 			cloud.Store(r.Gradient[i*dim:(i+1)*dim], s.q)
 			cloud.Store(r.Product[i*dim:(i+1)*dim], y)
 			node := in.node(k, i)
-			r.Objective += share / 2 * (node.Alpha*r3.Norm2(r3.Sub(s.q, node.Q)) + node.Beta*(s.u-node.U)*(s.u-node.U))
+			miss := cloud.Times(r3.Sub(s.q, node.Q), in.unit)
+			r.Objective += share / 2 * (node.Alpha*r3.Norm2(miss) + node.Beta*(s.u-node.U)*(s.u-node.U))
 		}
 	}
 	return r

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/geom/cloud"
@@ -26,7 +27,8 @@ type Market struct {
 	Density []float64
 	// Reservation is the utility of not buying, and 0 if empty.
 	Reservation []float64
-	// Epsilon is ε; zero means the paper's 0.01.
+	// Epsilon is ε; zero means 0.03 over the range of ½|x|² in the domain's box. That is
+	// the paper's 0.01 on its square [1, 2]², and has the same slight effect in any units.
 	Epsilon float64
 }
 
@@ -37,14 +39,28 @@ type MarketResult struct {
 	Cost float64
 	// Profit is that of the monopolist: minus the same sum without its term in ε.
 	Profit float64
+	// Epsilon is the ε that was used.
+	Epsilon float64
+}
+
+// defaultEpsilon makes ε·u a few hundredths at most, since u varies less than ½|x|² does.
+func (m *Market) defaultEpsilon() float64 {
+	const share = 0.03
+	var nearest, farthest float64
+	for _, coordinates := range slices.Concat(m.Axes, m.Points) {
+		lo, hi := slices.Min(coordinates), slices.Max(coordinates)
+		nearest += math.Pow(max(lo, -hi, 0), 2) / 2
+		farthest += math.Pow(max(-lo, hi), 2) / 2
+	}
+	return share / cmp.Or(farthest-nearest, farthest, 1)
 }
 
 // RochetChone solves a market as the projection of q₀ = x and u₀ = −1/ε. It returns as Project does.
 func RochetChone(ctx context.Context, engine *fenchel.Engine, market Market, options Options) (*MarketResult, error) {
-	if err := market.check(); err != nil {
+	if err := market.check(options); err != nil {
 		return nil, err
 	}
-	epsilon := cmp.Or(market.Epsilon, 0.01)
+	epsilon := cmp.Or(market.Epsilon, market.defaultEpsilon())
 	if !positive.holds(epsilon) || !isFinite(1/epsilon) {
 		return nil, fmt.Errorf("epsilon is %g; it must be positive, or 0 for the default", epsilon)
 	}
@@ -80,7 +96,7 @@ func RochetChone(ctx context.Context, engine *fenchel.Engine, market Market, opt
 	if result == nil {
 		return nil, err
 	}
-	solved, share := &MarketResult{Result: *result}, problem.share()
+	solved, share := &MarketResult{Result: *result, Epsilon: epsilon}, problem.share()
 	for i, u := range result.Values {
 		profit := result.Price[i] - r3.Norm2(cloud.Vec(result.Product[i*dim:(i+1)*dim]))/2
 		solved.Profit += share * density.at(i) * profit

@@ -10,7 +10,6 @@ import (
 	"example.org/fenchel/internal/geom/cloud"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/solve/pairs"
-	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -18,7 +17,8 @@ import (
 type Domain struct {
 	// Axes makes a row-major grid, as in fenchel.Grid.
 	Axes [][]float64
-	// Points has one slice per coordinate. Points that coincide share one value and one gradient.
+	// Points has one slice per coordinate. Points that coincide, to
+	// about twelve digits, share one value and one gradient.
 	Points [][]float64
 	// Measure is the length, area or volume λ(X) of the region, which only scales the objective.
 	// Zero means that of the bounding box, times the share of the points that are not at +Inf.
@@ -83,8 +83,8 @@ func (d *Domain) describe(i int) string {
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-// check also refuses a domain whose solve would not fit in memory.
-func (d *Domain) check() error {
+// check also refuses a domain whose solve would not fit in memory, or would take too long.
+func (d *Domain) check(options Options) error {
 	switch {
 	case len(d.Axes) > 0 && len(d.Points) > 0:
 		return errors.New("the domain has both axes and scattered points; give one of them")
@@ -112,12 +112,11 @@ func (d *Domain) check() error {
 	if d.size() > pairs.MaxNodes {
 		return fmt.Errorf("there are %d points; at most %d are supported", d.size(), pairs.MaxNodes)
 	}
-	return memory.Check(fmt.Sprintf("a b-convex projection on %d points", d.size()),
-		float64(d.size())*pairs.BytesPerNode(d.dim()))
+	return pairs.CheckSize(d.size(), d.dim(), options.solver())
 }
 
-func (s *Samples) check() error {
-	if err := s.Domain.check(); err != nil {
+func (s *Samples) check(options Options) error {
+	if err := s.Domain.check(options); err != nil {
 		return err
 	}
 	if len(s.Values) != s.size() {
@@ -134,16 +133,20 @@ func (s *Samples) check() error {
 	return nil
 }
 
-// share is λ(X)/N, the measure that each point inside stands for. Flat sides of the box are left out.
-func (s *Samples) share() float64 {
-	inside := 0
+// inside counts the points that are not left out.
+func (s *Samples) inside() (count int) {
 	for _, v := range s.Values {
 		if isFinite(v) {
-			inside++
+			count++
 		}
 	}
+	return count
+}
+
+// share is λ(X)/N, the measure that each point inside stands for. Flat sides of the box are left out.
+func (s *Samples) share() float64 {
 	if s.Measure > 0 {
-		return s.Measure / float64(inside)
+		return s.Measure / float64(s.inside())
 	}
 	share, sides := 1/float64(len(s.Values)), s.sides()
 	for a := range s.dim() {
@@ -154,12 +157,37 @@ func (s *Samples) share() float64 {
 	return share
 }
 
+// withoutRounding copies coordinates, and makes equal those that differ only by rounding. The slope between two
+// such points would have no correct digits. The test is relative, so that points may still crowd towards 0.
+func withoutRounding(columns [][]float64) (copies [][]float64) {
+	const digits, nearZero = 1e-12, 1e-3
+	for _, column := range columns {
+		sorted := slices.Sorted(slices.Values(column))
+		side := sorted[len(sorted)-1] - sorted[0]
+		kept := sorted[:1]
+		for _, x := range sorted[1:] {
+			if x-kept[len(kept)-1] > digits*min(max(math.Abs(x), nearZero*side), side) {
+				kept = append(kept, x)
+			}
+		}
+		column = slices.Clone(column)
+		for i, x := range column {
+			if k, found := slices.BinarySearch(kept, x); !found {
+				column[i] = kept[k-1]
+			}
+		}
+		copies = append(copies, column)
+	}
+	return copies
+}
+
 // groups lists the points inside by place, in ascending order; those that coincide form one group.
 func (s *Samples) groups() [][]int {
 	inside, points := make([]int, 0, len(s.Values)), make([]r3.Vec, len(s.Values))
+	rounded := Domain{Axes: withoutRounding(s.Axes), Points: withoutRounding(s.Points)}
 	for i, v := range s.Values {
 		if isFinite(v) {
-			inside, points[i] = append(inside, i), s.point(i)
+			inside, points[i] = append(inside, i), rounded.point(i)
 		}
 	}
 	slices.SortStableFunc(inside, func(i, j int) int { return cloud.Compare(points[i], points[j]) })
@@ -172,21 +200,14 @@ func (s *Samples) groups() [][]int {
 	return groups
 }
 
-// differences estimates the gradient at each group.
-func (s *Samples) differences(groups [][]int) []r3.Vec {
-	if len(s.Axes) > 0 {
-		gradients, g := make([]r3.Vec, len(groups)), &grid.Grid{Axes: s.Axes, Values: s.Values}
-		for k, group := range groups {
-			gradients[k] = cloud.GridGradient(g, group[0])
-		}
-		return gradients
+// clone is for a stage that may outlive the call, and so must not read the caller's slices.
+func (s *Samples) clone() *Samples {
+	c := &Samples{Domain{Measure: s.Measure}, slices.Clone(s.Values)}
+	for _, axis := range s.Axes {
+		c.Axes = append(c.Axes, slices.Clone(axis))
 	}
-	points, means := make([]r3.Vec, len(groups)), make([]float64, len(groups))
-	for k, group := range groups {
-		points[k] = s.point(group[0])
-		for _, i := range group {
-			means[k] += s.Values[i] / float64(len(group))
-		}
+	for _, column := range s.Points {
+		c.Points = append(c.Points, slices.Clone(column))
 	}
-	return cloud.Gradients(s.dim(), points, means)
+	return c
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/geom/cloud"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -26,7 +27,9 @@ type measures struct {
 	objective float64
 	// dualBound, which leaves out the same, is no more than the least objective.
 	dualBound float64
-	scan      backend.PairScan
+	// slacknessRounding is how much of the gap the rounding of u can explain.
+	slacknessRounding float64
+	scan              backend.PairScan
 }
 
 func (s *solver) allocateMeasures() {
@@ -44,7 +47,7 @@ func (s *solver) allocateMeasures() {
 // below it (exactly so if all rows are linear), and it differs from the objective by Σ λ·value.
 func (s *solver) linearize() float64 {
 	s.values, s.gradients = resize(s.values, len(s.set.rows)), resize(s.gradients, len(s.set.rows))
-	s.objective, s.workingViolation = 0, 0
+	s.objective, s.workingViolation, s.slacknessRounding = 0, 0, 0
 	clear(s.forceU)
 	clear(s.grossU)
 	var slackness, descent float64
@@ -65,6 +68,7 @@ func (s *solver) linearize() float64 {
 			s.grossU[r.minus] += r.lambda
 			gross += r.lambda * norm(s.gradients[l])
 			slackness += r.lambda * s.values[l]
+			s.slacknessRounding += r.lambda * unitRounding * (math.Abs(s.u[r.plus]) + math.Abs(s.u[r.minus]))
 			s.workingViolation = max(s.workingViolation, s.values[l])
 		}
 		s.forceQ[j] = force
@@ -131,6 +135,9 @@ func (s *solver) gapGoal() float64 {
 	return s.options.GapTolerance * (s.objective + energyShare*s.energy)
 }
 
+// stretch is the power of 2 that makes a side about as long as the diagonal. Multiplying by it is exact.
+func (s *solver) stretch(side float64) float64 { return math.Ldexp(1, math.Ilogb(s.length/side)) }
+
 // measure finds the iterate's gap and its violation over all pairs, and keeps it if it is
 // the best so far. The values that are scanned and kept are moved inside their bounds.
 func (s *solver) measure() error {
@@ -145,10 +152,13 @@ func (s *solver) measure() error {
 		return ErrInfeasible
 	}
 	goal := s.options.Tolerance * s.scale
+	stretch := r3.Vec{X: s.stretch(s.sides.X), Y: s.stretch(s.sides.Y), Z: s.stretch(s.sides.Z)}
 	for j := range s.nodes {
 		node, g := &s.nodes[j], s.roots[j].Value
-		y := along(s.q[j], -g, node.Tilt)
-		s.scan.Points[j] = [4]float64{node.X.X, node.X.Y, node.X.Z, node.F}
+		// The scan favours near points, so it gets coordinates in which the box is about a cube.
+		x := cloud.Times(node.X, stretch)
+		y := cloud.Over(along(s.q[j], -g, node.Tilt), stretch)
+		s.scan.Points[j] = [4]float64{x.X, x.Y, x.Z, node.F}
 		s.scan.Slopes[j] = [4]float64{y.X, y.Y, y.Z, g}
 		s.scan.Values[j] = node.clamp(s.u[j])
 		goal = max(goal, valuationRounding*math.Abs(node.F*g)) // b itself is known no better
@@ -158,7 +168,8 @@ func (s *solver) measure() error {
 		return err
 	}
 	s.status.Violation, s.status.Gap, s.status.Constraints = max(worst, s.workingViolation), gap, len(s.set.rows)
-	if merit := max(s.status.Violation/goal, gap/s.gapGoal()); merit < s.bestMerit || s.best.U == nil {
+	merit := max(s.status.Violation/goal, gap/(s.gapGoal()+s.slacknessRounding))
+	if merit < s.bestMerit || s.best.U == nil {
 		s.bestMerit = merit
 		s.best = Solution{
 			Status: s.status, Converged: merit <= 1,

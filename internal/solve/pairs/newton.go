@@ -26,6 +26,10 @@ type newton struct {
 	// errorU and errorQ are the forces that a step leaves unbalanced, through rounding.
 	errorU []float64
 	errorQ []r3.Vec
+
+	// These describe the last step: the μ that it reached, and whether rows were added after it.
+	lastMu float64
+	grown  bool
 }
 
 // headway tells whether the steps still get anywhere. It holds each measure as of its last good fall.
@@ -50,8 +54,20 @@ func (h *headway) note(mu, merit float64, status Status, grown bool) {
 
 // runNewton steps until the iterate converges, the limit is reached or progress stops.
 func (s *solver) runNewton() error {
-	n := &newton{solver: s}
-	n.system = (&chain{newton: n})
+	n := s.newNewton()
+	progress := headway{mu: n.mu(), merit: s.bestMerit, gap: math.Inf(1), violation: math.Inf(1)}
+	for s.iterations() < s.options.MaxIterations && progress.idle < patience {
+		if err := n.iterate(); err != nil || s.best.Converged {
+			return err
+		}
+		progress.note(n.lastMu, s.bestMerit, s.status, n.grown)
+	}
+	return nil
+}
+
+func (s *solver) newNewton() *newton {
+	n := &newton{solver: s, grown: true}
+	n.system = &chain{newton: n}
 	if s.dim > 1 {
 		n.system = &schur{newton: n}
 	}
@@ -59,25 +75,27 @@ func (s *solver) runNewton() error {
 		n.kinks = make([]symmetric, len(s.nodes))
 	}
 	n.start()
-	grown := true
-	progress := headway{mu: n.mu(), merit: s.bestMerit, gap: math.Inf(1), violation: math.Inf(1)}
-	for s.iterations() < s.options.MaxIterations && progress.idle < patience {
-		if grown {
-			s.linearize()
-		}
-		n.weigh()
-		if err := n.factor(grown); err != nil {
-			return err
-		}
-		n.advance()
-		s.status.NewtonSteps++
-		if err := s.measure(); err != nil || s.best.Converged {
-			return err
-		}
-		mu := n.mu()
-		grown = s.grow(func(j int, r *row, value float64) bool { return n.admit(j, r, value, mu) })
-		progress.note(mu, s.bestMerit, s.status, grown)
+	return n
+}
+
+// iterate takes a step, measures it, and adds the pairs that it violates.
+func (n *newton) iterate() error {
+	if n.grown {
+		n.linearize()
 	}
+	n.weigh()
+	if err := n.factor(n.grown); err != nil {
+		return err
+	}
+	if err := n.advance(); err != nil {
+		return err
+	}
+	n.status.NewtonSteps++
+	if err := n.measure(); err != nil || n.best.Converged {
+		return err
+	}
+	n.lastMu = n.mu()
+	n.grown = n.grow(n.admit)
 	return nil
 }
 
@@ -93,17 +111,17 @@ func (n *newton) mu() (mu float64) {
 // Their product is μ, like that of the other rows. A small slack would make the new row far stiffer than those,
 // and cut the next step short. A smooth u leaves a pair a slack in proportion to its squared length, so the new
 // row gets at least the least slack per squared length among the node's pairs, and twice its own violation.
-func (n *newton) admit(j int, r *row, value, mu float64) bool {
+func (n *newton) admit(j int, r *row, value float64) bool {
 	if value <= admittedShare*n.options.Tolerance*n.scale {
 		return false
 	}
 	tightest, rows := math.Inf(1), n.set.of(j)
 	for k := range rows {
 		if n.isPair(&rows[k]) {
-			tightest = min(tightest, rows[k].slack/r3.Norm2(rows[k].normal))
+			tightest = min(tightest, rows[k].slack/n.span(rows[k].normal))
 		}
 	}
-	r.slack = max(2*value, tightest*r3.Norm2(r.normal))
-	r.lambda = mu / r.slack
+	r.slack = max(2*value, tightest*n.span(r.normal))
+	r.lambda = n.lastMu / r.slack
 	return true
 }

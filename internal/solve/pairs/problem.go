@@ -1,8 +1,14 @@
 package pairs
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
+	"math"
 
+	"example.org/fenchel/internal/solve/effort"
+	"example.org/fenchel/internal/solve/stop"
+	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -31,7 +37,7 @@ type Options struct {
 	SweepsOnly bool
 	// Tolerance bounds the violation relative to Solution.Scale, and GapTolerance the gap relative to the objective.
 	Tolerance, GapTolerance float64
-	MaxIterations           int
+	MaxIterations, Threads  int
 	Progress                func(Status)
 }
 
@@ -51,6 +57,7 @@ type Solution struct {
 	U         []float64
 	Q         []r3.Vec
 	Converged bool
+	Stop      stop.Reason
 	// Scale is the variation of u that the data suggest.
 	Scale float64
 }
@@ -58,8 +65,27 @@ type Solution struct {
 // ErrInfeasible reports bounds that no b-convex function meets.
 var ErrInfeasible = errors.New("no b-convex function meets the bounds on values and gradients")
 
-// BytesPerNode is the memory that a solve typically takes, apart from the factors.
-func BytesPerNode(dim int) float64 { return [...]float64{1: 2500, 2: 12000, 3: 24000}[dim] }
+// CheckSize refuses a problem of n nodes that would not fit in memory, or would take too long.
+// Of the options, it reads SweepsOnly and MaxIterations.
+func CheckSize(n, dim int, options Options) error {
+	// The figures are by dimension, and are those of typical solves.
+	nodes, rows := float64(n), float64(n)*[...]float64{1: 3, 2: 15, 3: 24}[dim]
+	bytes := nodes * [...]float64{1: 2500, 2: 12000, 3: 24000}[dim]
+	const perRow, newtonSteps = 2000, 40
+	operations, remedy := newtonSteps*perRow*rows, "use fewer points"
+	switch {
+	case options.SweepsOnly:
+		const perSweptRow = 100
+		operations, remedy = float64(options.MaxIterations)*perSweptRow*rows, "use fewer points or iterations"
+	case dim > 1:
+		// The work is mostly on the dense blocks of the cuts across the domain, which are some four nodes thick.
+		cut := 4 * math.Pow(nodes, float64(dim-1)/float64(dim))
+		operations += newtonSteps * [...]float64{2: 40, 3: 3}[dim] * cut * cut * cut
+		bytes += 8 * [...]float64{2: 30, 3: 6}[dim] * cut * cut
+	}
+	what := fmt.Sprintf("a b-convex projection on %d points", n)
+	return cmp.Or(effort.Check(what, operations, remedy), memory.Check(what, bytes))
+}
 
 // MaxNodes keeps the working set within 32-bit indices.
 const MaxNodes = 1 << 22

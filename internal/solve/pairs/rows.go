@@ -87,8 +87,9 @@ func (s *solver) appendBounds(rows []row, j int) []row {
 		if node.Radius == 0 {
 			lo, hi = 0, 0
 		}
-		add(row{plus: ground, minus: ground, normal: r3.Scale(-s.length, axis), offset: s.length * lo})
-		add(row{plus: ground, minus: ground, normal: r3.Scale(s.length, axis), offset: -s.length * hi})
+		side := cloud.Coordinate(s.sides, a)
+		add(row{plus: ground, minus: ground, normal: r3.Scale(-side, axis), offset: side * lo})
+		add(row{plus: ground, minus: ground, normal: r3.Scale(side, axis), offset: -side * hi})
 	}
 	if node.Radius > 0 {
 		add(row{plus: ground, minus: ground, round: s.length / node.Radius, offset: -s.length * node.Radius / 2})
@@ -97,10 +98,13 @@ func (s *solver) appendBounds(rows []row, j int) []row {
 }
 
 // seed makes the first working set, of the bounds and the pairs that s.partners lists.
-func (s *solver) seed() {
+func (s *solver) seed() error {
 	s.set = workingSet{rows: s.set.rows[:0], start: make([]int32, 1, len(s.nodes)+1)}
 	var list []int32
 	for j := range s.nodes {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
 		list = s.partners(list[:0], j)
 		for _, i := range list {
 			s.set.rows = append(s.set.rows, s.pair(i, j))
@@ -108,6 +112,7 @@ func (s *solver) seed() {
 		s.set.rows = s.appendBounds(s.set.rows, j)
 		s.set.closeOwner()
 	}
+	return nil
 }
 
 // adjacent lists the neighbours in 1-D, which imply all other pairs (remark 7.2).

@@ -1,6 +1,7 @@
 package pairs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -8,6 +9,8 @@ import (
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/cloud"
+	"example.org/fenchel/internal/solve/effort"
+	"example.org/fenchel/internal/solve/stop"
 	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -27,6 +30,7 @@ type solver struct {
 
 	base   float64 // the middle of the data's range
 	length float64 // of the domain's diagonal
+	sides  r3.Vec  // of its box; length for an axis along which it is flat
 	scale  float64 // of the variation of u
 	energy float64 // what a change of u by scale, and of q by scale/length, adds to the objective
 
@@ -49,10 +53,17 @@ func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, o
 	for j := range points {
 		points[j] = problem.Nodes[j].X
 	}
-	tree := cloud.NewTree(points)
+	var tree *cloud.Tree
+	err := effort.Wait(ctx, func() error {
+		tree = cloud.NewTree(points)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
 	s := &solver{
 		ctx: ctx, options: options, scanner: scanner, dim: problem.Dim, valuation: problem.Valuation,
-		ground: int32(len(points)), length: norm(cloud.Bounds(points).Size()), bestMerit: math.Inf(1),
+		ground: int32(len(points)), sides: cloud.Bounds(points).Size(), bestMerit: math.Inf(1),
 	}
 	if err := s.load(problem.Nodes, tree.Order); err != nil {
 		return nil, err
@@ -61,11 +72,12 @@ func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, o
 	if s.dim > 1 {
 		s.partners = s.nearest(tree)
 	}
-	err := s.run()
+	err = s.run()
 	if s.best.U == nil || (err != nil && !errors.Is(err, ctx.Err())) {
 		return nil, err
 	}
 	solution := s.best
+	solution.Stop = s.reason(err)
 	solution.Sweeps, solution.NewtonSteps, solution.Scale = s.status.Sweeps, s.status.NewtonSteps, s.scale
 	solution.U, solution.Q = make([]float64, len(points)), make([]r3.Vec, len(points))
 	for j, original := range tree.Order {
@@ -77,7 +89,9 @@ func Solve(ctx context.Context, scanner backend.PairScanner, problem *Problem, o
 
 // run tries the sweeps, then the Newton steps, and the sweeps again if those run out of memory.
 func (s *solver) run() error {
-	s.seed()
+	if err := s.seed(); err != nil {
+		return err
+	}
 	if err := s.measure(); err != nil || s.best.Converged {
 		return err
 	}
@@ -92,10 +106,18 @@ func (s *solver) run() error {
 		return err
 	}
 	// Most pairs that the first sweeps violate are far apart, and would only fill the factors.
-	s.seed()
+	if err := s.seed(); err != nil {
+		return err
+	}
 	err := s.runNewton()
+	if err == nil && !s.best.Converged && s.iterations() < s.options.MaxIterations {
+		// Steps can jam where rows came in late. From a fresh start, those rows are there all along.
+		err = s.runNewton()
+	}
 	if limit := (*memory.LimitError)(nil); errors.As(err, &limit) {
-		s.seed()
+		if err := s.seed(); err != nil {
+			return err
+		}
 		s.resetPoint()
 		return s.runSweeps(0)
 	}
@@ -104,6 +126,22 @@ func (s *solver) run() error {
 	}
 	return err
 }
+
+// reason says why run has ended, given its error.
+func (s *solver) reason(err error) stop.Reason {
+	switch {
+	case s.best.Converged:
+		return stop.Converged
+	case err != nil:
+		return stop.Interrupted
+	case s.iterations() >= s.options.MaxIterations:
+		return stop.IterationLimit
+	}
+	return stop.Stalled
+}
+
+// span is the squared length of a step, in sides of the domain's box.
+func (s *solver) span(step r3.Vec) float64 { return r3.Norm2(cloud.Over(step, s.sides)) }
 
 func (s *solver) iterations() int { return s.status.Sweeps + s.status.NewtonSteps }
 
@@ -115,23 +153,23 @@ func (s *solver) load(nodes []Node, order []int32) error {
 	s.nodes, s.give = make([]Node, n), make([]float64, n+1)
 	s.u, s.q = make([]float64, n+1), make([]r3.Vec, n)
 	s.allocateMeasures()
-	if s.length == 0 {
-		s.length = 1
-	}
+	s.length = cmp.Or(norm(s.sides), 1)
+	s.sides = r3.Vec{X: cmp.Or(s.sides.X, s.length), Y: cmp.Or(s.sides.Y, s.length), Z: cmp.Or(s.sides.Z, s.length)}
 	lo, hi := math.Inf(1), math.Inf(-1)
-	var steepness float64 // the mean |q₀|, or of the nearest q within the bounds if that is longer
+	var steepness float64 // the mean rise across the box of q₀, or of the nearest q within the bounds if that is more
 	var bent float64      // how far the valuation makes a flat u curve, from a middle node outwards
 	for j, original := range order {
 		node := nodes[original]
 		s.nodes[j] = node
 		lo, hi = min(lo, node.clamp(node.U)), max(hi, node.clamp(node.U))
-		steepness += max(norm(node.Q), norm(cloud.Min(cloud.Max(node.Q, node.QLower), node.QUpper))) / float64(n)
+		allowed := cloud.Min(cloud.Max(node.Q, node.QLower), node.QUpper)
+		steepness += max(norm(cloud.Times(node.Q, s.sides)), norm(cloud.Times(allowed, s.sides))) / float64(n)
 		if s.valuation != nil {
 			bend := s.valuation.Bend(&node.Site, &nodes[order[n/2]].Site)
 			bent = max(bent, bend*s.valuation.Root(&node.Site, r3.Vec{}).Value)
 		}
 	}
-	s.base, s.scale = lo+(hi-lo)/2, max(hi-lo, s.length*steepness, bent)
+	s.base, s.scale = lo+(hi-lo)/2, max(hi-lo, steepness, bent)
 	if s.scale == 0 {
 		s.scale = 1
 	}

@@ -3,6 +3,7 @@ package pairs
 import (
 	"math"
 
+	"example.org/fenchel/internal/geom/cloud"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -10,7 +11,7 @@ import (
 // slack·λ. From the sweeps' iterate, which lies on or outside many rows, it takes several times as many steps.
 func (n *newton) start() {
 	// With a valuation, steep gradients raise the curvature that the pairs demand. So a bowl can be too steep.
-	steepest := bowlCurvature * n.scale / (n.length * n.length)
+	steepest := bowlCurvature * n.scale / float64(n.dim)
 	curvature, energy := steepest, n.energy
 	if hung, ok := n.hangBowl(steepest); ok {
 		curvature, energy = hung, max(energy, n.objective)
@@ -28,7 +29,7 @@ func (n *newton) start() {
 	for l := range n.set.rows {
 		r, room := &n.set.rows[l], n.scale
 		if n.isPair(r) {
-			room = max(curvature*r3.Norm2(r.normal)/2, leastRoom[n.dim]*n.scale)
+			room = max(curvature*n.span(r.normal)/2, leastRoom[n.dim]*n.scale)
 		}
 		r.slack = max(math.Abs(n.values[l]), room)
 		r.lambda = mu / r.slack
@@ -59,7 +60,7 @@ func (n *newton) moveToBowl(curvature float64, hung bool) bool {
 	for j := range n.nodes {
 		centre = along(centre, 1/count, n.nodes[j].X)
 	}
-	bowl := func(node *Node) float64 { return curvature * r3.Norm2(r3.Sub(node.X, centre)) / 2 }
+	bowl := func(node *Node) float64 { return curvature * n.span(r3.Sub(node.X, centre)) / 2 }
 	first, last := &n.nodes[0], &n.nodes[len(n.nodes)-1]
 	if hung {
 		y.X = n.productRising(first, last, (last.Lower-bowl(last))-(first.Lower-bowl(first)))
@@ -69,7 +70,8 @@ func (n *newton) moveToBowl(curvature float64, hung bool) bool {
 	for j := range n.nodes {
 		node := &n.nodes[j]
 		step := r3.Sub(node.X, centre)
-		n.u[j], n.q[j] = bowl(node)+r3.Dot(step, y)+g*node.F, along(along(y, curvature, step), g, node.Tilt)
+		n.u[j] = bowl(node) + r3.Dot(step, y) + g*node.F
+		n.q[j] = along(along(y, curvature, cloud.Over(cloud.Over(step, n.sides), n.sides)), g, node.Tilt)
 		lo, hi = max(lo, node.Lower-n.u[j]), min(hi, node.Upper-n.u[j])
 		shift += (node.clamp(node.U) - n.u[j]) / count
 	}

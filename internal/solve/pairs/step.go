@@ -34,11 +34,13 @@ type system interface {
 // would round away β, which is all that holds a rigid cluster of points in place. The cap keeps the linear
 // system solvable. It slows the change of the multipliers, but leaves their limit alone.
 func (n *newton) softness() float64 {
-	var beta float64
+	var alpha, beta float64
 	for j := range n.nodes {
+		alpha += n.nodes[j].Alpha / float64(len(n.nodes))
 		beta += n.nodes[j].Beta / float64(len(n.nodes))
 	}
-	both := n.energy / (float64(len(n.nodes)) * n.scale * n.scale) // the mean of β + α/length²
+	shortest := min(n.sides.X, n.sides.Y, n.sides.Z)
+	both := beta + alpha/(shortest*shortest)
 	if n.dim == 1 {
 		return lineSoftness / both
 	}
@@ -55,7 +57,11 @@ func (n *newton) weigh() {
 		for l := n.set.start[j]; l < n.set.start[j+1]; l++ {
 			r := &n.set.rows[l]
 			bend, round = bend+r.lambda*r.bend, round+r.lambda*r.round
-			n.weights[l] = 1 / (r.slack/r.lambda + softness)
+			closeness := 1.0
+			if n.isPair(r) {
+				closeness = min(n.span(r.normal)/closeSpan, 1)
+			}
+			n.weights[l] = 1 / (r.slack/r.lambda + closeness*softness)
 		}
 		n.hessians[j] = scalar(node.Alpha + round)
 		n.hessians[j].addScaled(bend, &n.roots[j].hessian)
@@ -96,7 +102,7 @@ func (n *newton) complete(d *direction) float64 {
 // It stops once they no longer matter to the gap, or no longer halve.
 func (n *newton) refine() {
 	d, last := &n.step, math.Inf(1)
-	for range mostRefinements {
+	for count := 0; count < mostRefinements && n.ctx.Err() == nil; count++ {
 		missed := n.measureError()
 		if missed < refinedShare*n.gapGoal() || missed > last/2 {
 			return
@@ -163,7 +169,7 @@ func (n *newton) product(l int, size float64) float64 {
 }
 
 // advance takes one predictor-corrector step with the current factors.
-func (n *newton) advance() {
+func (n *newton) advance() error {
 	rows, d := n.set.rows, &n.step
 	d.resize(len(n.nodes), len(rows))
 	n.trial.resize(len(n.nodes), len(rows))
@@ -181,8 +187,13 @@ func (n *newton) advance() {
 	for l := range rows {
 		n.excess[l] += size*d.slack[l]*d.lambda[l] - target
 	}
-	n.recentre(n.aim(d), target)
-	n.refine()
+	if n.ctx.Err() == nil {
+		n.recentre(n.aim(d), target)
+		n.refine()
+	}
+	if err := n.ctx.Err(); err != nil {
+		return err
+	}
 	size = min(boundaryShare*n.complete(d), 1)
 	for j := range n.kinks {
 		n.noteKink(j, r3.Scale(size, d.q[j]))
@@ -194,12 +205,13 @@ func (n *newton) advance() {
 		rows[l].slack += size * d.slack[l]
 		rows[l].lambda += size * d.lambda[l]
 	}
+	return nil
 }
 
 // recentre lengthens a short step by Gondzio's correctors, which pull the outlying
 // products of a longer one towards the target. Each costs a solve and no factorisation.
 func (n *newton) recentre(size, target float64) {
-	for count := 0; count < mostCorrectors && size < longEnough; count++ {
+	for count := 0; count < mostCorrectors && size < longEnough && n.ctx.Err() == nil; count++ {
 		n.savedExcess = append(n.savedExcess[:0], n.excess...)
 		for l := range n.excess {
 			product := n.product(l, min(stretchFactor*size+stretchBonus, 1))

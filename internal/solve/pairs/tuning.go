@@ -59,15 +59,17 @@ const (
 	capOverBeta, capOverBoth = 1e13, 1e9
 	// The band matrix of 1-D holds the inverse weights, which need only be nonzero.
 	lineSoftness = 1e-30
-	// If the sparse matrix is not positive, its diagonal is raised by the factor 1 + shift. The shift starts
-	// from the last one over shiftDecay, and grows by shiftGrowth; past largestShift the step is given up.
-	leastShift, largestShift, shiftDecay, shiftGrowth = 0x1p-50, 1e-4, 10, 30
+	// The sparse matrix's diagonal is raised by this share of the terms that went into it, which covers their rounding.
+	roundingRidge = 0x1p-50
+	// Two points all but coincide if their squared distance, in sides of the domain's box, is below closeSpan.
+	// The cap on their pair then rises as that falls, since it must outweigh α over the squared distance.
+	closeSpan = 1e-7
 )
 
 // The start of the Newton steps, by trial.
 const (
-	// The bowl's curvature is bowlCurvature·scale/length². With a valuation it is divided by
-	// bowlFlattening until the pairs hold, down to flattestBowl of that.
+	// The bowl's curvature, in sides of the box, is bowlCurvature·scale over the dimension. With a valuation it
+	// is divided by bowlFlattening until the pairs hold, down to flattestBowl of that.
 	bowlCurvature, bowlFlattening, flattestBowl = 5, 4, 1e-12
 	// A bowl between pinned ends is made twice as deep at most this often.
 	mostDeepenings = 30
@@ -101,6 +103,8 @@ const (
 	overlookedShare = 1e-3
 	// A sum of forces is known to sumRounding of the sizes of its terms, and f·g to valuationRounding of itself.
 	sumRounding, valuationRounding = 0x1p-50, 0x1p-49
+	// A value of u is known to unitRounding of itself.
+	unitRounding = 0x1p-53
 	// Within these bounds, the energy and its inverse can be multiplied by any weight without overflow.
 	leastEnergy, largestEnergy = 1e-200, 1e200
 )
@@ -128,3 +132,6 @@ const (
 	// Near y = 0 the step is relative to differenceFloor.
 	differenceStep, differenceFloor = 1e-5, 1e-2
 )
+
+// nodesPerTask is the number of nodes that a thread takes at a time.
+const nodesPerTask = 512
