@@ -82,8 +82,8 @@ func (r *bodyRun) attach(cmd *cobra.Command, defaultSolid string) {
 	flags.IntVar(&o.Circles, "circles", 0, "require convexity along `N` great circles (default 2 for every 5 nodes)")
 	flags.Float64Var(&o.Step, "step", 0, "sample the great circles every `RADIANS` (default the spacing of the nodes)")
 	flags.Float64Var(&o.Tolerance, "tol", 0,
-		"stop when the relative residuals are below `T` (default 1e-4; 3e-4 for linf; 1e-6 in the plane)")
-	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 20000, and 200000 in the plane)")
+		"stop at a relative violation and duality gap of `T` (default 1e-5, and 1e-6 in the plane)")
+	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after `N` iterations (default 500, and 200000 in the plane)")
 	files := slices.Concat([]string{".obj", ".stl"}, cli.TableFiles)
 	cmd.RunE = r.app.Action(cli.Writes{Files: files, Plot: true}, func(ctx context.Context, args []string) error {
 		if err := r.checkFlags(cmd); err != nil {
@@ -142,6 +142,9 @@ func (r *bodyRun) report(result *body.Result, dimension int) {
 	report := &r.app.Report
 	report.Computed(result.Report)
 	report.Iterated(result.Converged, result.Iterations, result.Distance)
+	report.Set("status", result.Status)
+	report.Set("violation", result.Violation)
+	report.Set("duality_gap", result.Gap)
 	report.Set("dimension", dimension)
 	report.Set("norm", r.norm)
 	report.Set("width", result.Width)

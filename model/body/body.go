@@ -7,7 +7,9 @@ package body
 //
 //  1. The target, a shape or a table (target.go), is sampled, centred and scaled (problem.go). For a
 //     polyhedron, the directions in which its support function has kinks are sampled too (kinks.go).
-//  2. The SDMM solver finds the nearest support function on the mesh (solve.go).
+//  2. The nearest support function is found (solve.go), in one of three ways. A table is fitted in its own
+//     directions (touching.go). Anything else lives on a mesh (mesh.go), of the sphere (space.go) or of the
+//     circle (split.go). The first two are solved by the interior-point method (programme.go), the last by SDMM.
 //  3. Its half-spaces are intersected, and the body that results is measured (measure.go).
 
 import (
@@ -21,9 +23,10 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/runner"
 	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/solve/effort"
+	"example.org/fenchel/internal/solve/interior"
 	"example.org/fenchel/internal/solve/project/periodic"
 	"example.org/fenchel/internal/solve/sdmm"
-	"example.org/fenchel/internal/sys/memory"
 )
 
 // Options steers Fit and ConstantWidth. The zero value is a good default.
@@ -44,20 +47,24 @@ type Options struct {
 	// A step much below that spacing makes the mesh too stiff, and the body too round.
 	Step float64
 
-	// Tolerance bounds the solver's relative residuals; 0 means 1e-4 in space (3e-4 for LInf) and 1e-6 in the plane.
+	// Tolerance bounds the result's Violation and Gap; 0 means 1e-5 in space and 1e-6 in the plane.
 	Tolerance float64
-	// MaxIterations of 0 means 20,000 in space and 200,000 in the plane.
+	// MaxIterations of 0 means 500 in space and 200,000 in the plane.
 	MaxIterations int
-	// Progress, if not nil, is called after each batch of iterations.
+	// Progress, if not nil, is called after each step, or batch of iterations.
 	Progress func(fenchel.Progress)
 }
 
 // Result is a convex body. In the plane every z is 0.
 type Result struct {
 	fenchel.Report
-	// Converged is false if the solver stopped short of the tolerance; the body is then the best so far.
+	// Converged says that Status is fenchel.StatusConverged. Otherwise the body is the best so far.
 	Converged  bool
+	Status     fenchel.Status
 	Iterations int
+	// Violation is the largest of any constraint, relative to its slack on a ball. Gap is the duality gap, relative to
+	// the objective. For a mesh of the circle, they are instead SDMM's relative primal and dual residuals.
+	Violation, Gap float64
 
 	// Vertices and Triangles form a closed convex surface, anticlockwise from outside.
 	// In the plane, the vertices run anticlockwise round a polygon and the triangles fill it.
@@ -80,7 +87,8 @@ type Result struct {
 	Distance float64
 }
 
-// Fit returns the convex body whose support function is nearest to the target's values.
+// Fit returns the convex body whose support function is nearest to the target's values. For a Table that is
+// the nearest of all convex bodies, and the options of the mesh only set how finely the result is measured.
 // If ctx ends during the iterations, it returns the best body so far together with ctx's error.
 func Fit(ctx context.Context, engine *fenchel.Engine, target *Target, options Options) (*Result, error) {
 	if options.Width != 0 {
@@ -104,25 +112,37 @@ func run(
 	if err := options.complete(target.plane); err != nil {
 		return nil, err
 	}
-	const typicalIterations = 1000
+	if err := options.checkSize(target, constantWidth); err != nil {
+		return nil, err
+	}
+	// In space the steps run on the CPU. A GPU only supplies their start, which repays no start-up, so it gets no work.
+	var work float64
+	if target.plane {
+		const typicalIterations = 1000
+		work = typicalIterations * float64(options.Nodes)
+	}
 	var result *Result
 	job := func(b backend.Backend, threads int) error {
-		p, err := newProblem(target, options, constantWidth, threads)
+		var p *problem
+		err := effort.Wait(ctx, func() (err error) {
+			p, err = newProblem(target, options, constantWidth, threads)
+			return err
+		})
 		result = nil
 		if err == nil {
 			result, err = p.solve(ctx, b)
 		}
 		return err
 	}
-	report, err := (*runner.Runner)(engine).Run(ctx, typicalIterations*options.rows(target.plane), job)
+	report, err := (*runner.Runner)(engine).Run(ctx, work, job)
 	if result != nil {
 		result.Report = fenchel.Report(report)
 	}
 	return result, err
 }
 
-// maxRows keeps the entries of the map onto the circles countable in an int32.
-const maxRows = math.MaxInt32 / (sphere.MaxStencil + 1)
+// maxRows keeps the entries of the circles' constraints countable in an int32.
+const maxRows = math.MaxInt32 / (3*sphere.MaxStencil + 1)
 
 func (o *Options) complete(plane bool) error {
 	for _, number := range []struct {
@@ -150,22 +170,39 @@ func (o *Options) complete(plane bool) error {
 		}
 		return nil
 	}
-	if norms[o.Norm] == maximumNorm { // a few nodes bear the whole force, and are slow to settle
-		o.Tolerance = cmp.Or(o.Tolerance, sdmm.MinimaxBody.Tolerance)
-	}
-	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, sdmm.SpaceBody.Tolerance), cmp.Or(o.MaxIterations, 20000)
+	const tolerance = 1e-5
+	o.Tolerance = cmp.Or(o.Tolerance, tolerance)
+	o.MaxIterations = cmp.Or(o.MaxIterations, interior.DefaultMaxIterations)
 	o.Nodes = cmp.Or(o.Nodes, 5000)
 	o.Circles = cmp.Or(o.Circles, max(o.Nodes/5*2, 60))
 	o.Step = cmp.Or(o.Step, stepPerFrequency/float64(sphere.Frequency(o.Nodes)))
-	if rows := o.rows(plane); rows > maxRows || o.Nodes > maxRows {
+	if rows := o.rows(); rows > maxRows || o.Nodes > maxRows {
 		return fmt.Errorf("%d nodes with %.3g samples on the circles are too many; the limit is %d of each",
 			o.Nodes, rows, maxRows)
 	}
 	if o.Step > 1 || o.Step < 2*math.Pi/periodic.MaxLength {
 		return fmt.Errorf("the step is %g; it must lie between %.2g and 1 radian", o.Step, 2*math.Pi/periodic.MaxLength)
 	}
-	const bytesPerRow, bytesPerNode = 400, 6000
-	return memory.Check("the mesh and its circles", bytesPerRow*o.rows(plane)+bytesPerNode*float64(o.Nodes))
+	return nil
+}
+
+// checkSize refuses a problem that would not fit in memory, or would take too long.
+func (o *Options) checkSize(target *Target, constantWidth bool) error {
+	if !constantWidth && target.support == nil {
+		if err := checkTableSize(len(target.values), target.plane); err != nil {
+			return err
+		}
+	}
+	if target.plane {
+		return nil
+	}
+	// A second difference spans two steps, and an element of two spacings.
+	spacing := math.Sqrt(4 * math.Pi / float64(o.Nodes))
+	shape := interior.Shape{
+		Unknowns: float64(o.Nodes), Rows: o.rows(), Entries: 3 * sphere.MaxStencil, Span: 2*o.Step/spacing + 3,
+	}
+	what := fmt.Sprintf("a mesh of %d nodes with %d circles", o.Nodes, o.Circles)
+	return shape.Check(what, "use fewer nodes or circles")
 }
 
 // stepPerFrequency makes the default step the greatest distance between neighbouring nodes.
@@ -174,12 +211,8 @@ const stepPerFrequency = 1.32
 // samples is the length of a great circle. It is even, so samples come in antipodal pairs.
 func (o *Options) samples() int { return 2 * int(min(math.Ceil(math.Pi/o.Step), periodic.MaxLength/2)) }
 
-func (o *Options) rows(plane bool) float64 {
-	if plane {
-		return float64(o.Nodes)
-	}
-	return float64(o.Circles) * float64(o.samples())
-}
+// rows is the number of samples on all great circles.
+func (o *Options) rows() float64 { return float64(o.Circles) * float64(o.samples()) }
 
 var norms = map[fenchel.Norm]backend.Norm{
 	"": backend.L2, fenchel.L2: backend.L2, fenchel.L1: backend.L1, fenchel.LInf: backend.LInf,

@@ -23,7 +23,9 @@ func (p *problem) finerMesh() *sphere.Mesh {
 
 // reconstruct intersects the half-spaces that the solution describes.
 func (p *problem) reconstruct(x []float64) (*polytope.Polytope, error) {
-	support := func(directions []r3.Vec) []float64 { return p.restored(p.evaluation(directions).Apply(x), directions) }
+	support := func(directions []r3.Vec) []float64 {
+		return p.restored(p.evaluation(directions, 0).Apply(x), directions)
+	}
 	inner, _ := samples{p.mesh.Nodes, support(p.mesh.Nodes), p.mesh.Weights}.nearestBall()
 	if !p.constantWidth {
 		return p.sharpened(support(p.data.directions), inner)

@@ -105,6 +105,19 @@ func evenSpacing(directions []r3.Vec) (n int, firstAngle float64) {
 	return n, math.Atan2(first.Y, first.X)
 }
 
+// onTable reports whether the fit is found in a table's own directions, with no mesh.
+// Evenly spaced ones in the plane are themselves the mesh.
+func (p *problem) onTable() bool {
+	if p.constantWidth || p.target.support != nil {
+		return false
+	}
+	if !p.target.plane {
+		return true
+	}
+	n, _ := evenSpacing(p.target.directions)
+	return n == 0 || p.Nodes != 0
+}
+
 // exact reports whether the target is known in every direction.
 func (p *problem) exact() bool { return p.target.support != nil && p.Noise == 0 }
 
@@ -172,9 +185,10 @@ func (p *problem) consistentBody() *polytope.Polytope {
 			return solid
 		}
 	}
+	const rounding = 1e-5 // a few steps of the grid on which a polytope's vertices lie
 	planes := p.withKinks(p.data)
 	solid, err := polytope.Intersect(planes.directions, planes.values, p.centre, p.target.plane)
-	if err != nil || !(largestDifference(p.touched(solid), p.data.values) <= p.Tolerance*p.scale) {
+	if err != nil || !(largestDifference(p.touched(solid), p.data.values) <= rounding*p.scale) {
 		return nil
 	}
 	return solid
