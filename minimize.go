@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"example.org/fenchel/internal/solve/interior"
 	"fmt"
 	"math"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
+	"example.org/fenchel/internal/solve/effort"
 	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/internal/solve/sdmm"
 	"example.org/fenchel/internal/solve/variational"
@@ -55,13 +58,12 @@ type MinimizeOptions struct {
 	// Epsilon is the spacing of the samples along a segment, and bounds that of the segments' ends.
 	// 0 means two nodes, or three for a linear functional. Much less than one cell makes the result wrong.
 	Epsilon float64
-	// Tolerance bounds the solver's relative residuals. 0 means 1e-5 along lattice
-	// lines and 2e-5 along segments, or 1e-4 for a linear functional on segments or cubics.
-	// In those last cases, and on segments, the dual residual may be 50 times more.
+	// Tolerance bounds the result's Violation and Gap; 0 means 1e-6.
 	Tolerance float64
-	// MaxIterations of 0 means 20,000.
+	// MaxIterations bounds the solver's steps; 0 means 500.
 	MaxIterations int
-	Progress      func(Progress)
+	// Progress, if not nil, receives the violation as Primal and the gap as Dual.
+	Progress func(Progress)
 }
 
 // MinimizeResult is a minimiser, or the best function found if Converged is false.
@@ -72,12 +74,18 @@ type MinimizeResult struct {
 	Values   []float64
 	Gradient [][2]float64
 	// Objective is the integral.
-	Objective  float64
+	Objective float64
+	// Converged says that Status is StatusConverged.
 	Converged  bool
+	Status     Status
 	Iterations int
+	// Violation is the largest of any constraint, relative to its slack on a bowl of the size of u.
+	// Gap is the duality gap: it bounds how far Objective is above the least possible, relative to its size.
+	Violation, Gap float64
 	// Stencil or Epsilon, whichever is not zero, says how convexity was imposed.
-	Stencil int
-	Epsilon float64
+	Stencil  int
+	Epsilon  float64
+	Warnings []Message
 
 	mesh         *Mesh
 	space        fem.Space
@@ -98,9 +106,8 @@ func (r *MinimizeResult) At(x, y float64) (value float64, gradient [2]float64) {
 // Minimize solves a variational problem over convex functions by the method of Mérigot
 // and Oudet, "Handling convexity-like constraints in variational problems".
 //
-// At the iteration limit the result has Converged false, which is also how a problem
-// with no solution ends. If ctx ends during the iterations, Minimize returns the best
-// result so far together with ctx's error.
+// Stopping short is no error: the result's Status says why, and a problem with no solution ends as
+// StatusStalled. If ctx ends during the iterations, Minimize returns the best result so far together with ctx's error.
 func (e *Engine) Minimize(ctx context.Context, problem Variational, options MinimizeOptions) (*MinimizeResult, error) {
 	if err := problem.Mesh.check(); err != nil {
 		return nil, err
@@ -108,50 +115,64 @@ func (e *Engine) Minimize(ctx context.Context, problem Variational, options Mini
 	if problem.Integrand == nil {
 		return nil, errors.New("the problem has no Integrand")
 	}
-	continuous := variational.Problem{
-		Mesh: &problem.Mesh.plane, Stencil: options.Stencil, Epsilon: options.Epsilon,
-		Integrand: func(x, y float64) variational.Quadratic { return variational.Quadratic(problem.Integrand(x, y)) },
-		Lower:     problem.Lower, Upper: problem.Upper, GradientLower: problem.GradientLower,
-		GradientUpper: problem.GradientUpper,
+	if err := (sdmm.Options{Tolerance: options.Tolerance, MaxIterations: options.MaxIterations}).Check(); err != nil {
+		return nil, err
 	}
-	var discrete *variational.Discrete
-	setup, err := e.runner().RunOnCPU(ctx, func(backend.Backend, int) (err error) {
-		continuous.Space, err = options.Element.space(problem.Mesh)
-		if err == nil {
-			discrete, err = variational.Discretize(continuous)
-		}
+	var result *MinimizeResult
+	// The steps run on the CPU. A GPU only supplies their start, which repays no start-up, so it gets no work.
+	report, err := e.runner().Run(ctx, 0, func(b backend.Backend, threads int) (err error) {
+		result, err = minimize(ctx, b, threads, problem, options)
+		return err
+	})
+	if result != nil {
+		result.Report = Report(report)
+	}
+	return result, err
+}
+
+func minimize(
+	ctx context.Context, b backend.Backend, threads int, problem Variational, options MinimizeOptions,
+) (*MinimizeResult, error) {
+	const defaultTolerance = 1e-6
+	var space fem.Space
+	err := effort.Wait(ctx, func() (err error) {
+		space, err = options.Element.space(problem.Mesh)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	var result *MinimizeResult
-	report, err := e.runner().Run(ctx, discrete.Work(), func(b backend.Backend, _ int) error {
-		solution, err := sdmm.Solve(ctx, b, &discrete.Split, options.solver(discrete))
-		result = nil
-		if solution != nil {
-			result = &MinimizeResult{
-				Converged: solution.Converged, Iterations: solution.Iterations, Stencil: discrete.Stencil,
-				Epsilon: discrete.Epsilon,
-				mesh:    problem.Mesh, space: continuous.Space, coefficients: solution.X,
-			}
-			result.Values, result.Gradient, result.Objective = discrete.Finish(solution.X)
-		}
-		return err
+	discrete, err := variational.Discretize(ctx, variational.Problem{
+		Mesh: &problem.Mesh.plane, Space: space, Stencil: options.Stencil, Epsilon: options.Epsilon,
+		Integrand: func(x, y float64) variational.Quadratic { return variational.Quadratic(problem.Integrand(x, y)) },
+		Lower:     problem.Lower, Upper: problem.Upper,
+		GradientLower: problem.GradientLower, GradientUpper: problem.GradientUpper,
 	})
-	if result != nil {
-		result.Report = Report(report)
-		result.ComputeTime += setup.ComputeTime
+	if err != nil {
+		return nil, err
+	}
+	solution, err := discrete.Solve(ctx, b, interior.Options{
+		Tolerance:     cmp.Or(options.Tolerance, defaultTolerance),
+		MaxIterations: cmp.Or(options.MaxIterations, interior.DefaultMaxIterations),
+		Threads:       threads,
+		Progress:      progress.Adapt(options.Progress, func(step progress.Step) progress.Step { return step }),
+	})
+	if solution == nil {
+		return nil, err
+	}
+	result := &MinimizeResult{
+		Status: Status(solution.Stop), Iterations: solution.Iterations,
+		Violation: solution.Violation, Gap: solution.Gap, Stencil: discrete.Stencil, Epsilon: discrete.Epsilon,
+		mesh: problem.Mesh, space: space, coefficients: solution.X,
+	}
+	result.Converged = result.Status == StatusConverged
+	result.Values, result.Gradient, result.Objective = discrete.Finish(solution.X)
+	if variational.HasSlivers(&problem.Mesh.plane) {
+		result.Warnings = append(result.Warnings, advice.Sprintf(
+			"many of the mesh's triangles have an angle near 180°, so the slopes on them are poor; mesh the "+
+				"region anew"))
 	}
 	return result, err
-}
-
-func (o MinimizeOptions) solver(discrete *variational.Discrete) sdmm.Options {
-	options := discrete.Options
-	options.Tolerance = cmp.Or(o.Tolerance, options.Tolerance)
-	options.MaxIterations = cmp.Or(o.MaxIterations, sdmm.DefaultMaxIterations)
-	options.Progress = progress.Adapt(o.Progress, options.Steps())
-	return options
 }
 
 func (e Element) space(mesh *Mesh) (fem.Space, error) {

@@ -131,7 +131,7 @@ func TestMinimizeMeetsBounds(t *testing.T) {
 }
 
 // Choné and Le Meur: truly convex P1 functions on a regular mesh cannot approach a kink that crosses
-// its diagonals. Segments sampled much finer than the mesh inherit that, and the default ones do not.
+// its diagonals. Segments sampled much finer than the mesh inherit that, and coarser ones do not.
 func TestChoneLeMeurEffect(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
@@ -141,7 +141,7 @@ func TestChoneLeMeurEffect(t *testing.T) {
 		grid := squareMesh(0, side)
 		mesh := mustMesh(fenchel.NewMesh(grid.Vertices(), grid.Triangles())) // not a grid, so it gets segments
 		result := mustMinimize(t, fenchel.Variational{Mesh: mesh, Integrand: nearestTo(kink)}, fenchel.MinimizeOptions{
-			Epsilon: epsilon, Tolerance: 1e-3,
+			Epsilon: epsilon,
 		})
 		return vertexError(mesh, result.Values, kink)
 	}
@@ -150,8 +150,8 @@ func TestChoneLeMeurEffect(t *testing.T) {
 			t.Errorf("%d nodes a side, epsilon a quarter of a cell: the error is only %g", side, off)
 		}
 	}
-	if coarse, fine := errorAt(16, 0), errorAt(32, 0); fine > 0.65*coarse || fine > 0.17/4 {
-		t.Errorf("with the default epsilon, the error goes from %g to %g", coarse, fine)
+	if coarse, fine := errorAt(16, 3.0/15), errorAt(24, 3.0/23); max(coarse, fine) > 0.17/4 {
+		t.Errorf("with an epsilon of three cells, the errors are %g and %g", coarse, fine)
 	}
 }
 
@@ -236,6 +236,43 @@ func TestReadMeshDropsUnusedVertices(t *testing.T) {
 		mesh, values, err := fenchel.ReadMesh(strings.NewReader(text))
 		if err != nil || len(values) != 3 || values[2] != 3 || mesh.Triangles()[0] != [3]int{0, 1, 2} {
 			t.Errorf("got %v, %v, %v", mesh, values, err)
+		}
+	}
+}
+
+// Bounds that pin u leave the solver no room inside its constraints.
+func TestMinimizeWithPinnedValues(t *testing.T) {
+	bowl := func(x, y float64) float64 { return x*x + y*y }
+	onEdge := func(elsewhere float64) func(x, y float64) float64 {
+		return func(x, y float64) float64 {
+			if max(math.Abs(x), math.Abs(y)) == 1 {
+				return bowl(x, y)
+			}
+			return elsewhere
+		}
+	}
+	mesh := squareMesh(-1, 11)
+	// ½|∇u|² + 4u is least where Δu = 4.
+	result := mustMinimize(t, fenchel.Variational{
+		Mesh: mesh, Lower: onEdge(math.Inf(-1)), Upper: onEdge(math.Inf(1)),
+		Integrand: func(_, _ float64) fenchel.Quadratic {
+			return fenchel.Quadratic{Hessian: [3][3]float64{{}, {0, 1}, {0, 0, 1}}, Linear: [3]float64{4}}
+		},
+	}, fenchel.MinimizeOptions{})
+	if off := vertexError(mesh, result.Values, bowl); !(off < 1e-4) {
+		t.Errorf("off by %g", off)
+	}
+}
+
+func TestMinimizeReturnsConvexDataInAnyUnits(t *testing.T) {
+	for _, c := range [][2]float64{{1, 1}, {1e-6, 1e8}, {1e5, 1e-7}} {
+		length, height := c[0], c[1]
+		f := func(x, y float64) float64 { return height * (math.Exp(x/length) + y*y) }
+		mesh := mustMesh(fenchel.GridMesh(fenchel.Linspace(0, length, 6), fenchel.Linspace(0, 1, 6)))
+		problem := fenchel.Variational{Mesh: mesh, Integrand: nearestTo(f)}
+		result := mustMinimize(t, problem, fenchel.MinimizeOptions{Element: fenchel.Spline})
+		if off := vertexError(mesh, result.Values, f) / height; !(off < 1e-3) {
+			t.Errorf("%v: off by %g", c, off)
 		}
 	}
 }

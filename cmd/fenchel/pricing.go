@@ -53,7 +53,8 @@ and whether it is excluded or bunched with other types.`,
 		"how many buyers are of each type: a `FORMULA` in x and y, or a grid file (default 1)")
 	flags.Var(&p.outside, "outside",
 		"a product that buyers can have elsewhere, at a price or for free; repeat for more (default 0,0)")
-	cli.Choice(cmd, &p.solver, "solver", "the method; dykstra is for the geometric problem", "sdmm", "dykstra")
+	cli.Choice(cmd, &p.solver, "solver",
+		"the method; dykstra is for the geometric problem, and sdmm means interior", "interior", "dykstra", "sdmm")
 	cli.Choice(cmd, &p.element, "element",
 		"the functions searched: linear or cubic on triangles, or cubic splines on a square", "p1", "p3", "spline")
 	flags.IntVar(&p.options.Stencil, "stencil", 0,
@@ -61,8 +62,9 @@ and whether it is excluded or bunched with other types.`,
 	flags.Float64Var(&p.options.Epsilon, "epsilon", 0,
 		"impose convexity along segments sampled `E` apart (default 2 or 3 nodes, on regions other than the square)")
 	flags.Float64Var(&p.regularization, "regularization", 0,
-		"for dykstra, add `E`/2·u² to the integrand (default 0.01)")
-	flags.Float64Var(&p.options.Tolerance, "tol", 0, "stop at relative residuals of `T` (default: the solver's own)")
+		"for dykstra, add `E`/2·u² to the integrand (default small for the region: 0.01 on [1, 2]²)")
+	flags.Float64Var(&p.options.Tolerance, "tol", 0,
+		"stop at a relative violation and duality gap of `T` (default: the solver's own)")
 	flags.IntVar(&p.options.MaxIterations, "max-iter", 0, "stop after `N` iterations (default: the solver's own)")
 	cmd.RunE = a.Action(cli.Writes{Files: cli.GridFiles, Plot: true}, p.run)
 	return cmd
@@ -114,7 +116,7 @@ func (p *pricingCommand) checkUsage(args []string) (pricing.Model, error) {
 	case dykstra && model == pricing.Linear:
 		return 0, cli.Usagef("--solver dykstra is for the geometric problem")
 	case dykstra && (given("element") || given("stencil") || given("epsilon")):
-		return 0, cli.Usagef("--element, --stencil and --epsilon are for --solver sdmm")
+		return 0, cli.Usagef("--element, --stencil and --epsilon are not for --solver dykstra")
 	case !dykstra && given("regularization"):
 		return 0, cli.Usagef("--regularization is for --solver dykstra")
 	case p.element == "spline" && !p.types.square():
@@ -165,27 +167,35 @@ func (p *pricingCommand) solve(ctx context.Context, problem pricing.Problem) (*p
 
 func (p *pricingCommand) summarize(mesh *fenchel.Mesh, result *pricing.Result) {
 	r, along := &p.Report, "between all pairs"
-	if result.Stencil > 0 {
+	switch {
+	case result.Stencil > 0:
 		along = fmt.Sprintf("along lattice lines of width %d", result.Stencil)
 		r.Set("stencil", result.Stencil)
-	} else if result.Epsilon > 0 {
+	case result.Epsilon > 0:
 		along = fmt.Sprintf("along segments with epsilon %.3g", result.Epsilon)
 		r.Set("epsilon", result.Epsilon)
-	} else {
-		along += fmt.Sprintf(" to within %.1e, with a duality gap of %.1e", result.Violation, result.Gap)
-		r.Set("violation", result.Violation)
-		r.Set("duality_gap", result.Gap)
+	default:
+		r.Set("regularization", result.Regularization)
+	}
+	along += fmt.Sprintf(" to within %.1e, with a duality gap of %.1e", result.Violation, result.Gap)
+	r.Set("violation", result.Violation)
+	r.Set("duality_gap", result.Gap)
+	for _, warning := range result.Warnings {
+		p.Warnf("%s", warning)
 	}
 	r.Linef("%d types; convex %s", len(mesh.Vertices()), along)
 	r.Computed(result.Report)
 	r.Iterated(result.Converged, result.Iterations, result.Objective)
+	r.Set("status", result.Status)
 	r.Set("solver", p.solver)
 	r.Set("nodes", len(mesh.Vertices()))
 	r.Set("revenue", result.Revenue)
+	r.Set("menu_revenue", result.MenuRevenue)
 	r.Set("excluded_share", result.ExcludedShare)
 	r.Set("bunched_share", result.BunchedShare)
 	r.Linef("revenue %.6g; %.1f%% of buyers are excluded and %.1f%% bunched",
 		result.Revenue, 100*result.ExcludedShare, 100*result.BunchedShare)
+	r.Linef("buyers who choose from the menu yield %.6g", result.MenuRevenue)
 }
 
 func pricingDataset(mesh *fenchel.Mesh, result *pricing.Result) *fenchel.Dataset {
@@ -198,7 +208,8 @@ func pricingDataset(mesh *fenchel.Mesh, result *pricing.Result) *fenchel.Dataset
 	d.Fields = append(d.Fields,
 		fenchel.Field{Name: "product", Data: product, Components: 2}, fenchel.Field{Name: "price", Data: result.Price},
 		fenchel.Field{Name: "excluded", Data: result.Excluded}, fenchel.Field{Name: "bunched", Data: result.Bunched},
-		fenchel.Field{Name: "revenue", Data: []float64{result.Revenue}, Shape: []int{}})
+		fenchel.Field{Name: "revenue", Data: []float64{result.Revenue}, Shape: []int{}},
+		fenchel.Field{Name: "menu_revenue", Data: []float64{result.MenuRevenue}, Shape: []int{}})
 	return d
 }
 

@@ -1,84 +1,49 @@
 package pricing
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"example.org/fenchel/internal/geom/plane"
-	"example.org/fenchel/internal/solve/fem"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// weigh integrates the density by the rule of P1 elements.
-func (m *market) weigh() error {
-	mesh := &plane.Mesh{Vertices: m.Mesh.Vertices(), Triangles: m.Mesh.Triangles()}
-	m.area, m.mass = make([]float64, len(mesh.Vertices)), make([]float64, len(mesh.Vertices))
-	fem.Lagrange(mesh, 1).Quadrature(2, func(p plane.Point, weight float64, basis *fem.Basis) {
-		rho := m.density(p[0], p[1])
-		if m.Model == Geometric {
-			m.ideal += rho * weight * (p[0]*p[0] + p[1]*p[1]) / 2
-		}
-		for k, v := range basis.Index[:basis.Count] {
-			m.area[v] += weight * basis.Part[fem.Value][k]
-			m.mass[v] += rho * weight * basis.Part[fem.Value][k]
-		}
-	})
-	if m.fault == nil && floats.Sum(m.mass) == 0 {
-		return errors.New("the density is zero everywhere, so there are no buyers")
+// exclude marks the types that gain no more than from an outside offer, and sets their gain to just that.
+func (m *market) exclude(s solution) []bool {
+	const noGain = 4e-4 // of the mean gain
+	var mean float64
+	for v, gain := range s.gain {
+		mean += math.Abs(gain) * m.mass[v] / m.population
 	}
-	return m.fault
+	slack := noGain * max(mean, m.leastGain())
+	excluded := make([]bool, len(m.types))
+	for v, x := range m.types {
+		if reservation := m.reservation(x[0], x[1]); s.gain[v] <= reservation+slack {
+			excluded[v], s.gain[v] = true, reservation
+		}
+	}
+	return excluded
 }
 
-// describe completes a result that has its Utility and Product.
-func (m *market) describe(r *Result) {
-	types := m.Mesh.Vertices()
-	const noGain = 1e-4 // of the largest gain over the base offer, ten times the solver's default tolerance
-	gain := make([]float64, len(types))
-	for v, x := range types {
-		gain[v] = r.Utility[v] - m.utility(x, m.base)
-	}
-	// Where nobody is served, the largest gain is itself the solver's error.
-	lo, hi := plane.Bounds(types)
-	width := min(hi[0]-lo[0], hi[1]-lo[1])
-	leastGain := width / 100
+// leastGain stands in for the mean gain where nobody is served, and that is itself the solver's error.
+func (m *market) leastGain() float64 {
+	const share = 0.01
 	if m.Model == Geometric {
-		leastGain *= width
+		return share * m.spread * m.spread
 	}
-	slack := noGain * max(slices.Max(gain), leastGain)
-	r.Price, r.Excluded = make([]float64, len(types)), make([]bool, len(types))
-	for v, x := range types {
-		if offer, reservation := m.bestOutside(x); r.Utility[v] <= reservation+slack {
-			r.Excluded[v], r.Product[v], r.Price[v] = true, offer.Product, offer.Price
-			continue
-		}
-		if y := &r.Product[v]; m.Model == Linear {
-			y[0], y[1] = min(max(y[0], 0), 1), min(max(y[1], 0), 1)
-		}
-		r.Price[v] = m.worth(x, r.Product[v]) - r.Utility[v]
-	}
-	r.Bunched = m.bunched(r)
-	population := floats.Sum(m.mass)
-	for v, mass := range m.mass {
-		if r.Excluded[v] {
-			r.ExcludedShare += mass / population
-		} else if r.Bunched[v] {
-			r.BunchedShare += mass / population
-		}
-	}
+	return share * m.spread
 }
 
 // bunched marks the served types at which u is straight in some direction.
-func (m *market) bunched(r *Result) []bool {
+func (m *market) bunched(s solution, excluded []bool) []bool {
 	const straight = 0.02 // of the curvature across, or of the mean curvature if that is more
-	types := m.Mesh.Vertices()
-	neighbours := plane.Neighbours(len(types), m.Mesh.Triangles())
-	mean := plane.Distance(plane.Bounds(r.Product)) / plane.Distance(plane.Bounds(types))
+	types := m.types
+	neighbours := plane.Neighbours(len(types), m.mesh.Triangles)
+	mean := plane.Distance(plane.Bounds(s.product)) / plane.Distance(plane.Bounds(types))
 	bunched, seen := make([]bool, len(types)), make([]int, len(types))
 	var patch []int
 	for v := range types {
-		if r.Excluded[v] {
+		if excluded[v] {
 			continue
 		}
 		patch, seen[v] = append(patch[:0], v), v+1
@@ -94,11 +59,11 @@ func (m *market) bunched(r *Result) []bool {
 				}
 			}
 		}
-		least, greatest := curvatures(types, r.Utility, patch)
+		least, greatest := curvatures(types, s.gain, patch)
 		bunched[v] = least <= straight*max(greatest, mean) || slices.ContainsFunc(neighbours[v], func(w int) bool {
 			// Beside a kink no quadratic fits, but products repeat.
-			return !r.Excluded[w] &&
-				plane.Distance(r.Product[v], r.Product[w]) <= straight*mean*plane.Distance(types[v], types[w])
+			return !excluded[w] &&
+				plane.Distance(s.product[v], s.product[w]) <= straight*mean*plane.Distance(types[v], types[w])
 		})
 	}
 	return bunched

@@ -8,20 +8,22 @@ package pricing
 
 // A solve takes these steps:
 //
-//  1. The market is checked, and its density integrated (pricing.go, describe.go).
+//  1. The market is checked, and its density integrated (market.go).
 //  2. Solve finds u by finite elements (pricing.go), or SolveDykstra as a projection (dykstra.go).
-//  3. Products and prices are read off u, and the excluded and bunched types are marked (describe.go).
+//  3. The excluded and the bunched types are marked (describe.go).
+//  4. The products are priced, and the buyers choose among them (menu.go, planes.go).
 
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
+	"time"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/geom/plane"
-	"gonum.org/v1/gonum/floats"
+	"example.org/fenchel/internal/solve/effort"
+	"example.org/fenchel/internal/solve/fem"
+	"example.org/fenchel/internal/solve/variational"
 )
 
 // Model says what a product is worth to a buyer.
@@ -55,149 +57,132 @@ type Problem struct {
 	Outside []Offer
 }
 
-// Result is the best menu, by its effect on the type at each vertex of the mesh.
+// Result is the best menu, by what the type at each vertex of the mesh chooses from it. The menu is the
+// products and prices below, together with the outside offers. No type would rather take another's offer.
 type Result struct {
 	fenchel.Report
 	Utility []float64
 	Product [][2]float64
 	Price   []float64
-	// Excluded types gain no more than from an outside offer. Bunched types are the
+	// Excluded types take an outside offer. Bunched types are the
 	// others that share their product with nearby types.
 	Excluded, Bunched []bool
 	// ExcludedShare and BunchedShare are parts of the population.
 	ExcludedShare, BunchedShare float64
-	// Objective is M or L, and Revenue is ∫ π ρ.
+	// Objective is M or L, and Revenue is ∫ π ρ, both for the solver's u.
 	Objective, Revenue float64
-	Converged          bool
-	Iterations         int
+	// MenuRevenue is what the buyers pay when all of them, between the vertices too, choose from the menu.
+	// There is a warning if that differs from Revenue by more than 2%.
+	MenuRevenue float64
+	// Converged says that Status is fenchel.StatusConverged.
+	Converged  bool
+	Status     fenchel.Status
+	Iterations int
 	// Stencil and Epsilon are as in fenchel.MinimizeResult.
 	Stencil int
 	Epsilon float64
-	// Violation and Gap are as in bconvex.Result, and are set by SolveDykstra only.
+	// Violation and Gap are as in fenchel.MinimizeResult, or after SolveDykstra as in bconvex.Result.
 	Violation, Gap float64
+	// Regularization is the one that SolveDykstra used.
+	Regularization float64
+	Warnings       []fenchel.Message
 }
 
 // Solve finds the best menu with Engine.Minimize, and like it may return a result together with ctx's error.
 func Solve(
 	ctx context.Context, engine *fenchel.Engine, problem Problem, options fenchel.MinimizeOptions,
 ) (*Result, error) {
-	m, err := newMarket(problem)
+	start := time.Now()
+	m, err := newMarket(ctx, problem)
 	if err != nil {
 		return nil, err
 	}
-	functional := fenchel.Variational{Mesh: m.Mesh, Integrand: m.integrand, Lower: func(x, y float64) float64 {
-		return m.reservation(x, y) - m.utility([2]float64{x, y}, m.base)
-	}}
+	functional := fenchel.Variational{Mesh: m.Mesh, Integrand: m.integrand, Lower: m.reservation}
 	if m.Model == Linear {
 		functional.GradientLower = func(_, _ float64) [2]float64 { return [2]float64{0, 0} }
 		functional.GradientUpper = func(_, _ float64) [2]float64 { return [2]float64{1, 1} }
 	}
-	solution, err := engine.Minimize(ctx, functional, options)
-	if solution == nil {
+	result := &Result{}
+	if variational.HasSlivers(m.mesh) {
+		functional.Mesh, err = m.remesh(ctx)
+		if err != nil {
+			return nil, err
+		}
+		result.Warnings = append(result.Warnings, advice.Sprintf("many of the mesh's triangles have an angle near "+
+			"180°, so the menu was found on a new mesh of the same region"))
+	}
+	options.Tolerance = cmp.Or(options.Tolerance, m.defaultTolerance())
+	found, err := engine.Minimize(ctx, functional, options)
+	if found == nil {
 		return nil, cmp.Or(m.fault, err)
 	}
-	revenue := m.base.Price*floats.Sum(m.mass) - solution.Objective
-	result := &Result{
-		Report: solution.Report, Utility: solution.Values, Product: solution.Gradient,
-		Objective: m.ideal - revenue, Revenue: revenue,
-		Converged: solution.Converged, Iterations: solution.Iterations, Stencil: solution.Stencil,
-		Epsilon: solution.Epsilon,
+	result.Report, result.Converged, result.Status = found.Report, found.Converged, found.Status
+	result.Iterations, result.Violation, result.Gap = found.Iterations, found.Violation, found.Gap
+	result.Stencil, result.Epsilon = found.Stencil, found.Epsilon
+	result.Revenue = m.base.Price*m.population - found.Objective - m.paidByNobody(found)
+	result.Objective = m.ideal - result.Revenue
+	s := solution{found.Values, found.Gradient}
+	if functional.Mesh != m.Mesh {
+		var fault error
+		s, fault = m.transfer(found, functional.Mesh)
+		if fault != nil {
+			return nil, fault
+		}
 	}
-	for v, x := range m.Mesh.Vertices() {
-		result.Utility[v] += m.utility(x, m.base)
-		floats.Add(result.Product[v][:], m.base.Product[:])
-	}
-	m.describe(result)
+	m.offer(s, result)
+	result.ComputeTime = time.Since(start)
 	return result, err
 }
 
-// market is a checked Problem.
-type market struct {
-	Problem
-	// The solver finds u less the utility of this offer, so that coordinates far from the origin cost no accuracy.
-	base Offer
-
-	area, mass []float64 // the region and the population around each vertex
-	ideal      float64   // Objective + Revenue: ∫ ½|x|² ρ if Geometric, and otherwise 0
-	fault      error     // the first bad density
+// defaultTolerance is tighter for types that lie far from the base product for their spread.
+// Most of the revenue is then earned by any menu, and only the rest decides between them.
+func (m *market) defaultTolerance() float64 {
+	const usual, tightest, usualSpreads = 1e-6, 1e-9, 4
+	lo, hi := plane.Bounds(m.types)
+	closeness := usualSpreads * plane.Distance(lo, hi) / plane.Distance(m.centre, m.base.Product)
+	return max(usual*min(closeness, 1), tightest)
 }
 
-func newMarket(p Problem) (*market, error) {
-	if p.Model != Linear && p.Model != Geometric {
-		return nil, fmt.Errorf("there is no model %d", p.Model)
+// paidByNobody is what the buyers pay, beyond the base price, that integrand adds where the density is thin.
+func (m *market) paidByNobody(found *fenchel.MinimizeResult) (sum float64) {
+	if !m.thin {
+		return 0
 	}
-	if p.Mesh == nil || p.Mesh.Vertices() == nil {
-		return nil, errors.New("the problem has no mesh")
-	}
-	for _, offer := range p.Outside {
-		y := offer.Product
-		if sum := y[0]*y[0] + y[1]*y[1] + offer.Price; math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, fmt.Errorf("the outside offer (%g, %g) at %g is not finite", y[0], y[1], offer.Price)
+	m.quadrature(func(p plane.Point, weight float64, _ *fem.Basis) {
+		if added := m.leastDensity - m.density(p[0], p[1]); added > 0 {
+			gain, product := found.At(p[0], p[1])
+			sum += weight * added * (m.price(p, gain, product) - m.base.Price)
 		}
-		if p.Model == Linear && (min(y[0], y[1]) < 0 || max(y[0], y[1]) > 1) {
-			return nil, fmt.Errorf("the outside product (%g, %g) is not in [0, 1]², as those of the linear model are",
-				y[0], y[1])
-		}
-	}
-	if p.Model == Linear || len(p.Outside) == 0 {
-		p.Outside = append([]Offer{{}}, p.Outside...)
-	}
-	m := &market{Problem: p}
-	if p.Model == Geometric {
-		lo, hi := plane.Bounds(p.Mesh.Vertices())
-		m.base, _ = m.bestOutside(plane.Between(lo, hi, 0.5))
-	}
-	return m, m.weigh()
+	})
+	return sum
 }
 
-// density returns NaN for a bad value, which stops the solver.
-func (m *market) density(x, y float64) float64 {
-	if m.Density == nil {
-		return 1
+// remesh meshes the region with as many vertices, and no slivers.
+func (m *market) remesh(ctx context.Context) (*fenchel.Mesh, error) {
+	const fewestVertices = 400
+	var mesh *fenchel.Mesh
+	err := effort.Wait(ctx, func() (err error) {
+		mesh, err = fenchel.PolygonMesh(m.mesh.Outline, max(len(m.types), fewestVertices))
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	rho := m.Density(x, y)
-	if !(rho >= 0) || math.IsInf(rho, 0) {
-		m.fault = cmp.Or(m.fault,
-			fmt.Errorf("the density is %g at (%g, %g); it must be finite and not negative", rho, x, y))
-		return math.NaN()
-	}
-	return rho
+	return mesh, nil
 }
 
-// integrand is what a type pays less than for the base offer.
-func (m *market) integrand(x, y float64) fenchel.Quadratic {
-	rho := m.density(x, y)
-	q := fenchel.Quadratic{Linear: [3]float64{rho, rho * (m.base.Product[0] - x), rho * (m.base.Product[1] - y)}}
-	if m.Model == Geometric {
-		q.Hessian[1][1], q.Hessian[2][2] = rho, rho
+// transfer reads a solution on another mesh of the region at the market's own vertices.
+func (m *market) transfer(found *fenchel.MinimizeResult, mesh *fenchel.Mesh) (s solution, err error) {
+	other, err := plane.NewMesh(mesh.Vertices(), mesh.Triangles())
+	if err != nil {
+		return s, err
 	}
-	return q
-}
-
-// worth is u(x) + π for a type that takes the product y.
-func (m *market) worth(x, y [2]float64) float64 {
-	if m.Model == Geometric {
-		return (x[0]-y[0]/2)*y[0] + (x[1]-y[1]/2)*y[1]
+	space, slopes := fem.Lagrange(other, 1), plane.Columns(found.Gradient)
+	var basis fem.Basis
+	for _, x := range m.types {
+		space.At(x, &basis)
+		s.gain = append(s.gain, basis.Jet(found.Values)[fem.Value])
+		s.product = append(s.product, plane.Point{basis.Jet(slopes[0])[fem.Value], basis.Jet(slopes[1])[fem.Value]})
 	}
-	return x[0]*y[0] + x[1]*y[1]
-}
-
-func (m *market) utility(x [2]float64, offer Offer) float64 {
-	return m.worth(x, offer.Product) - offer.Price
-}
-
-// bestOutside returns the outside offer that a type prefers, and its utility.
-func (m *market) bestOutside(x [2]float64) (best Offer, utility float64) {
-	utility = math.Inf(-1)
-	for _, offer := range m.Outside {
-		if u := m.utility(x, offer); u > utility {
-			best, utility = offer, u
-		}
-	}
-	return best, utility
-}
-
-func (m *market) reservation(x, y float64) float64 {
-	_, utility := m.bestOutside([2]float64{x, y})
-	return utility
+	return s, nil
 }

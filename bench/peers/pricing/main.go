@@ -1,5 +1,5 @@
 // Command pricing compares pricing.Solve with CVXOPT on the same discrete problems, each to a
-// relative tolerance of 1e-5. CVXOPT's driver builds its matrices itself, outside the time shown.
+// relative gap of 1e-5. CVXOPT's driver builds its matrices itself, outside the time shown.
 package main
 
 import (
@@ -42,7 +42,7 @@ func race(python string, c pricingcase.Case, model string, side int) error {
 	if err != nil {
 		return err
 	}
-	ours, err := pricing.Solve(context.Background(), nil, problem, fenchel.MinimizeOptions{})
+	ours, err := pricing.Solve(context.Background(), nil, problem, fenchel.MinimizeOptions{Tolerance: 1e-5})
 	if err != nil {
 		return err
 	}

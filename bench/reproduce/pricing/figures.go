@@ -19,7 +19,7 @@ func nonDensity(ctx context.Context) (plot.Figure, error) {
 	for _, c := range []struct {
 		cells   int
 		epsilon float64
-	}{{4, 1.0 / 16}, {8, 1.0 / 32}, {12, 1.0 / 48}, {12, 0}, {24, 0}, {48, 0}} {
+	}{{4, 1.0 / 16}, {8, 1.0 / 32}, {12, 1.0 / 48}, {12, 3.0 / 12}, {24, 3.0 / 24}, {48, 3.0 / 48}} {
 		mesh, misfit, epsilon, err := projectKink(ctx, c.cells, c.epsilon)
 		if err != nil {
 			return figure, err
@@ -46,7 +46,7 @@ func projectKink(
 	result, err := new(fenchel.Engine).Minimize(ctx,
 		fenchel.Variational{Mesh: mesh, Integrand: func(x, y float64) fenchel.Quadratic {
 			return fenchel.Quadratic{Hessian: [3][3]float64{{1}}, Linear: [3]float64{-kink(x, y)}}
-		}}, fenchel.MinimizeOptions{Epsilon: epsilon, Tolerance: 1e-3})
+		}}, fenchel.MinimizeOptions{Epsilon: epsilon})
 	if err != nil {
 		return nil, nil, 0, err
 	}

@@ -2,6 +2,7 @@ package variational
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -33,12 +34,15 @@ func (d *Discrete) noteReach(bounds ...float64) {
 	}
 }
 
-func (d *Discrete) addValueBounds() error {
+func (d *Discrete) addValueBounds(ctx context.Context) error {
 	if d.Lower == nil && d.Upper == nil {
 		return nil
 	}
 	nodes := d.Space.Nodes()
 	for _, p := range nodes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		lower, upper := math.Inf(-1), math.Inf(1)
 		if d.Lower != nil {
 			lower = d.Lower(p[0], p[1])
@@ -50,7 +54,6 @@ func (d *Discrete) addValueBounds() error {
 			return err
 		}
 		d.noteReach(lower, upper)
-		d.Options.Start = append(d.Options.Start, min(max(0, lower), upper))
 	}
 	block := backend.Block{Map: backend.Identity{}, Prox: d.values}
 	if !d.Space.Nodal() {
@@ -61,7 +64,7 @@ func (d *Discrete) addValueBounds() error {
 }
 
 // addGradientBounds bounds each slope times the region's size, so that the rows are of the size of u.
-func (d *Discrete) addGradientBounds() (err error) {
+func (d *Discrete) addGradientBounds(ctx context.Context) (err error) {
 	if d.GradientLower == nil && d.GradientUpper == nil {
 		return nil
 	}
@@ -74,6 +77,9 @@ func (d *Discrete) addGradientBounds() (err error) {
 	}
 	seen := map[edge]bool{}
 	d.Space.Quadrature(d.Space.Degree(), func(p plane.Point, _ float64, basis *fem.Basis) {
+		if ctx.Err() != nil {
+			return
+		}
 		lower, upper := [2]float64{math.Inf(-1), math.Inf(-1)}, [2]float64{math.Inf(1), math.Inf(1)}
 		if d.GradientLower != nil {
 			lower = d.GradientLower(p[0], p[1])
@@ -101,6 +107,9 @@ func (d *Discrete) addGradientBounds() (err error) {
 			}
 		}
 	})
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
 	if rows.Rows > 0 {
 		const stiffness = 10 // of these rows on an unknown, against that of the lines
 		weight := stiffness * float64(d.Split.N) / floats.Dot(rows.Value, rows.Value)
@@ -108,7 +117,7 @@ func (d *Discrete) addGradientBounds() (err error) {
 			Map: backend.Sparse{Matrix: rows}, Prox: box, Weight: weight,
 		})
 	}
-	return err
+	return nil
 }
 
 // checkBounded finds the commonest way to have no minimum: adding a constant to u lowers the integral for ever.

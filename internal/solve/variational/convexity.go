@@ -2,6 +2,7 @@ package variational
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,15 +10,17 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/effort"
 	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/internal/solve/fit"
+	"example.org/fenchel/internal/solve/interior"
 	"example.org/fenchel/internal/solve/segment"
 	"example.org/fenchel/internal/sparse"
 )
 
 const defaultStencil = 2
 
-func (d *Discrete) addConvexity() error {
+func (d *Discrete) addConvexity(ctx context.Context) error {
 	axes := d.Mesh.Axes
 	onLattice := axes != nil && grid.Even(axes[0]) && grid.Even(axes[1]) && d.Epsilon == 0
 	switch {
@@ -26,13 +29,24 @@ func (d *Discrete) addConvexity() error {
 	case !(d.Epsilon >= 0) || math.IsInf(d.Epsilon, 0):
 		return fmt.Errorf("epsilon is %g; it must be positive", d.Epsilon)
 	case onLattice:
-		return d.addLatticeLines(axes)
+		return effort.Wait(ctx, func() error { return d.addLatticeLines(axes) })
 	case d.Stencil > 0:
 		return errors.New("a stencil is for an even grid, without epsilon; sampled segments serve everything else")
 	}
+	nodesPerSample := d.nodesPerSample()
+	return effort.Wait(ctx, func() error { return d.addSegments(nodesPerSample) })
+}
+
+func (d *Discrete) addSegments(nodesPerSample float64) error {
 	aspect := 1.0
 	if d.Epsilon == 0 {
-		d.Epsilon, aspect = segment.Spacing(d.Mesh, d.nodesPerSample()/float64(d.nodesPerCell()))
+		d.Epsilon, aspect = segment.Spacing(d.Mesh, nodesPerSample/float64(d.nodesPerCell()))
+	}
+	const samplesPerUnknown = 24 // at least; Across checks the true number
+	n := float64(d.Split.N)
+	spacing := math.Sqrt(d.Mesh.Outline.Area() * aspect / n)
+	if err := d.checkSize(samplesPerUnknown*n, 2*d.Epsilon/spacing+1); err != nil {
+		return err
 	}
 	block, err := segment.Across(d.Space, d.Mesh.Outline, d.Epsilon, aspect)
 	if err != nil {
@@ -43,13 +57,28 @@ func (d *Discrete) addConvexity() error {
 	return nil
 }
 
+// checkSize refuses too large a problem, given its number of samples and the length of a second difference.
+func (d *Discrete) checkSize(samples, span float64) error {
+	var basis fem.Basis
+	d.Space.At(d.Mesh.Outline[0], &basis)
+	shape := interior.Shape{Unknowns: float64(d.Split.N), Rows: samples, Entries: 3 * float64(basis.Count), Span: span}
+	if d.Stencil > 0 && d.Space.Nodal() { // the samples are nodes
+		shape.Entries = 3
+	}
+	return shape.Check(fmt.Sprintf("a problem of %d unknowns", d.Split.N), "use a coarser mesh")
+}
+
 // nodesPerSample is the default epsilon, in spacings of the nodes. The minimiser of a linear functional has kinks.
 // Elements can follow a kink only with ripples, which closer samples would forbid.
 func (d *Discrete) nodesPerSample() float64 {
-	if d.Split.Quadratic == nil {
-		return 3
+	for t := range d.Mesh.Triangles {
+		a, b, c := d.Mesh.Corners(t)
+		p := plane.Between(plane.Between(a, b, 0.5), c, 1.0/3)
+		if d.Integrand(p[0], p[1]).Hessian != [3][3]float64{} {
+			return 2
+		}
 	}
-	return 2
+	return 3
 }
 
 // nodesPerCell is the number of spacings between nodes along one side of a cell.
@@ -72,11 +101,8 @@ func (d *Discrete) addLatticeLines(axes [][]float64) error {
 	}
 	shape := grid.Shape(lattice)
 	directions := fit.Directions(shape, d.Stencil)
-	samples, entriesEach := float64(len(directions)*grid.Size(shape)), 1.0
-	if !d.Space.Nodal() {
-		entriesEach = fem.LargestSupport
-	}
-	if err := segment.CheckSize(fmt.Sprintf("a stencil of width %d", d.Stencil), samples, entriesEach); err != nil {
+	samples := float64(len(directions) * grid.Size(shape))
+	if err := d.checkSize(samples, float64(2*d.Stencil)); err != nil {
 		return err
 	}
 	var values *sparse.Matrix

@@ -2,11 +2,13 @@ package variational
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"example.org/fenchel/internal/geom/plane"
+	"example.org/fenchel/internal/solve/effort"
 	"example.org/fenchel/internal/solve/fem"
 	"example.org/fenchel/internal/sparse"
 )
@@ -48,16 +50,23 @@ func (q *Quadratic) check() error {
 }
 
 // addObjective integrates exactly if the Hessian is constant, Linear is affine and Constant is quadratic.
-func (d *Discrete) addObjective() (err error) {
+func (d *Discrete) addObjective(ctx context.Context) (err error) {
 	n := d.Split.N
 	d.Split.Linear = make([]float64, n)
 	piece := pieceMatrix{whole: sparse.NewBuilder(n, n)}
 	d.Space.Quadrature(d.Space.Degree()+1, func(p plane.Point, weight float64, basis *fem.Basis) {
+		if ctx.Err() != nil {
+			return
+		}
 		q := d.Integrand(p[0], p[1])
 		if fault := q.check(); fault != nil {
 			err = cmp.Or(err, fmt.Errorf("the integrand at (%g, %g) %w", p[0], p[1], fault))
 		}
 		d.constant, d.coercive = d.constant+weight*q.Constant, d.coercive || q.Hessian[0][0] > 0
+		for part, unit := range [3]float64{1, 1 / d.size[0], 1 / d.size[1]} {
+			d.pull[part] += weight * math.Abs(q.Linear[part]) * unit
+			d.stiffness[part] += weight * q.Hessian[part][part] * unit * unit
+		}
 		for k, i := range basis.Index[:basis.Count] {
 			for part, factor := range q.Linear {
 				d.Split.Linear[i] += weight * factor * basis.Part[part][k]
@@ -67,11 +76,14 @@ func (d *Discrete) addObjective() (err error) {
 			piece.add(basis, weight, &q.Hessian)
 		}
 	})
-	if piece.basis.Count > 0 {
+	if err != nil || piece.basis.Count == 0 {
+		return cmp.Or(err, ctx.Err())
+	}
+	return effort.Wait(ctx, func() error {
 		piece.flush()
 		d.Split.Quadratic = piece.whole.Matrix()
-	}
-	return err
+		return nil
+	})
 }
 
 // pieceMatrix sums the quadrature points of one polynomial piece before they enter the whole matrix.

@@ -1,23 +1,22 @@
-// Package variational turns the minimisation of an integral over convex functions into a problem for the
-// SDMM solver, whose unknowns are the coefficients of a finite-element function.
+// Package variational minimises an integral over convex functions, as a quadratic programme whose
+// unknowns are the coefficients of a finite-element function.
 //
-// Discretize (problem.go) takes these steps:
+// The steps are:
 //
-//  1. The integrand is integrated against the basis functions, which gives the objective (objective.go).
-//  2. Convexity is imposed along lattice lines or along sampled segments (convexity.go).
+//  1. Convexity is imposed along lattice lines or along sampled segments (convexity.go).
+//  2. The integrand is integrated against the basis functions, which gives the objective (objective.go).
 //  3. The bounds on values and slopes become boxes (bounds.go).
-//  4. The solver's first penalty and its tolerance are chosen (problem.go).
+//  4. The interior-point solver starts from a bowl of about the right size (solve.go).
+//  5. Its coefficients are turned into values and gradients at the vertices (problem.go).
 package variational
 
 import (
-	"fmt"
-	"math"
+	"context"
+	"slices"
 
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/solve/fem"
-	"example.org/fenchel/internal/solve/sdmm"
-	"example.org/fenchel/internal/sys/memory"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -36,76 +35,29 @@ type Problem struct {
 type Discrete struct {
 	Problem
 	Split backend.SplitProblem
-	// Options suit the problem, and have no limit or callback yet.
-	Options sdmm.Options
 
 	constant float64
 	coercive bool        // the integrand has a term in u²
 	size     plane.Point // of the box around the region
 	values   backend.Box // the bounds at the nodes
-	reach    float64     // how large the bounds suggest u is
+	// pull and stiffness are the sizes of the linear and the quadratic term in each part
+	// of the jet, for a u that varies by 1 across the region.
+	pull, stiffness [3]float64
+	reach           float64 // how large the bounds suggest u is
 }
 
 // Discretize evaluates and checks the problem's functions, and builds its blocks.
-func Discretize(p Problem) (*Discrete, error) {
+func Discretize(ctx context.Context, p Problem) (*Discrete, error) {
 	n := len(p.Space.Nodes())
-	const bytesPerUnknown = 3000 // the objective, the bounds and the solver's copies of them
-	if err := memory.Check(fmt.Sprintf("a problem of %d unknowns", n), bytesPerUnknown*float64(n)); err != nil {
-		return nil, err
-	}
 	lo, hi := plane.Bounds(p.Mesh.Outline)
 	d := &Discrete{Problem: p, Split: backend.SplitProblem{N: n}, size: plane.Point{hi[0] - lo[0], hi[1] - lo[1]}}
-	steps := []func() error{d.addObjective, d.addConvexity, d.addValueBounds, d.addGradientBounds, d.checkBounded}
+	steps := []func(context.Context) error{d.addConvexity, d.addObjective, d.addValueBounds, d.addGradientBounds}
 	for _, step := range steps {
-		if err := step(); err != nil {
+		if err := step(ctx); err != nil {
 			return nil, err
 		}
 	}
-	d.Options.Restrain = true
-	d.choosePenalty()
-	d.chooseTolerance()
-	return d, nil
-}
-
-// choosePenalty balances the objective's force against a guess at the size of u, for each unknown.
-// It errs low, since the smooth part of u settles slowly once the penalty has grown.
-func (d *Discrete) choosePenalty() {
-	const quadraticShare, linearShare = 0.03, 30
-	n := float64(d.Split.N)
-	force := floats.Norm(d.Split.Linear, 2) / math.Sqrt(n)
-	if q := d.Split.Quadratic; q != nil {
-		for i := range q.Rows {
-			d.Options.Penalty += q.At(i, i) / n
-		}
-		d.Options.Penalty *= quadraticShare / math.Sqrt(n)
-	} else if d.reach > 0 {
-		d.Options.Penalty = linearShare * force / d.reach
-	}
-}
-
-// chooseTolerance is strict on a lattice, except for a linear functional of cubics. Elsewhere
-// many constraints say nearly the
-// same, and their multipliers take thousands of iterations to settle after u has.
-func (d *Discrete) chooseTolerance() {
-	switch {
-	case d.Stencil > 0 && (d.Space.Degree() == 1 || d.Split.Quadratic != nil):
-		d.Options.Tolerance = sdmm.LatticeIntegral.Tolerance
-	case d.Split.Quadratic != nil:
-		d.Options.Tolerance, d.Options.DualSlack = sdmm.QuadraticIntegral.Tolerance, sdmm.QuadraticIntegral.DualSlack
-	default:
-		d.Options.Tolerance, d.Options.DualSlack = sdmm.LinearIntegral.Tolerance, sdmm.LinearIntegral.DualSlack
-	}
-}
-
-// Work estimates the solve for runner.Run. It counts few iterations, since a GPU has to
-// iterate on the linear system that the CPU factors, and gains only on large problems.
-func (d *Discrete) Work() float64 {
-	const typicalIterations = 100
-	rows := 0
-	for _, block := range d.Split.Blocks {
-		rows += block.Rows(d.Split.N)
-	}
-	return typicalIterations * float64(rows)
+	return d, d.checkBounded()
 }
 
 // Finish moves x onto the bounds that it misses by the solver's tolerance, and returns
@@ -120,15 +72,15 @@ func (d *Discrete) Finish(x []float64) (values []float64, gradient [][2]float64,
 	if q := d.Split.Quadratic; q != nil {
 		objective += floats.Dot(x, q.Apply(x)) / 2
 	}
+	if d.Space.Degree() == 1 {
+		return slices.Clone(x), d.Mesh.MeanGradient(x), objective
+	}
 	values, gradient = make([]float64, len(d.Mesh.Vertices)), make([][2]float64, len(d.Mesh.Vertices))
 	var basis fem.Basis
 	for v, p := range d.Mesh.Vertices {
 		d.Space.At(p, &basis)
 		jet := basis.Jet(x)
 		values[v], gradient[v] = jet[fem.Value], [2]float64(jet[fem.SlopeX:])
-	}
-	if d.Space.Degree() == 1 {
-		gradient = d.Mesh.MeanGradient(x)
 	}
 	if d.Space.Nodal() {
 		copy(values, x)
