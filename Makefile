@@ -21,7 +21,7 @@ ifndef BINDING
 BINDING := $(shell pkg-config --exists gl 2>/dev/null && $$($(GO) env CC) -include GL/glx.h -E - </dev/null >/dev/null 2>&1 && echo gogl)
 endif
 
-.PHONY: test-release record-release test-gogl test-division test-drivers
+.PHONY: test-arm64 test-release record-release test-gogl test-division test-drivers
 .PHONY: build demo test test-race test-glfw test-install lint cross generate install dist bench reproduce peers clean
 
 build:
@@ -36,6 +36,12 @@ test:
 
 test-race:
 	$(GO) test -race -short ./...
+
+# The NEON kernels against the reference, and the library on them against brute force, under an emulator with no GPU.
+ARM64_TEST = env -u CI -u FENCHEL_REQUIRE_GPU CGO_ENABLED=0 GOARCH=arm64 $(GO) test -short -exec qemu-aarch64
+test-arm64:
+	$(ARM64_TEST) ./cpu -run 'Transformer/neon'
+	$(ARM64_TEST) . -run 'MatchesBruteForce|Along.*Exact|Tangents'
 
 test-glfw:
 	xvfb-run -a $(GO) test -tags glfw -short ./gpu/...

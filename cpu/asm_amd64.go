@@ -2,8 +2,6 @@
 
 package cpu
 
-const hasAssembly = true
-
 var vectorKernels = map[InstructionSet]*kernels{
 	AVX512: {
 		edgeSlopes: edgeSlopesAVX512, edgeSlopesScaled: edgeSlopesScaledAVX512,

@@ -1,7 +1,5 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package cpu
-
-const hasAssembly = false
 
 var vectorKernels map[InstructionSet]*kernels

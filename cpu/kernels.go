@@ -3,6 +3,7 @@ package cpu
 import "math"
 
 //go:generate go run -C internal/asm ./transform -out ../../transform_amd64.s -stubs ../../transform_amd64.go -pkg cpu
+//go:generate go run -C internal/asm ./neon -out ../../transform_arm64.s -stubs ../../transform_arm64.go
 
 // kernels are the inner loops of the transform. The portable ones below define them.
 //
