@@ -22,6 +22,7 @@ BINDING := $(shell pkg-config --exists gl 2>/dev/null && $$($(GO) env CC) -inclu
 endif
 
 .PHONY: test-arm64 test-release record-release test-gogl test-division test-drivers
+.PHONY: wheel test-wheel lint-python
 .PHONY: build demo test test-race test-glfw test-install lint cross generate install dist bench reproduce peers clean
 
 build:
@@ -61,9 +62,10 @@ test-drivers: build
 test-install: dist
 	.ci/check-install dist
 
-# The released API. "make test" checks the released flags, JSON keys and shards.
+# The released API of Go and of Python. "make test" checks the released flags, JSON keys and shards.
 test-release:
 	.ci/check-release
+	cd python && $${PYTHON:-/usr/bin/python3} -B -m unittest discover -s tests -p test_names.py
 
 build/fenchel-release:
 	.ci/check-release build/release
@@ -73,7 +75,11 @@ build/fenchel-release:
 record-release: build/fenchel-release
 	$(GO) test ./cmd/fenchel -run TestReleased -record $(CURDIR)/build/fenchel-release
 
-lint:
+lint-python:
+	flake8
+	cd python && mypy fenchel setup.py
+
+lint: lint-python
 	golangci-lint run --build-tags glfw,drivers ./...
 	golangci-lint run ./gpu/internal/gl
 	cd cpu/internal/asm && golangci-lint run ./...
@@ -110,6 +116,23 @@ dist:
 	$(call archive,darwin-amd64-cpu,CGO_ENABLED=0 GOOS=darwin GOARCH=amd64,$(TAR))
 	$(call archive,darwin-arm64-cpu,CGO_ENABLED=0 GOOS=darwin GOARCH=arm64,$(TAR))
 
+# The first Python that can build wheels offline.
+PYTHON ?= $(shell for python in python3 /usr/bin/python3; do \
+	$$python -c 'import setuptools, wheel, pip' 2>/dev/null && echo $$python && break; done)
+WHEEL = FENCHEL_VERSION=$(VERSION) GO=$(GO) $(PYTHON) -m pip wheel -q --no-deps --no-index --no-build-isolation -w dist/wheels ./python
+
+# On Linux, the first wheel is for this machine, with OpenGL. The others are CPU-only.
+wheel:
+	@[ -n "$(PYTHON)" ] || { echo 'Wheels need: apt install python3-pip python3-setuptools python3-wheel'; exit 1; }
+	rm -rf dist/wheels python/build
+	[ "$$($(GO) env GOOS)" != linux ] || $(WHEEL)
+	for target in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64; do \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(WHEEL) || exit 1; \
+	done
+
+test-wheel: wheel
+	.ci/check-wheels dist/wheels
+
 bench: build
 	build/fenchel bench
 
@@ -120,8 +143,8 @@ reproduce: build
 	mkdir -p build/figures
 	for run in bench/reproduce/$(ONLY)/main.go; do $(GO) run ./$${run%/*} -out build/figures || exit 1; done
 
-peers:
+peers: build
 	for run in bench/peers/$(ONLY)/main.go; do $(GO) run ./$${run%/*} || exit 1; done
 
 clean:
-	rm -rf build dist
+	rm -rf build dist python/build python/*.egg-info
