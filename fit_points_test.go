@@ -1,7 +1,6 @@
 package fenchel_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -151,21 +150,5 @@ func TestFitPointsRefusesBadInput(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
-	}
-}
-
-func BenchmarkFitPoints(b *testing.B) {
-	for _, size := range [][2]int{{2, 500}, {2, 10000}, {3, 2000}, {8, 1000}, {2, 100000}, {3, 20000}} {
-		b.Run(fmt.Sprintf("%dD/%d", size[0], size[1]), func(b *testing.B) {
-			points, truth, noisy := noisyCloud(size[0], size[1], (*rand.Rand).Float64)
-			for b.Loop() {
-				result, err := new(fenchel.Engine).FitPoints(b.Context(), points, noisy, fenchel.FitOptions{})
-				if err != nil || !result.Converged {
-					b.Fatal("did not converge: ", err)
-				}
-				b.ReportMetric(float64(result.Iterations), "iterations")
-				b.ReportMetric(compare.Distance(noisy, truth)/compare.Distance(result.Values, truth), "times-closer")
-			}
-		})
 	}
 }

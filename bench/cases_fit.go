@@ -16,6 +16,7 @@ func init() {
 	register(
 		testCase{name: "kernel/projection-warm", tolerance: 1e-10, prepare: prepareProjection},
 		testCase{name: "method/fit", tolerance: 2e-4, prepare: prepareFit},
+		testCase{name: "method/regression", tolerance: 2e-4, prepare: prepareRegression},
 	)
 }
 
@@ -96,6 +97,39 @@ func prepareFit(on target, side int) (*trial, error) {
 				return nil, err
 			}
 			return result.X, nil
+		},
+	}, nil
+}
+
+// prepareRegression is a least-squares regression on 1,024 points in the plane for the default side. It
+// always runs on the CPU. The reference is the envelope of a tighter solve, which is convex by other code.
+func prepareRegression(on target, side int) (*trial, error) {
+	points, noisy, _ := fit.PointTrial(2, max(side/4, 20), 1)
+	var fitted []float64
+	solve := func(ctx context.Context, tolerance float64) ([]float64, error) {
+		result, err := on.engine.FitPoints(ctx, points, noisy, fenchel.FitOptions{Tolerance: tolerance})
+		if err != nil {
+			return nil, err
+		}
+		return result.Values, nil
+	}
+	return &trial{
+		nodes: len(noisy),
+		run: func(ctx context.Context) (err error) {
+			fitted, err = solve(ctx, 0)
+			return err
+		},
+		result: func() ([]float64, error) { return fitted, nil },
+		reference: func() ([]float64, error) {
+			tight, err := solve(context.Background(), 1e-12)
+			if err != nil {
+				return nil, err
+			}
+			envelope, err := on.engine.EnvelopePoints(context.Background(), points, tight, fenchel.PointOptions{})
+			if err != nil {
+				return nil, err
+			}
+			return envelope.Values, nil
 		},
 	}, nil
 }

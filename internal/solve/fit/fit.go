@@ -10,7 +10,7 @@
 //  6. If that is slow to come, the interior-point method of package regress takes over (polish.go).
 //
 // On a single line, least squares (line.go) and L∞ (line_largest.go) need no iteration, and line_samples.go
-// takes samples that repeat. regress.go hands data to that package. trial.go holds the example that benchmarks share.
+// takes samples that repeat. regress.go hands data to that package. trial.go holds the examples that benchmarks share.
 package fit
 
 import (

@@ -25,3 +25,18 @@ func Trial(dims, side int, seed uint64) (noisy *grid.Grid, truth []float64) {
 	})
 	return noisy, truth
 }
+
+// PointTrial is the sum of squares of uniform points in the unit cube, with Gaussian noise of deviation 0.1.
+func PointTrial(dims, count int, seed uint64) (points [][]float64, noisy, truth []float64) {
+	const noise = 0.1
+	random := rand.New(rand.NewPCG(seed, 3))
+	points, noisy, truth = make([][]float64, dims), make([]float64, count), make([]float64, count)
+	for i := range count {
+		for a := range points {
+			x := random.Float64()
+			points[a], truth[i] = append(points[a], x), truth[i]+x*x
+		}
+		noisy[i] = truth[i] + noise*random.NormFloat64()
+	}
+	return points, noisy, truth
+}

@@ -32,7 +32,9 @@ type certificate struct {
 	// These describe the last iterate. misfit is its mean distance from the data.
 	merit, objective, misfit float64
 	// lagging is set if the dual bound is much further off than μ explains.
-	lagging bool
+	// unbalanced marks the nodes that are to blame.
+	lagging    bool
+	unbalanced []bool
 }
 
 // certify measures the convex function that the iterate gives against the dual bound, and keeps it if it is the best.
@@ -123,6 +125,12 @@ func (s *solver) lowerBound(values []float64) float64 {
 	multipliers, rows := slices.Clone(s.multiplier), make([]float64, len(s.multiplier))
 	ofSamples, _, ofPairs := s.parts(multipliers)
 	s.pairs.balance(ofPairs)
+	_, _, before := s.parts(s.multiplier)
+	negligible := laggingRatio * s.mu() / s.reach
+	for i := range s.unbalanced {
+		lo, hi := s.pairs.rows(i)
+		s.unbalanced[i] = floats.Distance(ofPairs[lo:hi], before[lo:hi], 1) > negligible*float64(hi-lo)
+	}
 
 	// The samples share F as the iterate says. What is left at a node goes to a sample that is that node alone.
 	own, sample := s.samples.matrix.Apply(s.z), s.samples.matrix

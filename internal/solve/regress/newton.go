@@ -15,8 +15,9 @@ type newton struct {
 	shortfall, force, weights []float64
 	// relaxation is how far each node's pairs may be broken at the present μ.
 	relaxation []float64
-	// radius is about how far the barrier alone can move a value or a plane in one step.
-	radius float64
+	// radius is about how far the barrier alone can move a value in one step, and planeRadius each plane.
+	radius      float64
+	planeRadius []float64
 	// wanted is the change of each slack·multiplier that a direction aims at.
 	wanted, saved, rowWork, work []float64
 	direction, trial             direction
@@ -30,7 +31,7 @@ type direction struct{ z, slack, multiplier []float64 }
 // trials on the package's benchmarks and property tests. None is sensitive.
 const (
 	// boundaryShare is how much of the way to the nearest zero of a slack or multiplier a step may go.
-	boundaryShare = 0.995
+	boundaryShare = 0.98
 	// softness is added to each slack in D, as a share of the typical misfit. It caps the
 	// weights where Cholesky's method would lose the data's own, and moves no fixed point.
 	softness = 1e-13
@@ -120,6 +121,12 @@ func (s *solver) linearise(mu float64) error {
 		s.radius = min(radiusGrowth*s.radius, largestRadius*s.reach)
 	}
 	s.damping = mu / (s.radius * s.radius)
+	for i, radius := range s.planeRadius {
+		if s.lagging && s.unbalanced[i] {
+			s.planeRadius[i] = min(radiusGrowth*radius, largestRadius*s.reach)
+		}
+		s.pairs.damping[i] = mu / (s.planeRadius[i] * s.planeRadius[i])
+	}
 	s.samples.tether(s.z, mu, s.reach)
 	clear(s.force)
 	s.samples.subtractGradient(s.force, s.z)
@@ -169,7 +176,7 @@ func (n *newton) product(l int, size float64) float64 {
 // be far from the target there towards it. Each try costs a solve, and no factorisation.
 func (s *solver) recentre(size, target float64) float64 {
 	const (
-		correctors    = 2
+		correctors    = 4
 		longEnough    = 0.9
 		stretch, more = 1.5, 0.2 // the longer step is stretch·size + more
 		band          = 10       // products within this factor of the target are left alone

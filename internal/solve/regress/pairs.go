@@ -19,9 +19,12 @@ type pairs struct {
 	start, partner []int32
 	trends         int
 	offset         []float64 // dims for each row
+	// damping is added to the Hessian for each slope·offset of a node. Nothing else holds the slopes on the hull.
+	damping []float64
 	// With A a node's offsets and D their weights, RᵀR = Aᵀ(D + damping)A and coupling = D·A·R⁻¹.
 	// The element is D − coupling·couplingᵀ, in terms of u[partner] − u[node].
 	weights, coupling, triangles []float64
+	pulls                        []float64 // work space, for each row
 }
 
 // nodesPerTask is the grain of the loops over nodes.
@@ -51,35 +54,50 @@ func (p *pairs) apply(out, u, slopes []float64) {
 // addTransposed adds the rows, each times its factor, to the forces on the values and on the slopes.
 func (p *pairs) addTransposed(onValues, onSlopes, factors []float64) {
 	d := p.dims
+	p.each(func(first, last int) {
+		for i := first; i < last; i++ {
+			lo, hi := p.rows(i)
+			own, offsets := factors[lo:hi], p.offset[lo*d:hi*d]
+			for a := range d {
+				sum := 0.0
+				for k, factor := range own {
+					sum += factor * offsets[k*d+a]
+				}
+				onSlopes[i*d+a] -= sum
+			}
+		}
+	})
+	p.pull(onValues, factors)
+}
+
+// pull adds each pair's amount to its partner, and takes it off its node.
+func (p *pairs) pull(onValues, amounts []float64) {
 	for i := range p.nodes {
 		lo, hi := p.rows(i)
-		onSlope, sum := onSlopes[i*d:][:d], 0.0
-		for l := lo; l < hi; l++ {
-			addScaled(onSlope, -factors[l], p.offset[l*d:])
-			if l >= lo+p.trends {
-				onValues[p.partner[l]] += factors[l]
-				sum += factors[l]
-			}
+		partners, sum := p.partner[lo+p.trends:hi], 0.0
+		for k, amount := range amounts[lo+p.trends : hi] {
+			onValues[partners[k]] += amount
+			sum += amount
 		}
 		onValues[i] -= sum
 	}
 }
 
 // subtractDamping takes damping·AᵀA times the slopes' steps off their forces.
-func (p *pairs) subtractDamping(onSlopes, steps []float64, damping float64) {
+func (p *pairs) subtractDamping(onSlopes, steps []float64) {
 	d := p.dims
 	p.each(func(first, last int) {
 		for i := first; i < last; i++ {
 			onSlope, step := onSlopes[i*d:][:d], steps[i*d:][:d]
 			for l, end := p.rows(i); l < end; l++ {
-				addScaled(onSlope, -damping*dot(step, p.offset[l*d:]), p.offset[l*d:])
+				addScaled(onSlope, -p.damping[i]*dot(step, p.offset[l*d:]), p.offset[l*d:])
 			}
 		}
 	})
 }
 
 // weigh prepares the elements for the rows' weights, and adds their size to gross.
-func (p *pairs) weigh(weights []float64, damping float64, gross []float64) {
+func (p *pairs) weigh(weights, gross []float64) {
 	const lostRank = 1e-14
 	d := p.dims
 	p.weights = weights
@@ -90,7 +108,7 @@ func (p *pairs) weigh(weights []float64, damping float64, gross []float64) {
 			lo, hi := p.rows(i)
 			roots, columns = resize(roots, hi-lo), resize(columns, (hi-lo)*d)
 			for k, w := range weights[lo:hi] {
-				roots[k] = math.Sqrt(w + damping)
+				roots[k] = math.Sqrt(w + p.damping[i])
 			}
 			p.orthonormalise(columns, p.triangle(i), lo, roots, lostRank)
 			for k, root := range roots {
@@ -146,16 +164,21 @@ func (p *pairs) element(i int, triangle []float64) {
 	count := hi - lo
 	last := triangle[count*(count+1)/2:][:count+1]
 	clear(last)
+	coupling := p.coupling[lo*d : hi*d]
 	for k := range count {
-		own, sum := p.coupling[(lo+k)*d:][:d], 0.0
-		for l := range k {
-			entry := -dot(own, p.coupling[(lo+l)*d:])
-			triangle[l] = entry
+		row, sum := triangle[:k+1], 0.0
+		clear(row)
+		for a, own := range coupling[k*d:][:d] {
+			for l := range row {
+				row[l] -= own * coupling[l*d+a]
+			}
+		}
+		row[k] += p.weights[lo+k]
+		for l, entry := range row[:k] {
 			last[l] -= entry
 			sum += entry
 		}
-		triangle[k] = p.weights[lo+k] - dot(own, own)
-		last[k] -= sum + triangle[k]
+		last[k] -= sum + row[k]
 		triangle = triangle[k+1:]
 	}
 	for _, entry := range last[:count] { // each row sums to zero
@@ -166,20 +189,19 @@ func (p *pairs) element(i int, triangle []float64) {
 // eliminate moves the forces on the slopes to the values, and leaves R⁻ᵀ times them in their place.
 func (p *pairs) eliminate(onValues, onSlopes []float64) {
 	d := p.dims
-	for i := range p.nodes {
-		y, r := onSlopes[i*d:][:d], p.triangle(i)
-		for a := range y {
-			y[a] = (y[a] - dot(y[:a], r[a*d:])) * r[a*d+a]
+	p.pulls = resize(p.pulls, len(p.partner))
+	p.each(func(first, last int) {
+		for i := first; i < last; i++ {
+			y, r := onSlopes[i*d:][:d], p.triangle(i)
+			for a := range y {
+				y[a] = (y[a] - dot(y[:a], r[a*d:])) * r[a*d+a]
+			}
+			for l, end := p.rows(i); l < end; l++ {
+				p.pulls[l] = dot(y, p.coupling[l*d:])
+			}
 		}
-		lo, hi := p.rows(i)
-		sum := 0.0
-		for l := lo + p.trends; l < hi; l++ {
-			pull := dot(y, p.coupling[l*d:])
-			onValues[p.partner[l]] += pull
-			sum += pull
-		}
-		onValues[i] -= sum
-	}
+	})
+	p.pull(onValues, p.pulls)
 }
 
 // substitute turns what eliminate left into the slopes' steps, given those of the values.

@@ -40,6 +40,8 @@ func (s *solver) start() {
 	}
 	if s.pairs.nodes > 0 {
 		s.seedPairs()
+		s.planeRadius = slices.Repeat([]float64{s.reach}, c.n)
+		s.pairs.damping, s.unbalanced = make([]float64, c.n), make([]bool, c.n)
 	}
 	rows := s.pairsAt() + len(s.pairs.partner)
 	values := s.samples.matrix.Apply(s.z)

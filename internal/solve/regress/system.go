@@ -19,8 +19,7 @@ type system struct {
 	pairs   pairs
 
 	nodes, slopesAt, unknowns int
-	// damping is added to the Hessian, for the values and for each pair's slope·offset.
-	// It holds the unknowns that nothing else does, such as the slopes on the hull.
+	// damping is added to the Hessian for the values. It holds those that nothing else does.
 	damping float64
 
 	pattern frontal.Pattern
@@ -98,7 +97,7 @@ func (s *system) addTransposed(force, factors []float64) {
 func (s *system) subtractCurvature(force, dz []float64) {
 	s.samples.subtractCurvature(force, dz)
 	addScaled(force[:s.nodes], -s.damping, dz)
-	s.pairs.subtractDamping(force[s.slopesAt:], dz[s.slopesAt:], s.damping)
+	s.pairs.subtractDamping(force[s.slopesAt:], dz[s.slopesAt:])
 }
 
 // analyse orders the matrix for the present working set.
@@ -109,7 +108,7 @@ func (s *system) analyse() error {
 		lo, hi := s.pairs.rows(i)
 		s.addElement(s.pairs.partner[lo+s.pairs.trends:hi], int32(i))
 	}
-	s.factor.Analyze(&s.pattern)
+	s.factor.Grow(&s.pattern)
 	s.analysed = true
 	return memory.Check(fmt.Sprintf("an exact fit of %d points", s.nodes), s.factor.Bytes())
 }
@@ -131,7 +130,7 @@ func (s *system) refactor(ctx context.Context, weights []float64) error {
 			gross[node] += weight * entries[k] * entries[k]
 		}
 	}
-	s.pairs.weigh(ofPairs, s.damping, gross)
+	s.pairs.weigh(ofPairs, gross)
 	for i := range s.nodes {
 		gross[i] += s.damping
 		s.matrix.Diagonal[i] = s.damping + diagonalShift*gross[i]

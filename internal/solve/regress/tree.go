@@ -15,15 +15,20 @@ type tree struct {
 	// places and heights are in the tree's order.
 	places, heights []float64
 	cells           []cell
+	boxes           []extent
 }
 
-// cell holds the points lo to hi−1, within a box. Its left half follows it, unless right is 0.
-// No height in it is below base + tilt·(x − least).
+// cell holds the points lo to hi−1. Its left half follows it, unless right is 0, and next
+// follows all of its parts. No height in it is below base + tilt·(x − least).
 type cell struct {
-	lo, hi, right     int
-	least, most, tilt []float64
-	base              float64
+	lo, hi, right, next int
+	base                float64
 }
+
+// extent is a cell along one axis.
+type extent struct{ least, width, tilt float64 }
+
+func (t *tree) box(at int) []extent { return t.boxes[at*t.dims:][:t.dims] }
 
 func newTree(places []float64, dims int) *tree {
 	n := len(places) / dims
@@ -40,19 +45,18 @@ func newTree(places []float64, dims int) *tree {
 
 func (t *tree) split(places []float64, lo, hi int) {
 	at, d := len(t.cells), t.dims
-	store := make([]float64, 3*d)
-	c := cell{lo: lo, hi: hi, least: store[:d], most: store[d : 2*d], tilt: store[2*d:]}
-	widest := 0
+	widest, width := 0, 0.0
 	for a := range d {
-		c.least[a], c.most[a] = math.Inf(1), math.Inf(-1)
+		least, most := math.Inf(1), math.Inf(-1)
 		for _, i := range t.order[lo:hi] {
-			c.least[a], c.most[a] = min(c.least[a], places[int(i)*d+a]), max(c.most[a], places[int(i)*d+a])
+			least, most = min(least, places[int(i)*d+a]), max(most, places[int(i)*d+a])
 		}
-		if c.most[a]-c.least[a] > c.most[widest]-c.least[widest] {
-			widest = a
+		t.boxes = append(t.boxes, extent{least: least, width: most - least})
+		if most-least > width {
+			widest, width = a, most-least
 		}
 	}
-	t.cells = append(t.cells, c)
+	t.cells = append(t.cells, cell{lo: lo, hi: hi, next: at + 1})
 	if hi-lo <= leafPoints {
 		return
 	}
@@ -62,6 +66,7 @@ func (t *tree) split(places []float64, lo, hi int) {
 	t.split(places, lo, (lo+hi)/2)
 	t.cells[at].right = len(t.cells)
 	t.split(places, (lo+hi)/2, hi)
+	t.cells[at].next = len(t.cells)
 }
 
 func (t *tree) place(k int) []float64 { return t.places[k*t.dims:][:t.dims] }
@@ -93,12 +98,12 @@ func (t *tree) nearest(found []neighbour, x []float64, skip int32) []neighbour {
 	var search func(at int)
 	search = func(at int) {
 		c := &t.cells[at]
-		if len(found) == cap(found) && (len(found) == 0 || c.squaredDistance(x) >= found[len(found)-1].distance) {
+		if len(found) == cap(found) && (len(found) == 0 || t.squaredDistance(at, x) >= found[len(found)-1].distance) {
 			return
 		}
 		if c.right != 0 {
 			near, far := at+1, c.right
-			if t.cells[far].squaredDistance(x) < t.cells[near].squaredDistance(x) {
+			if t.squaredDistance(far, x) < t.squaredDistance(near, x) {
 				near, far = far, near
 			}
 			search(near)
@@ -119,9 +124,9 @@ func (t *tree) nearest(found []neighbour, x []float64, skip int32) []neighbour {
 	return found
 }
 
-func (c *cell) squaredDistance(x []float64) (sum float64) {
-	for a, value := range x {
-		gap := max(c.least[a]-value, value-c.most[a], 0)
+func (t *tree) squaredDistance(at int, x []float64) (sum float64) {
+	for a, e := range t.box(at) {
+		gap := max(e.least-x[a], x[a]-e.least-e.width, 0)
 		sum += gap * gap
 	}
 	return sum
@@ -135,63 +140,61 @@ func (t *tree) lift(heights []float64) {
 		t.heights[k] = heights[i]
 	}
 	for at := range t.cells {
-		c := &t.cells[at]
+		c, box := &t.cells[at], t.box(at)
 		own := t.heights[c.lo:c.hi]
-		for a, least := range c.least {
+		for a := range box {
 			var sumX, sumH, sumXX, sumXH float64
 			for k, h := range own {
-				x := t.places[(c.lo+k)*t.dims+a] - least
+				x := t.places[(c.lo+k)*t.dims+a] - box[a].least
 				sumX, sumH, sumXX, sumXH = sumX+x, sumH+h, sumXX+x*x, sumXH+x*h
 			}
-			c.tilt[a] = (sumXH - sumX*sumH/float64(len(own))) / (sumXX - sumX*sumX/float64(len(own)))
-			if !(math.Abs(c.tilt[a]) <= math.MaxFloat64) {
-				c.tilt[a] = 0
+			box[a].tilt = (sumXH - sumX*sumH/float64(len(own))) / (sumXX - sumX*sumX/float64(len(own)))
+			if !(math.Abs(box[a].tilt) <= math.MaxFloat64) {
+				box[a].tilt = 0
 			}
 		}
 		c.base = math.Inf(1)
 		for k, h := range own {
 			for a, x := range t.place(c.lo + k) {
-				h -= c.tilt[a] * (x - c.least[a])
+				h -= box[a].tilt * (x - box[a].least)
 			}
 			if h < c.base {
 				c.base = h
 			}
 		}
-		for a, tilt := range c.tilt {
-			c.base -= rounding * math.Abs(tilt) * (c.most[a] - c.least[a])
+		for _, e := range box {
+			c.base -= rounding * math.Abs(e.tilt) * e.width
 		}
 	}
 }
 
 // under visits the points that lie under the plane through (x, height) with the given slope, and says how far.
 func (t *tree) under(x []float64, height float64, slope []float64, visit func(index int32, depth float64)) {
-	var pending [64]int
-	slope = slope[:len(x)]
-	for top := 1; top > 0; {
-		top--
-		at := pending[top]
-		c := &t.cells[at]
+	d := len(x)
+	slope = slope[:d]
+	for at := 0; at < len(t.cells); {
+		c, box := &t.cells[at], t.boxes[at*d:][:d]
 		clearance := c.base - height
 		for a, g := range slope {
-			clearance -= g * (c.least[a] - x[a])
-			if rise := c.tilt[a] - g; rise < 0 {
-				clearance += rise * (c.most[a] - c.least[a])
-			}
+			rise := (box[a].tilt - g) * box[a].width
+			clearance += (rise-math.Abs(rise))/2 - g*(box[a].least-x[a])
 		}
-		switch {
-		case clearance >= 0:
-		case c.right != 0:
-			pending[top], pending[top+1] = c.right, at+1
-			top += 2
-		default:
-			for k := c.lo; k < c.hi; k++ {
-				depth, place := height-t.heights[k], t.places[k*len(x):][:len(x)]
-				for a, g := range slope {
-					depth += g * (place[a] - x[a])
-				}
-				if depth > 0 {
-					visit(t.order[k], depth)
-				}
+		if clearance >= 0 {
+			at = c.next
+			continue
+		}
+		at++
+		if c.right != 0 {
+			continue
+		}
+		places := t.places[c.lo*d : c.hi*d]
+		for k, own := range t.heights[c.lo:c.hi] {
+			depth, place := height-own, places[k*d:][:d]
+			for a, g := range slope {
+				depth += g * (place[a] - x[a])
+			}
+			if depth > 0 {
+				visit(t.order[c.lo+k], depth)
 			}
 		}
 	}

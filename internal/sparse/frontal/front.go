@@ -11,12 +11,13 @@ import (
 // Eight rows make a band, which is stored by columns, so any run of its columns is contiguous.
 // factor holds the pivots' columns of every band. update holds the border's own lower triangle.
 type front struct {
-	first, pivots      int     // the pivots are these places in the order of elimination
-	border             []int32 // later places, ascending
-	children, elements []int32
-	depth              int
-	factorAt, updateAt int
-	factor, update     []float64
+	first, pivots              int     // the pivots are these places in the order of elimination
+	border                     []int32 // later places, ascending
+	inParent                   []int32 // the border's rows in the parent
+	children, elements         []int32
+	depth                      int
+	factorAt, updateAt, workAt int
+	factor, update             []float64
 }
 
 func bands(rows int) int { return (rows + side - 1) / side }
@@ -31,18 +32,6 @@ func (f *front) updateSize() int { return triangleBand(bands(len(f.border))) }
 func triangleBand(band int) int { return tileSize * band * (band + 1) / 2 }
 
 func (f *front) band(i int) []float64 { return f.factor[i*side*f.width():][:side*f.width()] }
-
-// row returns a row's entries in factor and in update. Column c of either is at side·c.
-func (f *front) row(r int) (factor, update []float64) {
-	width := f.width()
-	if r >= width {
-		update = f.update[triangleBand((r-width)/side)+r%side:]
-	}
-	if width == 0 { // the cut needed no separator
-		return nil, update
-	}
-	return f.factor[r/side*side*width+r%side:], update
-}
 
 // assembler is one thread's work space for summing fronts.
 type assembler struct {
@@ -60,10 +49,10 @@ func (a *assembler) assemble(f *Factor, to *front, m *Matrix) {
 		a.rowOf = make([]int32, len(f.order))
 	}
 	for r := range to.width() {
-		row, _ := to.row(r)
-		row[side*r] = 1
+		diagonal := &to.band(r / side)[side*r+r%side]
+		*diagonal = 1
 		if r < to.pivots {
-			a.rowOf[to.first+r], row[side*r] = int32(r), m.Diagonal[f.order[to.first+r]]
+			a.rowOf[to.first+r], *diagonal = int32(r), m.Diagonal[f.order[to.first+r]]
 		}
 	}
 	for k, at := range to.border {
@@ -82,11 +71,7 @@ func (a *assembler) assemble(f *Factor, to *front, m *Matrix) {
 		to.addElement(a.rows, a.triangle)
 	}
 	for _, child := range to.children {
-		a.rows = a.rows[:0]
-		for _, at := range f.fronts[child].border {
-			a.rows = append(a.rows, int(a.rowOf[at]))
-		}
-		to.addUpdate(a.rows, f.fronts[child].update)
+		to.addUpdate(f.fronts[child].inParent, f.fronts[child].update)
 	}
 }
 
@@ -106,20 +91,36 @@ func (f *front) addElement(rows []int, triangle []float64) {
 	}
 }
 
-// addUpdate adds a child's update, whose rows ascend.
-func (f *front) addUpdate(rows []int, from []float64) {
-	width, pivots := f.width(), 0
-	for k, r := range rows {
-		if r < width {
-			pivots++
+// addUpdate adds a child's update, whose rows ascend. It goes a band at a time, in the order of memory.
+func (f *front) addUpdate(rows []int32, from []float64) {
+	width := f.width()
+	for lo := 0; lo < len(rows); lo += side {
+		band, source := rows[lo:min(lo+side, len(rows))], from[triangleBand(lo/side):]
+		var inFactor, inUpdate [side]int // where each row has its column 0
+		for k, r := range band {
+			inFactor[k] = int(r)/side*side*width + int(r)%side
+			inUpdate[k] = triangleBand((int(r)-width)/side) + int(r)%side - side*width
 		}
-		source := from[triangleBand(k/side)+k%side:]
-		factor, update := f.row(r)
-		for l, c := range rows[:pivots] {
-			factor[side*c] += source[side*l]
-		}
-		for l := pivots; l <= k; l++ {
-			update[side*(rows[l]-width)] += source[side*l]
+		for l, c := range rows[:lo+len(band)] {
+			to, at := f.factor, &inFactor
+			if int(c) >= width {
+				to, at = f.update, &inUpdate
+			}
+			v, column := (*[side]float64)(source[side*l:]), side*int(c)
+			if l > lo || len(band) < side {
+				for k := max(l-lo, 0); k < len(band); k++ {
+					to[at[k]+column] += v[k]
+				}
+				continue
+			}
+			to[at[0]+column] += v[0]
+			to[at[1]+column] += v[1]
+			to[at[2]+column] += v[2]
+			to[at[3]+column] += v[3]
+			to[at[4]+column] += v[4]
+			to[at[5]+column] += v[5]
+			to[at[6]+column] += v[6]
+			to[at[7]+column] += v[7]
 		}
 	}
 }

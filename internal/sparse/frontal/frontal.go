@@ -5,6 +5,7 @@
 // The steps are:
 //
 //  1. The unknowns are ordered by nested dissection, which cuts space in halves (dissect.go).
+//     A pattern that has grown a little keeps most of its order (grow.go).
 //  2. Each separator becomes a front: a dense matrix of its unknowns and those that they touch (frontal.go).
 //  3. From the leaves up, a front sums its elements and what its children leave over, and
 //     eliminates its own unknowns (front.go), in tiles of 8×8 (tile.go).
@@ -48,21 +49,30 @@ type Factor struct {
 	order, position []int32
 	fronts          []front // children come before their parents
 	levels          [][]int32
-	flops           float64
+	// flops is the cost of Refactor, and dissectedFlops what it was after the last Analyze.
+	flops, dissectedFlops float64
 	// storage holds the columns of the factor, and then two areas for what fronts pass
 	// to their parents, which the levels of the tree use in turn.
 	storage        []float64
 	size           int
-	permuted, work []float64
+	permuted, work []float64 // work has a place for each row of each front
+	team           *parallel.Team
 }
 
 // Analyze orders a pattern, which must not change until the next Analyze. It allocates no values.
 func (f *Factor) Analyze(p *Pattern) {
-	f.pattern = p
 	f.order, f.fronts = dissect(p)
+	f.arrange(p)
+	f.dissectedFlops = f.flops
+}
+
+// arrange does the rest of the analysis, given the order and the fronts' pivots.
+func (f *Factor) arrange(p *Pattern) {
+	f.pattern = p
 	f.position = make([]int32, p.Unknowns)
 	owner := make([]int32, p.Unknowns)
 	for k := range f.fronts {
+		f.fronts[k].elements = f.fronts[k].elements[:0]
 		for at := f.fronts[k].first; at < f.fronts[k].first+f.fronts[k].pivots; at++ {
 			f.position[f.order[at]], owner[at] = int32(at), int32(k)
 		}
@@ -82,8 +92,10 @@ func (f *Factor) Analyze(p *Pattern) {
 // findBorders lists, for each front, the later unknowns that its elements and its children touch.
 func (f *Factor) findBorders() {
 	seenBy := slices.Repeat([]int{-1}, f.pattern.Unknowns)
+	rowOf := make([]int32, f.pattern.Unknowns)
 	for k := range f.fronts {
 		front := &f.fronts[k]
+		front.border = front.border[:0]
 		add := func(at int32) {
 			if int(at) >= front.first+front.pivots && seenBy[at] != k {
 				seenBy[at] = k
@@ -101,23 +113,39 @@ func (f *Factor) findBorders() {
 			}
 		}
 		slices.Sort(front.border)
+		for r, at := range front.border {
+			rowOf[at] = int32(front.width() + r)
+		}
+		for r := range front.pivots {
+			rowOf[front.first+r] = int32(r)
+		}
+		for _, child := range front.children {
+			below := &f.fronts[child]
+			below.inParent = below.inParent[:0]
+			for _, at := range below.border {
+				below.inParent = append(below.inParent, rowOf[at])
+			}
+		}
 	}
 }
 
 // layOut groups the fronts by depth, and gives each its places in storage.
 func (f *Factor) layOut() {
 	f.levels, f.flops, f.size = nil, 0, 0
+	rows := 0
 	for k := range f.fronts {
 		front := &f.fronts[k]
 		for len(f.levels) <= front.depth {
 			f.levels = append(f.levels, nil)
 		}
 		f.levels[front.depth] = append(f.levels[front.depth], int32(k))
-		front.factorAt = f.size
+		front.factorAt, front.workAt = f.size, rows
+		rows += side * front.bands()
 		f.size += front.factorSize()
 		pivots, border := float64(front.pivots), float64(len(front.border))
 		f.flops += pivots*pivots*pivots/3 + pivots*border*(pivots+border)
 	}
+	f.work = slices.Grow(f.work[:0], rows)[:rows]
 	for parity := range 2 {
 		start := f.size
 		for depth := parity; depth < len(f.levels); depth += 2 {
@@ -144,6 +172,7 @@ func (f *Factor) Refactor(ctx context.Context, threads int, m *Matrix) error {
 	}
 	const flopsPerThread = 2e6 // below which a thread costs more than it saves
 	threads = max(min(threads, int(f.flops/flopsPerThread)), 1)
+	f.team = parallel.NewTeam(threads)
 	assemblers := make([]assembler, threads)
 	for _, level := range slices.Backward(f.levels) {
 		across, within := threads, 1

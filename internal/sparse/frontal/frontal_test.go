@@ -21,13 +21,13 @@ func randoms(random *rand.Rand, n int) []float64 {
 func TestSolveInvertsTheSumOfTheElements(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var factor Factor
-	for _, width := range []int{1, 3, 45, 11} {
+	for _, width := range []int{1, 3, 45, 45, 11} {
 		n := width * width
 		p := &Pattern{Unknowns: n + 1, Start: []int32{0}, Places: make([][]float64, 2)}
 		for i := range n {
 			p.Places[0], p.Places[1] = append(p.Places[0], float64(i/width)), append(p.Places[1], float64(i%width))
 			element := []int32{int32(i), int32(min(i+2, n)), int32(min(i+2*width+1, n))}
-			if i%7 == 0 {
+			if i%97 == 0 {
 				element = append(element, int32(random.IntN(n+1)))
 			}
 			slices.Sort(element)
@@ -55,7 +55,7 @@ func TestSolveInvertsTheSumOfTheElements(t *testing.T) {
 				}
 			}
 		}
-		factor.Analyze(p)
+		factor.Grow(p) // which keeps the tree for the second pattern of a size
 		var results [][]float64
 		for _, threads := range []int{1, 3} {
 			if err := factor.Refactor(t.Context(), threads, m); err != nil {
@@ -79,6 +79,11 @@ func TestVectorKernelsMatchThePlainOnes(t *testing.T) {
 	subtractProductPlain(&want, a, b, 5)
 	divideTile(&got, &l)
 	divideTilePlain(&want, &l)
+	x, y := randoms(random, side), [side]float64(randoms(random, side))
+	subtractColumns((*[side]float64)(got[:]), l[:], x)
+	subtractColumnsPlain((*[side]float64)(want[:]), l[:], x)
+	subtractDots(got[side:2*side], l[:], &y)
+	subtractDotsPlain(want[side:2*side], l[:], &y)
 	if !compare.Close(got[:], want[:], 1e-10) {
 		t.Errorf("off by %g", compare.MaxDifference(got[:], want[:]))
 	}

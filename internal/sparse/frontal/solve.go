@@ -1,6 +1,10 @@
 package frontal
 
-import "slices"
+import (
+	"slices"
+
+	"example.org/fenchel/internal/sys/parallel"
+)
 
 // Solve replaces x by the matrix's inverse times x.
 func (f *Factor) Solve(x []float64) {
@@ -8,49 +12,49 @@ func (f *Factor) Solve(x []float64) {
 	for at, unknown := range f.order {
 		f.permuted[at] = x[unknown]
 	}
-	for k := range f.fronts {
-		front := &f.fronts[k]
-		local := f.gather(front)
-		front.forward(local)
-		copy(f.permuted[front.first:], local[:front.pivots])
-		for r, at := range front.border {
-			f.permuted[at] = local[front.width()+r]
-		}
+	for _, level := range slices.Backward(f.levels) {
+		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) { f.ascend(&f.fronts[level[k]]) }))
 	}
-	for k := range slices.Backward(f.fronts) {
-		front := &f.fronts[k]
-		local := f.gather(front)
-		front.backward(local)
-		copy(f.permuted[front.first:], local[:front.pivots])
+	for _, level := range f.levels {
+		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) { f.descend(&f.fronts[level[k]]) }))
 	}
 	for at, unknown := range f.order {
 		x[unknown] = f.permuted[at]
 	}
 }
 
-// gather returns the entries of permuted at a front's rows, with zeros in the padding.
-func (f *Factor) gather(front *front) []float64 {
-	rows := side * front.bands()
-	f.work = slices.Grow(f.work[:0], rows)[:rows]
-	clear(f.work)
-	copy(f.work, f.permuted[front.first:][:front.pivots])
-	for r, at := range front.border {
-		f.work[front.width()+r] = f.permuted[at]
+func (f *Factor) workOf(front *front) []float64 { return f.work[front.workAt:][:side*front.bands()] }
+
+// ascend sums a front's right side and what its children left on their borders, and eliminates its pivots.
+func (f *Factor) ascend(front *front) {
+	local := f.workOf(front)
+	clear(local)
+	copy(local, f.permuted[front.first:][:front.pivots])
+	for _, child := range front.children {
+		below := &f.fronts[child]
+		left := f.workOf(below)[below.width():]
+		for k, r := range below.inParent {
+			local[r] += left[k]
+		}
 	}
-	return f.work
+	front.forward(local)
+}
+
+// descend finds a front's pivots, given its border.
+func (f *Factor) descend(front *front) {
+	local := f.workOf(front)
+	for r, at := range front.border {
+		local[front.width()+r] = f.permuted[at]
+	}
+	front.backward(local)
+	copy(f.permuted[front.first:], local[:front.pivots])
 }
 
 // forward applies the inverse of the front's columns of the factor.
 func (f *front) forward(x []float64) {
 	for i := range f.bands() {
 		band, own := f.band(i), (*[side]float64)(x[side*i:])
-		c0, c1, c2, c3, c4, c5, c6, c7 := own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7]
-		for k, by := range x[:min(side*i, f.pivots)] {
-			v := (*[side]float64)(band[side*k:])
-			c0, c1, c2, c3 = c0-by*v[0], c1-by*v[1], c2-by*v[2], c3-by*v[3]
-			c4, c5, c6, c7 = c4-by*v[4], c5-by*v[5], c6-by*v[6], c7-by*v[7]
-		}
-		*own = [side]float64{c0, c1, c2, c3, c4, c5, c6, c7}
+		subtractColumns(own, band, x[:min(side*i, f.width())])
 		if side*i >= f.pivots {
 			continue
 		}
@@ -77,11 +81,6 @@ func (f *front) backward(x []float64) {
 				own[j] *= diagonal[side*j+j]
 			}
 		}
-		c0, c1, c2, c3, c4, c5, c6, c7 := own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7]
-		earlier := x[:min(side*i, f.pivots)]
-		for k := range earlier {
-			v := (*[side]float64)(band[side*k:])
-			earlier[k] -= (c0*v[0] + c1*v[1] + (c2*v[2] + c3*v[3])) + (c4*v[4] + c5*v[5] + (c6*v[6] + c7*v[7]))
-		}
+		subtractDots(x[:min(side*i, f.width())], band, own)
 	}
 }

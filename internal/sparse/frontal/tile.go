@@ -61,3 +61,20 @@ func divideTilePlain(t, l *tile) {
 		}
 	}
 }
+
+// subtractColumnsPlain takes a band's first columns, each times its entry of x, off y.
+func subtractColumnsPlain(y *[side]float64, band, x []float64) {
+	for k, by := range x {
+		for i, value := range (*[side]float64)(band[side*k:]) {
+			y[i] -= by * value
+		}
+	}
+}
+
+// subtractDotsPlain takes the product of y with each of a band's first columns off that column's entry of x.
+func subtractDotsPlain(x, band []float64, y *[side]float64) {
+	for k := range x {
+		v := (*[side]float64)(band[side*k:])
+		x[k] -= (y[0]*v[0] + y[1]*v[1] + (y[2]*v[2] + y[3]*v[3])) + (y[4]*v[4] + y[5]*v[5] + (y[6]*v[6] + y[7]*v[7]))
+	}
+}

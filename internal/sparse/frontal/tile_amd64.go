@@ -26,6 +26,29 @@ func divideTile(t, l *tile) {
 	}
 }
 
+// subtractColumns and subtractDots take whole tiles of columns.
+func subtractColumns(y *[side]float64, band, x []float64) {
+	if hasVectors && len(x) > 0 {
+		subtractColumnsAVX2(y, &band[:side*len(x)][0], &x[0], len(x))
+	} else {
+		subtractColumnsPlain(y, band, x)
+	}
+}
+
+func subtractDots(x, band []float64, y *[side]float64) {
+	if hasVectors && len(x) > 0 {
+		subtractDotsAVX2(y, &band[:side*len(x)][0], &x[0], len(x))
+	} else {
+		subtractDotsPlain(x, band, y)
+	}
+}
+
+//go:noescape
+func subtractColumnsAVX2(y *[side]float64, band, x *float64, columns int)
+
+//go:noescape
+func subtractDotsAVX2(y *[side]float64, band, x *float64, columns int)
+
 // subtractHalfAVX2 is subtractProduct for four columns of c, and the matching four rows of b.
 //
 //go:noescape

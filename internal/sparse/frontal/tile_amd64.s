@@ -84,3 +84,68 @@ scale:
 	JNE     column
 	VZEROUPPER
 	RET
+
+// func subtractColumnsAVX2(y *[8]float64, band, x *float64, columns int)
+// Even and odd columns have sums of their own.
+TEXT ·subtractColumnsAVX2(SB), NOSPLIT, $0-32
+	MOVQ   y+0(FP), DI
+	MOVQ   band+8(FP), AX
+	MOVQ   x+16(FP), BX
+	MOVQ   columns+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+pair:
+	VMOVUPD (AX), Y8
+	VMOVUPD 32(AX), Y9
+	ACCUMULATE(0, Y0, Y1)
+	VMOVUPD 64(AX), Y8
+	VMOVUPD 96(AX), Y9
+	ACCUMULATE(8, Y2, Y3)
+	ADDQ    $128, AX
+	ADDQ    $16, BX
+	SUBQ    $2, CX
+	JG      pair
+
+	VADDPD Y2, Y0, Y0
+	VADDPD Y3, Y1, Y1
+	SUBTRACT(0, Y0)
+	SUBTRACT(32, Y1)
+	VZEROUPPER
+	RET
+
+// PRODUCTS sets sums to four numbers that add up to a column's product with y, which is in Y8 and Y9.
+#define PRODUCTS(offset, sums) \
+	VMULPD      offset(AX), Y8, sums; \
+	VFMADD231PD (offset+32)(AX), Y9, sums
+
+// func subtractDotsAVX2(y *[8]float64, band, x *float64, columns int)
+TEXT ·subtractDotsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    y+0(FP), DI
+	MOVQ    band+8(FP), AX
+	MOVQ    x+16(FP), BX
+	MOVQ    columns+24(FP), CX
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+
+four:
+	PRODUCTS(0, Y0)
+	PRODUCTS(64, Y1)
+	PRODUCTS(128, Y2)
+	PRODUCTS(192, Y3)
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y3
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    (BX), Y0
+	VSUBPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (BX)
+	ADDQ       $256, AX
+	ADDQ       $32, BX
+	SUBQ       $4, CX
+	JG         four
+	VZEROUPPER
+	RET
