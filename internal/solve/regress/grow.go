@@ -49,8 +49,8 @@ func (s *solver) scan() {
 		highest[worker] = make([]neighbour, c.n)
 	}
 	p.team.Run(c.n, nodesPerTask/4, parallel.Func(func(worker, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			s.scanNode(i, highest[worker])
+		for _, i := range s.tree.order[lo:hi] { // neighbours visit the same cells
+			s.scanNode(int(i), highest[worker])
 		}
 	}))
 	s.highest = highest[0]

@@ -3,6 +3,7 @@ package regress
 import (
 	"math"
 
+	"example.org/fenchel/internal/sys/parallel"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -137,9 +138,11 @@ func (s *solver) linearise(mu float64) error {
 // aim finds the direction that changes the products as wanted, and mends the other equations.
 // It returns how far that can be followed.
 func (s *solver) aim(d *direction) float64 {
-	for l, w := range s.weights {
-		d.multiplier[l] = w * (s.wanted[l]/s.multiplier[l] + s.shortfall[l])
-	}
+	s.eachRow(func(lo, hi int) {
+		for l := lo; l < hi; l++ {
+			d.multiplier[l] = s.weights[l] * (s.wanted[l]/s.multiplier[l] + s.shortfall[l])
+		}
+	})
 	copy(d.z, s.force)
 	s.addTransposed(d.z, d.multiplier)
 	s.solve(d.z)
@@ -151,20 +154,32 @@ func (s *solver) aim(d *direction) float64 {
 func (s *solver) follow(d *direction, dz []float64) float64 {
 	const longest = 1e3
 	s.apply(s.rowWork, dz)
-	steepest := 1 / longest
-	for l, w := range s.weights {
-		d.multiplier[l] -= w * s.rowWork[l]
-		inverse := 1 / s.multiplier[l]
-		change := d.multiplier[l] * inverse
-		d.slack[l] = s.wanted[l]*inverse - s.slack[l]*change
-		if -change > steepest {
-			steepest = -change
+	steepests := make([]float64, len(s.weights)/rowsPerTask+1)
+	s.eachRow(func(lo, hi int) {
+		steepest, changes := 1/longest, s.rowWork[lo:hi]
+		weights, wanted, slack, multiplier := s.weights[lo:hi], s.wanted[lo:hi], s.slack[lo:hi], s.multiplier[lo:hi]
+		dSlack, dMultiplier := d.slack[lo:hi], d.multiplier[lo:hi]
+		for l, w := range weights {
+			dMultiplier[l] -= w * changes[l]
+			inverse := 1 / multiplier[l]
+			share := dMultiplier[l] * inverse
+			dSlack[l] = wanted[l]*inverse - slack[l]*share
+			if -share > steepest {
+				steepest = -share
+			}
+			if -dSlack[l] > steepest*slack[l] {
+				steepest = -dSlack[l] / slack[l]
+			}
 		}
-		if -d.slack[l] > steepest*s.slack[l] {
-			steepest = -d.slack[l] / s.slack[l]
-		}
-	}
-	return 1 / steepest
+		steepests[lo/rowsPerTask] = steepest
+	})
+	return 1 / floats.Max(steepests)
+}
+
+const rowsPerTask = 4096
+
+func (s *solver) eachRow(body func(lo, hi int)) {
+	s.pairs.team.Run(len(s.slack), rowsPerTask, parallel.Func(func(_, lo, hi int) { body(lo, hi) }))
 }
 
 // product is a row's slack·multiplier after a step of the given size.
@@ -185,13 +200,15 @@ func (s *solver) recentre(size, target float64) float64 {
 	for try := 0; try < correctors && size < longEnough; try++ {
 		s.saved = append(s.saved[:0], s.wanted...)
 		longer := min(stretch*size+more, 1)
-		for l := range s.wanted {
-			if product := s.product(l, longer); product < target/band {
-				s.wanted[l] += target/band - product
-			} else if product > target*band {
-				s.wanted[l] += max(target*band-product, -target*band)
+		s.eachRow(func(lo, hi int) {
+			for l := lo; l < hi; l++ {
+				if product := s.product(l, longer); product < target/band {
+					s.wanted[l] += target/band - product
+				} else if product > target*band {
+					s.wanted[l] += max(target*band-product, -target*band)
+				}
 			}
-		}
+		})
 		reached := s.aim(&s.trial)
 		if !(reached >= leastGain*size) {
 			s.wanted, s.saved = s.saved, s.wanted

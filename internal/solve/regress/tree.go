@@ -172,6 +172,10 @@ func (t *tree) lift(heights []float64) {
 func (t *tree) under(x []float64, height float64, slope []float64, visit func(index int32, depth float64)) {
 	d := len(x)
 	slope = slope[:d]
+	if d == 2 {
+		t.underInPlane([2]float64(x), height, [2]float64(slope), visit)
+		return
+	}
 	for at := 0; at < len(t.cells); {
 		c, box := &t.cells[at], t.boxes[at*d:][:d]
 		clearance := c.base - height
@@ -194,6 +198,30 @@ func (t *tree) under(x []float64, height float64, slope []float64, visit func(in
 				depth += g * (place[a] - x[a])
 			}
 			if depth > 0 {
+				visit(t.order[c.lo+k], depth)
+			}
+		}
+	}
+}
+
+// underInPlane is under with its loops over the axes written out, which makes it twice as fast.
+func (t *tree) underInPlane(point [2]float64, height float64, slope [2]float64, visit func(int32, float64)) {
+	x, y, gx, gy := point[0], point[1], slope[0], slope[1]
+	for at := 0; at < len(t.cells); {
+		c, box := &t.cells[at], (*[2]extent)(t.boxes[2*at:])
+		riseX, riseY := (box[0].tilt-gx)*box[0].width, (box[1].tilt-gy)*box[1].width
+		dip := (riseX - math.Abs(riseX) + (riseY - math.Abs(riseY))) / 2
+		if c.base-height+dip >= gx*(box[0].least-x)+gy*(box[1].least-y) {
+			at = c.next
+			continue
+		}
+		at++
+		if c.right != 0 {
+			continue
+		}
+		places := t.places[2*c.lo : 2*c.hi]
+		for k, own := range t.heights[c.lo:c.hi] {
+			if depth := height - own + gx*(places[2*k]-x) + gy*(places[2*k+1]-y); depth > 0 {
 				visit(t.order[c.lo+k], depth)
 			}
 		}

@@ -18,6 +18,7 @@ import (
 	"context"
 	"slices"
 
+	"example.org/fenchel/internal/sys/memory"
 	"example.org/fenchel/internal/sys/parallel"
 )
 
@@ -48,7 +49,8 @@ type Factor struct {
 	pattern         *Pattern
 	order, position []int32
 	fronts          []front // children come before their parents
-	levels          [][]int32
+	// levels lists, by depth, the tasks that can run at the same time. A task is one front, or a branch.
+	levels [][][]front
 	// flops is the cost of Refactor, and dissectedFlops what it was after the last Analyze.
 	flops, dissectedFlops float64
 	// storage holds the columns of the factor, and then two areas for what fronts pass
@@ -129,34 +131,51 @@ func (f *Factor) findBorders() {
 	}
 }
 
-// layOut groups the fronts by depth, and gives each its places in storage.
+// branchDepth is the depth of the fronts that start a branch. One thread takes a
+// whole branch, from its leaves up, so that what a front passes on is still in the cache.
+const branchDepth = 4
+
+// layOut groups the fronts into levels of tasks, and gives each front its places in storage and work.
 func (f *Factor) layOut() {
 	f.levels, f.flops, f.size = nil, 0, 0
-	rows := 0
+	rows, first := 0, 0
 	for k := range f.fronts {
 		front := &f.fronts[k]
-		for len(f.levels) <= front.depth {
-			f.levels = append(f.levels, nil)
-		}
-		f.levels[front.depth] = append(f.levels[front.depth], int32(k))
 		front.factorAt, front.workAt = f.size, rows
-		rows += side * front.bands()
-		f.size += front.factorSize()
+		f.size, rows = f.size+front.factorSize(), rows+side*front.bands()
 		pivots, border := float64(front.pivots), float64(len(front.border))
 		f.flops += pivots*pivots*pivots/3 + pivots*border*(pivots+border)
+		if front.depth <= branchDepth {
+			for len(f.levels) <= front.depth {
+				f.levels = append(f.levels, nil)
+			}
+			f.levels[front.depth], first = append(f.levels[front.depth], f.fronts[first:k+1]), k+1
+		}
 	}
 	f.work = slices.Grow(f.work[:0], rows)[:rows]
 	for parity := range 2 {
 		start := f.size
 		for depth := parity; depth < len(f.levels); depth += 2 {
 			at := start
-			for _, k := range f.levels[depth] {
-				f.fronts[k].updateAt = at
-				at += f.fronts[k].updateSize()
+			for _, task := range f.levels[depth] {
+				at = f.stackUpdates(&task[len(task)-1], at)
 			}
 			f.size = max(f.size, at)
 		}
 	}
+}
+
+// stackUpdates places a front's update, and within a branch those of its descendants after it. It returns their end.
+func (f *Factor) stackUpdates(front *front, at int) (end int) {
+	front.updateAt, at = at, at+front.updateSize()
+	end = at
+	for _, child := range front.children {
+		if front.depth >= branchDepth {
+			end = max(end, f.stackUpdates(&f.fronts[child], at))
+			at += f.fronts[child].updateSize()
+		}
+	}
+	return end
 }
 
 // Flops counts the operations of Refactor.
@@ -168,7 +187,7 @@ func (f *Factor) Bytes() float64 { return 8 * float64(f.size) }
 // Refactor factors a matrix of the pattern last analysed. If ctx ends, it leaves no usable factor.
 func (f *Factor) Refactor(ctx context.Context, threads int, m *Matrix) error {
 	if f.size > len(f.storage) {
-		f.storage = make([]float64, f.size+f.size/4) // patterns tend to grow
+		f.storage = memory.Floats(f.size + f.size/4) // patterns tend to grow
 	}
 	const flopsPerThread = 2e6 // below which a thread costs more than it saves
 	threads = max(min(threads, int(f.flops/flopsPerThread)), 1)
@@ -176,11 +195,12 @@ func (f *Factor) Refactor(ctx context.Context, threads int, m *Matrix) error {
 	assemblers := make([]assembler, threads)
 	for _, level := range slices.Backward(f.levels) {
 		across, within := threads, 1
-		if len(level) < 2*threads {
+		if len(level) < threads {
 			across, within = 1, threads
 		}
 		parallel.For(across, len(level), 1, func(worker, k, _ int) {
-			if front := &f.fronts[level[k]]; ctx.Err() == nil {
+			for i := 0; i < len(level[k]) && ctx.Err() == nil; i++ {
+				front := &level[k][i]
 				assemblers[worker].assemble(f, front, m)
 				front.eliminate(ctx, within, func(pivot int) float64 { return m.Gross[f.order[front.first+pivot]] })
 			}

@@ -21,7 +21,7 @@ func randoms(random *rand.Rand, n int) []float64 {
 func TestSolveInvertsTheSumOfTheElements(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var factor Factor
-	for _, width := range []int{1, 3, 45, 45, 11} {
+	for _, width := range []int{1, 3, 70, 70, 11} {
 		n := width * width
 		p := &Pattern{Unknowns: n + 1, Start: []int32{0}, Places: make([][]float64, 2)}
 		for i := range n {

@@ -13,10 +13,18 @@ func (f *Factor) Solve(x []float64) {
 		f.permuted[at] = x[unknown]
 	}
 	for _, level := range slices.Backward(f.levels) {
-		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) { f.ascend(&f.fronts[level[k]]) }))
+		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) {
+			for i := range level[k] {
+				f.ascend(&level[k][i])
+			}
+		}))
 	}
 	for _, level := range f.levels {
-		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) { f.descend(&f.fronts[level[k]]) }))
+		f.team.Run(len(level), 1, parallel.Func(func(_, k, _ int) {
+			for i := range slices.Backward(level[k]) {
+				f.descend(&level[k][i])
+			}
+		}))
 	}
 	for at, unknown := range f.order {
 		x[unknown] = f.permuted[at]
