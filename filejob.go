@@ -31,8 +31,8 @@ type FileJob struct {
 	// Scratch is the folder for scratch files; by default, that of Output.
 	Scratch string
 	// Auto picks the fastest [Route] that fits in memory: tiles only if Memory is set or the job is too large
-	// for one piece. An envelope's default method is then that of [Engine.Envelope]. If that is Exact, which has no
-	// tiles, it runs in one piece if it fits, and otherwise Symmetric takes its place, with a warning.
+	// for one piece. An envelope's default method is then that of [Engine.Envelope]. If that is Exact, and runs
+	// neither in one piece nor in tiles, Symmetric takes its place, with a warning.
 	// In 3-D and 4-D it never fits a given Memory.
 	Auto bool
 }
@@ -47,6 +47,10 @@ type FileResult struct {
 	// Method and Stages are those of an envelope.
 	Method Method
 	Stages []Stage
+	// Regions, and the rule for contact, are as in an [EnvelopeResult].
+	Regions   []Region
+	Threshold float64
+	Closing   int
 	// Warnings are those of the same computation in memory.
 	Warnings []Message
 	// In tiles, Report's time includes the reading and writing, which they interleave with the work.
@@ -79,11 +83,19 @@ func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options Conjuga
 	})
 }
 
-// EnvelopeFile is [Engine.Envelope] from file to file, with no read-outs. In tiles it is a double transform,
-// Symmetric by default. The output of a shard is stamped for [MergeShards].
+// EnvelopeFile is [Engine.Envelope] from file to file. Without Auto its default method is Symmetric.
+// The output of a shard is stamped for [MergeShards].
+//
+// Only the exact method on a 2-D grid has read-outs, and computes them in tiles: Regions and, if Output
+// is a .npz file, Gap and Contact. With Regions, Output may be empty.
 func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
-	if options.readsOut() || options.Into != nil {
-		return nil, errors.New("an envelope in tiles writes only its values, to a file, so it gives no read-outs")
+	shape, err := job.Shape()
+	isExact := err == nil && job.wantsExact(shape, options)
+	if options.Into != nil || options.readsOut() && !isExact {
+		return nil, errors.New("an envelope in tiles goes to a file, and has read-outs only if it is exact")
+	}
+	if isExact && (!job.Auto || job.needsMoreThanValues(options)) {
+		return e.exactInTiles(ctx, job, options)
 	}
 	if !job.Auto {
 		return e.envelopeInTiles(ctx, job, options)
@@ -91,6 +103,9 @@ func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options Envelope
 	route, err := job.EnvelopeRoute(options)
 	if err != nil {
 		return nil, err
+	}
+	if route == InTiles && isExact && job.checkExactTiles(shape, options) == nil {
+		return e.exactInTiles(ctx, job, options)
 	}
 	if route == InTiles {
 		job.warnNotExact(e, options)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 
+	"example.org/fenchel/internal/files/format"
 	"example.org/fenchel/internal/grid"
 	"example.org/fenchel/internal/legendre/tiled"
 	"example.org/fenchel/internal/legendre/transform"
@@ -79,21 +80,18 @@ func (j FileJob) ConjugateRoute(options ConjugateOptions) (Route, error) {
 }
 
 // EnvelopeRoute returns the route that [Engine.EnvelopeFile] would take. It reads only the input's header.
-// Read-outs need [Engine.Envelope], so with any of them the route is InMemory, or an error if Memory is set.
+// Read-outs that tiles cannot give need [Engine.Envelope]. The route is then InMemory, or an error if Memory is set.
 func (j FileJob) EnvelopeRoute(options EnvelopeOptions) (Route, error) {
 	shape, err := j.Shape()
 	if err != nil {
 		return "", err
 	}
-	isExact := j.Auto && options.wouldBeExact(shape)
 	switch {
+	case j.wantsExact(shape, options):
+		return j.exactRoute(shape, options)
 	case options.readsOut():
-		return j.withoutTiles("read-outs")
-	case isExact && j.exactFits(shape):
-		return j.inOnePiece(shape), nil
-	case options.Method == Exact:
-		return j.withoutTiles("exact envelope")
-	case isExact || j.callsForTiles(options.doubleTransformBytes(shape)):
+		return j.withoutTiles("read-outs of a double transform")
+	case j.callsForTiles(options.doubleTransformBytes(shape)):
 		return InTiles, nil
 	case options.Dual.Shard != Shard{}:
 		return InMemory, nil // a shard's file ends in a stamp
@@ -101,10 +99,34 @@ func (j FileJob) EnvelopeRoute(options EnvelopeOptions) (Route, error) {
 	return j.inOnePiece(shape), nil
 }
 
-// exactFits reports whether the exact method keeps to the job's memory. In 3-D and 4-D its
-// triangulation depends on the data, so it cannot promise to keep to a given Memory.
-func (j FileJob) exactFits(shape []int) bool {
-	return exactBytes(shape) <= j.onePieceLimit() && (len(shape) <= 2 || j.Memory == 0)
+func (j FileJob) wantsExact(shape []int, options EnvelopeOptions) bool {
+	return options.wouldBeExact(shape) && (j.Auto || options.Method == Exact)
+}
+
+// needsMoreThanValues reports whether the job's result is more than one array.
+func (j FileJob) needsMoreThanValues(options EnvelopeOptions) bool {
+	return options.readsOut() || j.writesArchive()
+}
+
+func (j FileJob) writesArchive() bool { return format.Extension(j.Output) == ".npz" }
+
+func (j FileJob) exactRoute(shape []int, options EnvelopeOptions) (Route, error) {
+	// In 3-D and 4-D the triangulation depends on the data, so it cannot promise to keep to a given Memory.
+	fits := j.Auto && options.exactBytes(shape) <= j.onePieceLimit() && (len(shape) <= 2 || j.Memory == 0)
+	obstacle := j.checkExactTiles(shape, options)
+	switch {
+	case fits && j.needsMoreThanValues(options):
+		return InMemory, nil
+	case fits:
+		return j.inOnePiece(shape), nil
+	case obstacle == nil:
+		return InTiles, nil
+	case options.Method != Exact && !j.needsMoreThanValues(options):
+		return InTiles, nil // by the symmetric method
+	case j.Auto && j.Memory == 0:
+		return InMemory, nil
+	}
+	return "", obstacle
 }
 
 // warnNotExact says why a job with the default method runs in tiles, as the symmetric method.
@@ -113,10 +135,11 @@ func (j FileJob) warnNotExact(e *Engine, options EnvelopeOptions) {
 	switch {
 	case err != nil || options.Method != "" || !options.Dual.isZero():
 	case len(shape) > 2:
-		e.runner().Warnf("the exact method does not run in tiles, so this is the symmetric method's lower bound")
+		e.runner().Warnf("in 3-D and 4-D the exact method does not run in tiles, " +
+			"so this is the symmetric method's lower bound")
 	default:
-		e.runner().Warnf("the exact method needs %s of memory, so this is the symmetric method's lower bound",
-			memory.Format(exactBytes(shape)))
+		e.runner().Warnf("the exact method needs more than %s of memory, so this is the symmetric method's lower bound",
+			memory.Format(float64(j.Budget())))
 	}
 }
 
@@ -159,8 +182,9 @@ func (o EnvelopeOptions) readsOut() bool {
 func reorientedBytes(shape []int) float64 { return 8 * float64(grid.Size(shape)) }
 
 // exactBytes bounds the memory of a process that computes an exact envelope.
-func exactBytes(shape []int) float64 {
-	return exactCost(shape, false) + reorientedBytes(shape) + tiled.ProgramBytes
+func (o EnvelopeOptions) exactBytes(shape []int) float64 {
+	keepsFacets := o.Hull || o.Gradient
+	return exactCost(shape, keepsFacets) + o.readoutBytes(shape) + reorientedBytes(shape) + tiled.ProgramBytes
 }
 
 // doubleTransformBytes bounds a double transform's memory in one piece. The values are

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"slices"
 	"strings"
@@ -184,8 +185,43 @@ func TestFailedTilesLeaveNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	fails(ctx, job, fenchel.EnvelopeOptions{Progress: func(fenchel.Progress) { cancel() }}, "canceled")
-	fails(t.Context(), job, fenchel.EnvelopeOptions{Method: fenchel.Exact}, "not a double transform")
+	fails(t.Context(), job, fenchel.EnvelopeOptions{Method: fenchel.Exact, Gradient: true}, "no facets")
 	fails(t.Context(), job, fenchel.EnvelopeOptions{Gap: true}, "read-outs")
 	job.Memory = 1 << 20
 	fails(t.Context(), job, fenchel.EnvelopeOptions{}, "the limit here is 1 MiB")
+}
+
+func TestExactTilesEqualMemory(t *testing.T) {
+	holed := surface.Noisy(0.002, 150, 400)
+	grid.EachNode(holed.Axes, func(node int, p []float64) {
+		if r := math.Hypot(p[0]-0.2, p[1]); r > 1.4 || r < 0.1 {
+			holed.Values[node] = math.Inf(1)
+		}
+	})
+	for k, options := range []fenchel.EnvelopeOptions{
+		{Method: fenchel.Exact, Regions: true},
+		{Method: fenchel.Exact, Regions: true, Threshold: 1e-3, Closing: 2},
+		{Method: fenchel.Exact, Regions: true, Upper: true},
+	} {
+		job, g := tileJob(t, holed, k == 1, [][2]float64{{1, -1}, {0, 3}})
+		got, err := oneThread().EnvelopeFile(t.Context(), job, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, err := oneThread().Envelope(t.Context(), g, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		requireFile(t, job, "exact", want.Grid.Values)
+		// Areas are summed in another order, which may also swap regions of one size.
+		for _, regions := range [][]fenchel.Region{got.Regions, want.Regions} {
+			for k := range regions {
+				regions[k].Area = float64(float32(regions[k].Area))
+			}
+			slices.SortFunc(regions, func(a, b fenchel.Region) int { return slices.Compare(a.Deepest, b.Deepest) })
+		}
+		if len(want.Regions) == 0 || !reflect.DeepEqual(got.Regions, want.Regions) {
+			t.Errorf("%+v: the %d regions are not the %d in memory", options, len(got.Regions), len(want.Regions))
+		}
+	}
 }

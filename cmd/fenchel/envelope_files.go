@@ -13,7 +13,8 @@ func (c *envelopeCommand) tryFileJob(ctx context.Context, args []string) (done b
 		return false, c.checkPointFlags()
 	}
 	var options fenchel.EnvelopeOptions
-	if shape := c.tiles.Peek(args); shape != nil {
+	shape := c.tiles.Peek(args)
+	if shape != nil {
 		options, err = c.options(len(shape))
 		if err != nil {
 			return false, err
@@ -21,23 +22,52 @@ func (c *envelopeCommand) tryFileJob(ctx context.Context, args []string) (done b
 		options.Contact, options.Regions = c.contact, c.regions // without what only --plot needs
 	}
 	task := cli.FileTask{
-		Route: func(job fenchel.FileJob) (fenchel.Route, error) { return job.EnvelopeRoute(options) },
+		Exact: len(shape) == 2 && (c.method == "" || c.method == string(fenchel.Exact)) && c.dual.given() == "" &&
+			(c.regions || c.OutputExtension() == ".npz" || c.OutputExtension() == ".npy"),
+		Route: func(job fenchel.FileJob) (fenchel.Route, error) {
+			c.dropDefaultGradient(job, &options)
+			return job.EnvelopeRoute(options)
+		},
 		Compute: func(job fenchel.FileJob) (*fenchel.FileResult, error) {
 			return c.Engine.EnvelopeFile(ctx, job, options)
 		},
 		Describe: func(result *fenchel.FileResult) {
 			c.Report.Computed(result.Report)
-			c.reportMethod(&fenchel.EnvelopeResult{
+			summary := &fenchel.EnvelopeResult{
 				Grid: &fenchel.Grid{Axes: result.Axes}, Method: result.Method,
+				Regions: result.Regions, Threshold: result.Threshold, Closing: result.Closing,
 				Stages: result.Stages, Warnings: result.Warnings, Report: result.Report,
-			})
+			}
+			if c.contact || c.regions {
+				summary.Contact = []bool{} // found, but not held
+			}
+			c.reportMethod(summary)
+			if c.regions {
+				c.reportRegions(summary)
+			}
 		},
 	}
 	switch {
+	case task.Exact || shape == nil:
 	case c.readsOut():
-		task.Obstacle = "there are no read-outs such as --regions or --at"
-	case c.method == string(fenchel.Exact):
-		task.Obstacle = "--method must be standard, modified or symmetric"
+		task.Obstacle = "only the exact method, on a 2-D grid, has read-outs such as --regions"
+	case c.method == string(fenchel.Exact) && len(shape) != 2:
+		task.Obstacle = "the exact method takes only 2-D grids"
 	}
 	return c.tiles.Run(task)
+}
+
+// dropDefaultGradient leaves out the gradient that a .npz file gets unasked, if the job fits only without it.
+func (c *envelopeCommand) dropDefaultGradient(job fenchel.FileJob, options *fenchel.EnvelopeOptions) {
+	if !c.gradient || c.flags.Changed("gradient") {
+		return
+	}
+	without := *options
+	without.Gradient = false
+	_, refusal := job.EnvelopeRoute(*options)
+	route, err := job.EnvelopeRoute(without)
+	if err == nil && (refusal != nil || route == fenchel.InTiles) {
+		*options, c.gradient = without, false
+		c.Warnf("the gradient does not fit in memory, so the .npz file has none")
+	}
 }

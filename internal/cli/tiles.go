@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"runtime/debug"
+	"slices"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/files/format"
@@ -49,8 +50,10 @@ type FileTask struct {
 	// Obstacle, if not empty, completes "--memory works in tiles, for which …" with a rule that the command's own
 	// flags break.
 	Obstacle string
-	Route    func(fenchel.FileJob) (fenchel.Route, error)
-	Compute  func(fenchel.FileJob) (*fenchel.FileResult, error)
+	// Exact says that the task is an exact envelope, whose Route judges the output and explains its own refusals.
+	Exact   bool
+	Route   func(fenchel.FileJob) (fenchel.Route, error)
+	Compute func(fenchel.FileJob) (*fenchel.FileResult, error)
 	// Describe adds the command's own lines to the report.
 	Describe func(*fenchel.FileResult)
 }
@@ -66,23 +69,27 @@ func (t *Tiles) Run(task FileTask) (done bool, err error) {
 	switch {
 	case err == nil && route == fenchel.InMemory:
 		return false, nil
-	case err == nil && t.obstacle() == "":
+	case err == nil && t.obstacle(task) == "":
 		return true, t.run(task, job, route)
+	case t.memory != 0 && err != nil && task.Exact && t.obstacle(task) == "":
+		return false, Usagef("with --memory, %w", err)
 	case t.memory != 0:
-		return false, Usagef("--memory works in tiles, for which %s", cmp.Or(task.Obstacle, t.obstacle()))
+		return false, Usagef("--memory works in tiles, for which %s", cmp.Or(task.Obstacle, t.obstacle(task)))
 	}
 	return false, nil
 }
 
 // obstacle says which rule for a job from file to file the shared flags break, or returns "".
-func (t *Tiles) obstacle() string {
+func (t *Tiles) obstacle(task FileTask) string {
 	in, a := t.input, t.input.app
 	switch {
 	case t.shape == nil:
 		return "the input must be a whole .npy file of 1 to 4 dimensions"
 	case in.Columns != nil || in.Array != "" || (in.layout != "auto" && in.layout != "matrix"):
 		return "the input is read as a plain array, without --columns, --array or --layout"
-	case a.OutputExtension() != ".npy":
+	case task.Exact && !slices.Contains([]string{"", ".npy", ".npz"}, a.OutputExtension()):
+		return "the output (-o) must be a .npy or .npz file"
+	case !task.Exact && a.OutputExtension() != ".npy":
 		return "the output (-o) must be a .npy file"
 	case a.Plot != "":
 		return "there is no --plot"
@@ -103,8 +110,12 @@ func (t *Tiles) run(task FileTask, job fenchel.FileJob, route fenchel.Route) err
 	}
 	report := &t.input.app.Report
 	if result.Route == fenchel.InTiles {
-		report.Linef("read %s, a %s grid, and wrote %s, in tiles within %s",
-			job.Input, grid.FormatShape(t.shape), job.Output, memory.Format(float64(budget)))
+		wrote := ""
+		if job.Output != "" {
+			wrote = "and wrote " + job.Output + ", "
+		}
+		report.Linef("read %s, a %s grid, %sin tiles within %s",
+			job.Input, grid.FormatShape(t.shape), wrote, memory.Format(float64(budget)))
 		report.Set("input_shape", t.shape)
 		report.Set("tiled", true)
 		task.Describe(result)

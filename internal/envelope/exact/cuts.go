@@ -64,11 +64,16 @@ func chooseCuts(r *rowHulls, stripVertices int) *cuts {
 		next -= len(columns) - 1
 	}
 	slices.Sort(sample)
-	for k := 1; k < strips && len(sample) > 0; k++ {
-		c.slopes = append(c.slopes, sample[k*len(sample)/strips])
-	}
-	c.slopes = slices.Compact(c.slopes)
+	c.slopes = quantiles(sample, strips)
 	return c
+}
+
+// quantiles returns the distinct values that cut a sorted sample into equal parts.
+func quantiles(sample []float64, parts int) (cuts []float64) {
+	for k := 1; k < parts && len(sample) > 0; k++ {
+		cuts = append(cuts, sample[k*len(sample)/parts])
+	}
+	return slices.Compact(cuts)
 }
 
 // propose runs one transform pass on the device. Its maximisers, laid out as the

@@ -13,6 +13,7 @@
 //
 // surface.go holds the grid as rows, and mesh.go a strip's triangulation; glide.go has the fast
 // paths of a merge. If the facets are kept, hull.go evaluates them anywhere and gradient.go gives their slopes.
+// stream.go takes the same steps on a grid that does not fit in memory.
 //
 // Ties are broken as if each node lay infinitesimally lower than all nodes after
 // it. The triangulation is therefore unique, and has no vertex inside a flat part.

@@ -41,7 +41,7 @@ func (s *surface) curvatureAt(v *vertex) (c curvature, ok bool) {
 	}
 	i, j := min(max(int(v.i), reach), n-1-reach), min(max(int(v.j), reach), m-1-reach)
 	second := func(di, dj int) float64 {
-		return s.f[s.node(i+di, j+dj)] + s.f[s.node(i-di, j-dj)] - 2*s.f[s.node(i, j)]
+		return s.valueAt(i+di, j+dj) + s.valueAt(i-di, j-dj) - 2*s.valueAt(i, j)
 	}
 	c = curvature{second(reach, 0), (second(reach, reach) - second(reach, -reach)) / 4, second(0, reach)}
 	mean, spread := (c.ii+c.jj)/2, math.Hypot((c.ii-c.jj)/2, c.ij)

@@ -35,12 +35,12 @@ func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, 
 		}
 		copy(s.out[lo*m:hi*m], s.f[lo*m:])
 		for i := lo; i < hi; i++ {
-			columns, ok := s.candidates(i, store[i*m:][:m])
+			columns, ok := s.hullRow(i, store[i*m:][:m])
 			if !ok {
 				bad.Store(true)
 				return
 			}
-			r.columns[i] = s.y.LowerHull(s.f[s.node(i, 0):], s.y.Stride, columns)
+			r.columns[i] = columns
 		}
 	}))
 	if err := ctx.Err(); err != nil {
@@ -53,16 +53,28 @@ func hullRows(ctx context.Context, s *surface, team *parallel.Team) (*rowHulls, 
 	for i, columns := range r.columns {
 		if count := len(columns); count > 0 {
 			r.filled, r.total = append(r.filled, i), r.total+count
-			for _, k := range [3]int{0, count / 2, count - 1} {
-				size = max(size, math.Abs(s.f[s.node(i, int(columns[k]))]))
-			}
+			size = max(size, s.sizeOfRow(i, columns))
 		}
 	}
 	if r.total == 0 {
 		return nil, grid.ErrAllOutside
 	}
-	s.noise = size * (s.x.WorstJitter() + s.y.WorstJitter())
+	s.setNoise(size)
 	return r, nil
+}
+
+// hullRow returns the columns of row i's vertices, in room for all columns. It is not ok if a value is NaN or −Inf.
+func (s *surface) hullRow(i int, room []int32) (columns []int32, ok bool) {
+	columns, ok = s.candidates(i, room)
+	return s.y.LowerHull(s.f[s.node(i, 0):], s.y.Stride, columns), ok
+}
+
+// sizeOfRow estimates the size of the values at a row's vertices, of which there is one at least.
+func (s *surface) sizeOfRow(i int, columns []int32) (size float64) {
+	for _, k := range [3]int{0, len(columns) / 2, len(columns) - 1} {
+		size = max(size, math.Abs(s.f[s.node(i, int(columns[k]))]))
+	}
+	return size
 }
 
 // candidates lists the finite nodes of row i, less those that are clearly above the chord between
@@ -106,26 +118,37 @@ func (s *surface) candidates(i int, columns []int32) (_ []int32, ok bool) {
 // the outline at the rows' high end. It returns that outline.
 func (r *rowHulls) drawRim(team *parallel.Team) []vertex {
 	last := r.filled[len(r.filled)-1]
-	columns := r.columns[last]
+	r.drawLastRow(team, last, r.columns[last])
+	ends := make([]vertex, len(r.filled))
+	for line, i := range r.filled {
+		ends[line] = r.vertex(i, int(r.columns[i][len(r.columns[i])-1]))
+	}
+	return r.scanRim(ends, r.lower)
+}
+
+// drawLastRow evaluates the last row that has vertices, between those.
+func (s *surface) drawLastRow(team *parallel.Team, last int, columns []int32) {
 	team.Run(len(columns)-1, 1<<10, parallel.Func(func(_, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			if j0, j1 := int(columns[k]), int(columns[k+1]); j1 > j0+1 {
-				r.drawRun(last, j0, j1, exactly(r.f[r.node(last, j0)]), exactly(r.f[r.node(last, j1)]))
+				s.drawRun(last, j0, j1, exactly(s.f[s.node(last, j0)]), exactly(s.f[s.node(last, j1)]))
 			}
 		}
 	}))
+}
 
-	var rim []vertex
-	for _, i := range r.filled {
-		v := r.vertex(i, int(r.columns[i][len(r.columns[i])-1]))
-		for n := len(rim); n >= 2 && !r.corner(&rim[n-2], &rim[n-1], &v, -1); n-- {
+// scanRim reduces the rows' last vertices, in place, to the outline there. It visits the nodes on its edges.
+func (s *surface) scanRim(ends []vertex, visit func(i, j int, h height)) (rim []vertex) {
+	rim = ends[:0]
+	for _, v := range ends {
+		for n := len(rim); n >= 2 && !s.corner(&rim[n-2], &rim[n-1], &v, -1); n-- {
 			rim = rim[:n-1]
 		}
 		rim = append(rim, v)
 	}
 	for k := 1; k < len(rim); k++ {
 		a, b := &rim[k-1], &rim[k]
-		r.scanEdge(a, b, func(v *vertex) { r.lower(int(v.i), int(v.j), between(a.F, b.F, v.X-a.X, b.X-v.X)) })
+		s.scanEdge(a, b, func(v *vertex) { visit(int(v.i), int(v.j), between(a.F, b.F, v.X-a.X, b.X-v.X)) })
 	}
 	return rim
 }

@@ -118,6 +118,7 @@ func latticeCrossing(a, b *vertex, i int) int {
 }
 
 // scanEdge visits the nodes strictly inside the edge from a to b, which leads to a later row.
+// They come without their values.
 func (s *surface) scanEdge(a, b *vertex, visit func(*vertex)) {
 	step := 1
 	if s.lattice {
@@ -127,7 +128,7 @@ func (s *surface) scanEdge(a, b *vertex, visit func(*vertex)) {
 	j := int(a.j)
 	for i := int(a.i) + step; i < int(b.i); i += step {
 		j = s.crossing(a, b, tilt(a, b), i, j)
-		if v := s.vertex(i, j); s.turn(a, b, &v) == 0 {
+		if v := s.vertexWith(i, j, 0); s.turn(a, b, &v) == 0 {
 			visit(&v)
 		}
 	}

@@ -34,6 +34,14 @@ type stripWorker struct {
 
 	// large holds the triangles that are left for drawLarge.
 	large []triangle
+
+	// In a stream, spill takes all that is to be drawn, and firsts is scratch for the gathering.
+	spill  *spillWriter
+	firsts []int32
+}
+
+func newStripWorker(c *cuts, o *Options) *stripWorker {
+	return &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: make([][2]int32, c.x.Len())}
 }
 
 // hullStrips hulls all strips and draws their smaller facets. It returns the larger ones
@@ -50,10 +58,10 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 			return
 		}
 		if workers[worker] == nil {
-			inner := make([][2]int32, c.x.Len())
-			workers[worker] = &stripWorker{mesh: mesh{surface: c.surface}, cuts: c, options: o, inner: inner}
+			workers[worker] = newStripWorker(c, o)
 		}
-		facets[k] = workers[worker].hull(k)
+		workers[worker].gather(k)
+		facets[k] = workers[worker].hullGathered(k)
 	})
 	for _, w := range workers {
 		if w != nil {
@@ -63,8 +71,8 @@ func hullStrips(ctx context.Context, c *cuts, o *Options) (facets [][]facet, lar
 	return facets, large
 }
 
-func (w *stripWorker) hull(k int) []facet {
-	w.gather(k)
+// hullGathered hulls strip k, whose vertices are in the mesh.
+func (w *stripWorker) hullGathered(k int) []facet {
 	w.bareArea = math.NaN()
 	if !w.lattice {
 		w.build(w.starts)
@@ -158,7 +166,7 @@ func (w *stripWorker) harvest(k int) (facets []facet) {
 	}
 	w.slivers.drain(w.surface, func(t *triangle, i, j int) {
 		plane := newPlane(t[0].F, t[1].F, t[2].F)
-		w.lower(i, j, w.evaluate(t, &plane, i, j))
+		w.put(i, j, w.evaluate(t, &plane, i, j))
 	})
 	return facets
 }
@@ -182,13 +190,24 @@ func (w *stripWorker) draw(t *triangle) {
 	switch {
 	case w.isThin(t):
 		plane := newPlane(t[0].F, t[1].F, t[2].F)
-		t.scanThin(func(i, j int, w0, w1, w2 int64) { w.lower(i, j, plane.at(float64(w0), float64(w1), float64(w2))) })
+		t.scanThin(func(i, j int, w0, w1, w2 int64) { w.put(i, j, plane.at(float64(w0), float64(w1), float64(w2))) })
 	case w.isSliver(t):
 		w.slivers.add(w.surface, t)
+	case w.spill != nil:
+		w.spill.triangle(t)
 	case area > 64 && 2*area >= rows:
 		w.large = append(w.large, *t)
 	default:
 		w.drawRows(t, int(t[0].i), t.lastRow())
+	}
+}
+
+// put lowers a node to the hull's height, now or when its band is drawn.
+func (w *stripWorker) put(i, j int, h height) {
+	if w.spill != nil {
+		w.spill.node(i, j, h)
+	} else {
+		w.lower(i, j, h)
 	}
 }
 
@@ -197,7 +216,8 @@ func (s *surface) number(v *vertex) uint32 { return uint32(int(v.i)*s.y.Len() + 
 
 func (s *surface) numbered(number uint32) vertex {
 	m := uint32(s.y.Len())
-	return s.vertex(int(number/m), int(number%m))
+	i, j := int(number/m), int(number%m)
+	return s.vertexWith(i, j, s.valueAt(i, j))
 }
 
 func (s *surface) triangle(f facet) triangle {

@@ -12,6 +12,9 @@ import (
 type surface struct {
 	x, y   frame.Axis
 	f, out []float64
+	// In a stream, f and out hold only the nodes from origin on; or nothing, and stored has the values.
+	origin int
+	stored *stripGroup
 	// yAxis is the grid's axis that runs along the rows; a 1-D grid is one row.
 	yAxis, dims int
 	// lattice is set if both axes are even, so that areas are exact integers.
@@ -31,8 +34,7 @@ func newSurface(g *grid.Grid, out []float64) (*surface, error) {
 	s.x, s.y = frame.NewAxis([]float64{0}, 0), frame.NewAxis(g.Axes[s.yAxis], 1)
 	if s.dims == 2 {
 		s.x = frame.NewAxis(g.Axes[0], s.y.Len())
-		// A strip holds part of every row, so rows must be long enough to cut, and not too many.
-		if n, m := s.x.Len(), s.y.Len(); n/8 > m && (m < 8*stripWidth || n > 1<<20) || m == 1 {
+		if rowsRunAlongFirstAxis(s.x.Len(), s.y.Len()) {
 			s.x, s.y, s.yAxis = s.y, s.x, 0
 		}
 	}
@@ -43,6 +45,20 @@ func newSurface(g *grid.Grid, out []float64) (*surface, error) {
 	}
 	return s, nil
 }
+
+// rowsRunAlongFirstAxis reports whether an n×m grid is seen transposed. A strip
+// holds part of every row, so rows must be long enough to cut, and not too many.
+func rowsRunAlongFirstAxis(n, m int) bool {
+	return n/8 > m && (m < 8*stripWidth || n > 1<<20) || m == 1
+}
+
+// withoutValues returns a surface with the same axes.
+func (s *surface) withoutValues() *surface {
+	return &surface{x: s.x, y: s.y, yAxis: s.yAxis, dims: s.dims, lattice: s.lattice, tiny: s.tiny, noise: s.noise}
+}
+
+// setNoise takes the size of the values on the hull.
+func (s *surface) setNoise(size float64) { s.noise = size * (s.x.WorstJitter() + s.y.WorstJitter()) }
 
 // vertex is a finite node, in row i and column j.
 type vertex struct {
@@ -55,10 +71,20 @@ func (v *vertex) before(w *vertex) bool {
 	return int64(v.i)<<32|int64(v.j) < int64(w.i)<<32|int64(w.j)
 }
 
-func (s *surface) node(i, j int) int { return i*s.x.Stride + j*s.y.Stride }
+func (s *surface) node(i, j int) int { return i*s.x.Stride + j*s.y.Stride - s.origin }
 
-func (s *surface) vertex(i, j int) vertex {
-	return vertex{predicate.Point{X: s.x.At[i], Y: s.y.At[j], F: s.f[s.node(i, j)]}, int32(i), int32(j)}
+func (s *surface) vertex(i, j int) vertex { return s.vertexWith(i, j, s.f[s.node(i, j)]) }
+
+func (s *surface) vertexWith(i, j int, f float64) vertex {
+	return vertex{predicate.Point{X: s.x.At[i], Y: s.y.At[j], F: f}, int32(i), int32(j)}
+}
+
+// valueAt is f at a node, wherever that is held.
+func (s *surface) valueAt(i, j int) float64 {
+	if s.stored != nil {
+		return s.stored.valueAt(i, j)
+	}
+	return s.f[s.node(i, j)]
 }
 
 // turn is the orientation of three vertices' projections.

@@ -28,8 +28,8 @@ func (d *Doubts) has(node int) bool { return d.words[node/64]>>(node%64)&1 != 0 
 
 func (d *Doubts) remove(node int) { d.words[node/64] &^= 1 << (node % 64) }
 
-// each visits the members in order. A visit may remove any of them.
-func (d *Doubts) each(visit func(node int)) {
+// Each visits the members in order. A visit may remove any of them.
+func (d *Doubts) Each(visit func(node int)) {
 	for k, word := range d.words {
 		for ; word != 0; word &= word - 1 {
 			if node := 64*k + bits.TrailingZeros64(word); d.has(node) {
@@ -49,7 +49,7 @@ func (d *Doubts) Settle(shape []int, f, envelope []float64) {
 		}
 		grid.EachNeighbour(index, shape, visit)
 	}
-	d.each(func(node int) {
+	d.Each(func(node int) {
 		around(node, func(other int) {
 			if envelope[other] < f[other] && f[other] <= math.MaxFloat64 && d.has(node) && !d.has(other) {
 				d.remove(node)
@@ -67,5 +67,5 @@ func (d *Doubts) Settle(shape []int, f, envelope []float64) {
 			})
 		}
 	})
-	d.each(func(node int) { envelope[node] = f[node] })
+	d.Each(func(node int) { envelope[node] = f[node] })
 }

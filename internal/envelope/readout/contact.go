@@ -3,6 +3,7 @@
 // dimensions, with axes in either direction, and lower and upper envelopes alike.
 //
 // contact.go finds the gap and the contact set, and regions.go the connected sets of the other nodes.
+// sweep.go finds the same sets in a grid that is not held whole.
 // suspects.go weeds out those that a lower bound has only because it is too low.
 package readout
 

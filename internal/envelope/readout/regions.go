@@ -23,7 +23,7 @@ type Region struct {
 
 func (r *Region) absorb(other *Region) {
 	r.Nodes, r.Area = r.Nodes+other.Nodes, r.Area+other.Area
-	if other.MaxGap > r.MaxGap {
+	if other.MaxGap > r.MaxGap || other.MaxGap == r.MaxGap && other.Deepest < r.Deepest {
 		r.MaxGap, r.Deepest = other.MaxGap, other.Deepest
 	}
 	for a := range r.Lo {
@@ -43,6 +43,20 @@ func (r runs) root(k int) int {
 		k = r[k].parent
 	}
 	return k
+}
+
+// appendLine adds, each as a root, a line's runs of nodes that are out of contact and have finite values.
+func (r runs) appendLine(contact []bool, values []float64) runs {
+	for j := 0; j < len(contact); j++ {
+		lo := j
+		for j < len(contact) && !contact[j] && values[j] <= math.MaxFloat64 {
+			j++
+		}
+		if j > lo {
+			r = append(r, run{lo, j, len(r)})
+		}
+	}
+	return r
 }
 
 // join unites the runs a ≤ k < aEnd of one line with those of a neighbouring line that they touch.
@@ -81,16 +95,7 @@ func (p *Pair) connect(contact []bool, holes bool) (all runs, starts []int) {
 	starts = []int{0}
 	index := make([]int, len(outer))
 	for line := range len(contact) / width {
-		touching, values := contact[line*width:][:width], bounded[line*width:][:width]
-		for j := 0; j < width; j++ {
-			lo := j
-			for j < width && !touching[j] && values[j] <= math.MaxFloat64 {
-				j++
-			}
-			if j > lo {
-				all = append(all, run{lo, j, len(all)})
-			}
-		}
+		all = all.appendLine(contact[line*width:][:width], bounded[line*width:][:width])
 		starts = append(starts, len(all))
 		if starts[line] < len(all) {
 			grid.EachNeighbour(index, outer, func(other int) {
@@ -127,6 +132,10 @@ func (p *Pair) Regions(contact []bool, holes bool) []Region {
 		}
 		advance(index, outer)
 	}
+	return largestFirst(regions)
+}
+
+func largestFirst(regions []Region) []Region {
 	slices.SortFunc(regions, func(a, b Region) int { return cmp.Or(cmp.Compare(b.Area, a.Area), a.Deepest-b.Deepest) })
 	return regions
 }

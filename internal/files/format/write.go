@@ -204,7 +204,7 @@ func writeNPZ(w io.Writer, shape []int, fields []Field) error {
 		if err != nil {
 			return err
 		}
-		if err := npy.Write(member, f.Data, f.Shape); err != nil {
+		if err := writeArray(member, f.Data, f.Shape); err != nil {
 			return err
 		}
 	}

@@ -41,9 +41,9 @@ func InFile(file Storage, offset int64, n int) Array {
 	return &fileArray{file: file, offset: offset, n: n, release: func() {}}
 }
 
-// newScratch has no name from the start, so not even a kill leaves it behind.
+// NewScratch makes a file that has no name from the start, so not even a kill leaves it behind.
 // Windows cannot unlink an open file, and removes it on release.
-func newScratch(folder string, n int) (Array, error) {
+func NewScratch(folder string, n int) (Array, error) {
 	file, err := os.CreateTemp(folder, ".fenchel-scratch-*")
 	if err != nil {
 		return nil, fmt.Errorf("making a scratch file of %s: %w", memory.Format(8*float64(n)), err)

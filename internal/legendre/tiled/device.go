@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime/debug"
 	"sync"
 
 	"example.org/fenchel/internal/backend"
@@ -38,6 +39,15 @@ type Device struct {
 	held    []Array
 }
 
+// roomShare of a budget is for data. The rest stays free for the collector and for buffers that come and go.
+const roomShare = 0.75
+
+// Room returns the bytes of data that a process may hold within a budget.
+func Room(budget int64) float64 { return roomShare * (float64(budget) - ProgramBytes) }
+
+// BudgetFor is the inverse of Room.
+func BudgetFor(room float64) float64 { return ProgramBytes + room/roomShare }
+
 // NewDevice returns a device that keeps the process within budget bytes, for lines of
 // up to longest nodes, with its scratch files in folder.
 func NewDevice(inner backend.Backend, threads int, budget int64, longest int, folder string) (*Device, error) {
@@ -46,8 +56,7 @@ func NewDevice(inner backend.Backend, threads int, budget int64, longest int, fo
 	}
 	line := 8 * float64(longest)
 	overhead := ProgramBytes + float64(threads)*max(threadBytes, linesPerThread*line) + sharedLines*line
-	// A quarter stays free for the collector and for buffers that come and go.
-	room := 0.75 * (float64(budget) - overhead)
+	room := Room(budget) - roomShare*(overhead-ProgramBytes)
 	if room < arraysPerPass*line {
 		return nil, &memory.LimitError{
 			What: fmt.Sprintf("a tile of lines of %d nodes, with %d threads,", longest, threads),
@@ -68,11 +77,19 @@ func (d *Device) Close() {
 	d.held, d.arena = nil, nil
 }
 
+// DropTile gives up the tile's memory until it is needed again.
+func (d *Device) DropTile() {
+	if d.arena != nil {
+		d.arena = nil
+		debug.FreeOSMemory()
+	}
+}
+
 // Info describes the backend that computes.
 func (d *Device) Info() backend.Info { return d.inner.Info() }
 
 // Alloc makes a scratch file.
-func (d *Device) Alloc(n int) (backend.Buffer, error) { return newScratch(d.folder, n) }
+func (d *Device) Alloc(n int) (backend.Buffer, error) { return NewScratch(d.folder, n) }
 
 // Mirror fails: whole arrays are never in memory.
 func (*Device) Mirror([]float64) (backend.Buffer, error) { return nil, errors.ErrUnsupported }

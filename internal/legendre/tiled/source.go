@@ -68,7 +68,7 @@ func (d *Device) RowMajor(ctx context.Context, s *Source) (Array, error) {
 	if !s.Fortran || len(s.Shape) < 2 {
 		return s, nil
 	}
-	copied, err := newScratch(d.folder, s.Len())
+	copied, err := NewScratch(d.folder, s.Len())
 	if err != nil {
 		return nil, err
 	}
