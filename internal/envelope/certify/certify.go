@@ -46,11 +46,11 @@ const (
 // Loop covers [0, n) in chunks of grain, in parallel, or stops early with an error.
 type Loop func(n, grain int, body func(worker, lo, hi int)) error
 
-// Index and Vector have an entry for each axis, and then zeros.
-type (
-	Index  = [maxDims]int
-	Vector = [maxDims]float64
-)
+// Index has a node's index on each axis, and then zeros.
+type Index = [maxDims]int
+
+// Vector has a coordinate or a slope for each axis, and then zeros.
+type Vector = [maxDims]float64
 
 // Grid holds what is known of the nodes. Its steps are HullLines, BuildTree, Prove and TakeBorder, in that order.
 type Grid struct {

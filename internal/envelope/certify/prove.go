@@ -23,7 +23,8 @@ type trial struct {
 // prover is a worker of Prove.
 type prover struct {
 	*Grid
-	// root is that of the current branch. Block root+k has the trials from starts[k] on, and boxes[k] holds their slopes.
+	// root is that of the current branch. Block root+k has the trials from starts[k] on,
+	// and boxes[k] holds their slopes.
 	root   int32
 	trials []trial
 	starts [2 * branchLeaves]int32

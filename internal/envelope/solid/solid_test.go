@@ -50,7 +50,7 @@ func awkwardGrid(random *rand.Rand, dims, longest int) (g *grid.Grid, places [][
 	middle := float64(longest-1) / 2
 	shapes := []func(p []float64, r float64) float64{
 		func(_ []float64, r float64) float64 { return math.Round(4 * r * r) },
-		func(_ []float64, r float64) float64 { return math.Pow(r*r-middle*middle/2, 2) },
+		func(_ []float64, r float64) float64 { return square(r*r - middle*middle/2) },
 		func(_ []float64, r float64) float64 { return r*r + 0.5*random.NormFloat64() },
 		func(_ []float64, r float64) float64 { return r*r + 20*float64(random.IntN(30)/29)*pick(-1, 1) },
 		func(_ []float64, r float64) float64 { return r },
@@ -87,6 +87,8 @@ func awkwardGrid(random *rand.Rand, dims, longest int) (g *grid.Grid, places [][
 	}
 	return g, places
 }
+
+func square(x float64) float64 { return x * x }
 
 func trials(full int) int {
 	if testing.Short() {
@@ -239,7 +241,7 @@ func TestConvexDataComeBackUnchanged(t *testing.T) {
 	functions := map[string]func(p []float64) float64{
 		"plane":  func(p []float64) float64 { return 0.1*p[0] - 0.7*p[1] + p[2]/3 + 0.2 },
 		"trough": func(p []float64) float64 { return math.Exp(sum(p)) },
-		"square": func(p []float64) float64 { return math.Pow(0.8*p[0]+0.6*p[1]-0.4*p[2], 2) },
+		"square": func(p []float64) float64 { return square(0.8*p[0] + 0.6*p[1] - 0.4*p[2]) },
 		"cone":   radius,
 		"crease": func(p []float64) float64 { return math.Abs(sum(p) - 0.3) },
 		"facets": func(p []float64) float64 { return max(0, 0.3*p[0]+p[1], 7*p[2]-0.9*p[0]-0.1) },

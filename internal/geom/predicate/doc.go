@@ -1,8 +1,7 @@
 // Package predicate decides signs of determinants exactly, for all finite float64 input.
 //
 // Each predicate first evaluates its determinant in floating point, and trusts the sign if the
-// value exceeds a bound on the error. Only otherwise does it compute exactly. The method is that of
-// Shewchuk, "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates".
+// value exceeds a bound on the error. Only otherwise does it compute exactly.
 //
 //   - orient.go: three points in the plane, and sums and products that keep their rounding error.
 //   - plane.go: points lifted to a height, against a plane or a slope; barycentric weights.

@@ -2,8 +2,8 @@ package regular
 
 import "math/rand/v2"
 
-// Points are inserted in rounds of growing random samples, each sorted in space (Amenta, Choi and Rote,
-// "Incremental Constructions con BRIO"). The randomness keeps the holes small, and the sorting the walks short.
+// Points are inserted in rounds of growing random samples, each sorted in space (a biased randomised
+// insertion order). The randomness keeps the holes small, and the sorting the walks short.
 const (
 	roundGrowth = 8
 	leastSorted = 4
