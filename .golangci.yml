@@ -4,8 +4,11 @@ run:
   allow-serial-runners: true
 linters:
   default: standard
-  enable: [errorlint, misspell, revive, unconvert, unparam]
+  enable: [errorlint, lll, misspell, revive, unconvert, unparam]
   settings:
+    lll:
+      line-length: 120
+      tab-width: 4
     misspell:
       ignore-rules: [centres]
   exclusions:
