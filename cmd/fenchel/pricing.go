@@ -10,6 +10,8 @@ import (
 	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/plot"
 	"example.org/fenchel/internal/plot/figures"
+	"example.org/fenchel/internal/solve/pairs"
+	"example.org/fenchel/internal/solve/variational"
 	"example.org/fenchel/model/bconvex"
 	"example.org/fenchel/model/pricing"
 	"github.com/spf13/cobra"
@@ -76,7 +78,7 @@ func (p *pricingCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	problem := pricing.Problem{Model: model, Outside: p.outside}
-	problem.Mesh, err = p.types.mesh(ctx, p.App, p.defaultRange(model), p.defaultSide())
+	problem.Mesh, err = p.types.mesh(ctx, p.App, p.defaultRange(model), p.defaultSide(), p.checkSize)
 	if err != nil {
 		return err
 	}
@@ -127,6 +129,17 @@ func (p *pricingCommand) checkUsage(args []string) (pricing.Model, error) {
 		return 0, cli.Usagef("-o: a .vtk file holds a grid, so it is for --region square")
 	}
 	return model, nil
+}
+
+// checkSize refuses too many types before they are meshed.
+func (p *pricingCommand) checkSize(types int) error {
+	switch {
+	case p.solver == "dykstra":
+		return pairs.CheckSize(types, 2, pairs.Options{})
+	case p.element == "p3":
+		return variational.CheckVertices(types, 3, p.types.square())
+	}
+	return variational.CheckVertices(types, 1, p.types.square())
 }
 
 // defaultRange gives the examples of Mérigot and Oudet.

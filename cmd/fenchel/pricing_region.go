@@ -10,6 +10,7 @@ import (
 	"example.org/fenchel/internal/cli"
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/solve/effort"
 	"github.com/spf13/cobra"
 )
 
@@ -36,7 +37,9 @@ func (r *typeRegion) addFlags(cmd *cobra.Command) {
 func (r *typeRegion) square() bool { return r.region != "disk" && r.polygon == nil && r.file == "" }
 
 // mesh takes the range and the nodes along a side that serve if the flags are silent.
-func (r *typeRegion) mesh(ctx context.Context, a *cli.App, span [2]float64, side int) (*fenchel.Mesh, error) {
+func (r *typeRegion) mesh(
+	ctx context.Context, a *cli.App, span [2]float64, side int, checkSize func(types int) error,
+) (*fenchel.Mesh, error) {
 	boxed := r.region != "" || r.domain != nil
 	switch {
 	case r.file != "" && (boxed || r.polygon != nil || r.grid != nil):
@@ -72,6 +75,21 @@ func (r *typeRegion) mesh(ctx context.Context, a *cli.App, span [2]float64, side
 	if box[0][0] == box[0][1] || box[1][0] == box[1][1] {
 		return nil, cli.Usagef("--domain has a range of no length")
 	}
+	if err := checkSize(grid.Size(shape)); err != nil {
+		return nil, err
+	}
+	var mesh *fenchel.Mesh
+	err = effort.Wait(ctx, func() (err error) {
+		mesh, err = r.generate(box, shape)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return mesh, nil
+}
+
+func (r *typeRegion) generate(box [][2]float64, shape []int) (*fenchel.Mesh, error) {
 	if r.polygon != nil {
 		var corners [][2]float64
 		for corner := range slices.Chunk(r.polygon, 2) {

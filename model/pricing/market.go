@@ -59,7 +59,7 @@ func newMarket(ctx context.Context, p Problem) (*market, error) {
 		p.Outside = append([]Offer{{}}, p.Outside...)
 	}
 	m := &market{Problem: p, types: p.Mesh.Vertices()}
-	m.mesh = &plane.Mesh{Vertices: m.types, Triangles: p.Mesh.Triangles(), Outline: plane.Hull(m.types)}
+	m.mesh = &plane.Mesh{Vertices: m.types, Triangles: p.Mesh.Triangles(), Axes: p.Mesh.Axes()}
 	lo, hi := plane.Bounds(m.types)
 	m.centre = plane.Between(lo, hi, 0.5)
 	if p.Model == Geometric {

@@ -93,6 +93,11 @@ func Solve(
 	ctx context.Context, engine *fenchel.Engine, problem Problem, options fenchel.MinimizeOptions,
 ) (*Result, error) {
 	start := time.Now()
+	if problem.Mesh != nil {
+		if err := variational.CheckVertices(len(problem.Mesh.Vertices()), 1, true); err != nil {
+			return nil, err
+		}
+	}
 	m, err := newMarket(ctx, problem)
 	if err != nil {
 		return nil, err
@@ -162,7 +167,7 @@ func (m *market) remesh(ctx context.Context) (*fenchel.Mesh, error) {
 	const fewestVertices = 400
 	var mesh *fenchel.Mesh
 	err := effort.Wait(ctx, func() (err error) {
-		mesh, err = fenchel.PolygonMesh(m.mesh.Outline, max(len(m.types), fewestVertices))
+		mesh, err = fenchel.PolygonMesh(plane.Hull(m.types), max(len(m.types), fewestVertices))
 		return err
 	})
 	if err != nil {

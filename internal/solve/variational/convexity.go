@@ -57,6 +57,19 @@ func (d *Discrete) addSegments(nodesPerSample float64) error {
 	return nil
 }
 
+// CheckVertices refuses a mesh that is too fine for the default options, before anything is built.
+// degree is that of its elements, and onLattice says that it is an even grid with no epsilon.
+func CheckVertices(vertices, degree int, onLattice bool) error {
+	const fewestSamples = 4 // for each unknown, with a stencil of 1
+	n := float64(vertices * degree * degree)
+	shape := interior.Shape{Unknowns: n, Rows: fewestSamples * n, Entries: 3, Span: 2 * defaultStencil}
+	if !onLattice {
+		// The default epsilon is two spacings, and past 64² nodes grows as their fourth root.
+		shape.Span = max(shape.Span, math.Pow(n, 0.25)/2)
+	}
+	return shape.Check(fmt.Sprintf("a problem of %.0f unknowns", n), "use a coarser mesh")
+}
+
 // checkSize refuses too large a problem, given its number of samples and the length of a second difference.
 func (d *Discrete) checkSize(samples, span float64) error {
 	var basis fem.Basis

@@ -12,12 +12,16 @@ import (
 func HasSlivers(mesh *plane.Mesh) bool {
 	// The mean of 1/sin² of the largest angle: 1 for right angles, and 4 for angles of 150°.
 	const worstMean = 4
-	var mean float64
+	if mesh.Axes != nil {
+		return false
+	}
+	var sum, total float64
 	for t := range mesh.Triangles {
 		a, b, c := mesh.Corners(t)
 		ab, bc, ca := plane.Distance(a, b), plane.Distance(b, c), plane.Distance(c, a)
 		shorterSides, area := ab*bc*ca/max(ab, bc, ca), mesh.Area(t)
-		mean += area * math.Pow(shorterSides/(2*area), 2)
+		sum += area * math.Pow(shorterSides/(2*area), 2)
+		total += area
 	}
-	return mean > worstMean*mesh.Outline.Area()
+	return sum > worstMean*total
 }
