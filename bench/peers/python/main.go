@@ -10,7 +10,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"os/exec"
 	"slices"
@@ -82,7 +81,10 @@ func run(python, program, only string) error {
 
 func well(n int) *fenchel.Grid {
 	x := fenchel.Linspace(-1.5, 1.5, n)
-	g, err := fenchel.Sample(func(p []float64) float64 { return math.Pow(p[0]*p[0]+p[1]*p[1]-1, 2) }, x, x)
+	g, err := fenchel.Sample(func(p []float64) float64 {
+		excess := p[0]*p[0] + p[1]*p[1] - 1
+		return excess * excess
+	}, x, x)
 	if err != nil {
 		log.Fatal(err)
 	}
