@@ -26,7 +26,7 @@ func TestPointsMatchTheGridEnvelope(t *testing.T) {
 	g, x := &fenchel.Grid{Axes: [][]float64{axis, axis}}, make([][]float64, 2)
 	for _, a := range axis {
 		for _, b := range axis {
-			f := math.Pow(a*a+b*b-1, 2) + math.Sin(5*a*b)
+			f := (a*a+b*b-1)*(a*a+b*b-1) + math.Sin(5*a*b)
 			if a+b > 1.7 || a == 0 && b == 0 {
 				f = math.Inf(1)
 			}

@@ -60,7 +60,7 @@ func (c *envelopeCommand) runPoints(ctx context.Context, table *pointTable) erro
 }
 
 // rowCount is less than the number of points if each row has several phases.
-func (r *pointsRun) rowCount() int { return r.pointTable.rows.Len() }
+func (r *pointsRun) rowCount() int { return r.rows.Len() }
 
 func (r *pointsRun) reportHull() {
 	dims, kind := len(r.cloud.Coordinates), "convex"
@@ -194,7 +194,7 @@ func (r *pointsRun) write(ctx context.Context) error {
 	if extension == ".npz" { // as for a grid
 		fields = append(fields, fenchel.Field{Name: "f", Data: envelope})
 	}
-	return r.WriteTable(ctx, cli.WithRows(r.pointTable.rows, fields)...)
+	return r.WriteTable(ctx, cli.WithRows(r.rows, fields)...)
 }
 
 // bestPoints returns the point of least gap in each row, or nil if a row is one point.
