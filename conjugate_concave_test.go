@@ -70,7 +70,7 @@ func TestConjugateWarnsOfTheOtherKind(t *testing.T) {
 		{"saddle", func(x, y float64) float64 { return x*x - y*y }, "y", "x"},
 		{"plane", func(x, y float64) float64 { return 0.3*x - 0.7*y }, "", ""},
 		{"kink", func(x, y float64) float64 { return math.Abs(x) + y }, "", "x"},
-		{"two wells", func(x, y float64) float64 { return math.Pow(3*x*x-1, 2) + y }, "", "x"},
+		{"two wells", func(x, y float64) float64 { return (3*x*x-1)*(3*x*x-1) + y }, "", "x"},
 		{"dome with one pit", func(x, y float64) float64 {
 			if math.Abs(x) < 0.01 && y == 1 {
 				return -2
