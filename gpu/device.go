@@ -28,7 +28,7 @@ type device struct {
 	real       element // of the buffers of the backend contract
 	debug      bool
 	budget     int // steps in one submission; see budget.go
-	// Tests use these to run conjugate gradients on small problems, and to time the spot checks.
+	// Tests use these to run conjugate gradients on small problems, and to see wrong results.
 	neverFactor, skipSpots bool
 
 	mu      sync.Mutex // one do at a time

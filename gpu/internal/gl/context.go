@@ -18,7 +18,7 @@ const (
 	dontCare                   = 0x1100
 	debugOutput                = 0x92E0
 	debugOutputSynchronous     = 0x8242
-	debugSourceAPI             = 0x8246
+	debugNotification          = 0x826B
 	debugTypeError             = 0x824C
 	debugTypeUndefinedBehavior = 0x824E
 
@@ -121,7 +121,7 @@ func (c *context) DebugErrors() []string {
 }
 
 func (c *context) LogNotices() {
-	glDebugMessageControl(debugSourceAPI, dontCare, dontCare, 0, nil, true)
+	glDebugMessageControl(dontCare, dontCare, debugNotification, 0, nil, true)
 }
 
 func (c *context) NewBuffer(size int, usage uint32) uint32 {

@@ -33,7 +33,7 @@ type Context interface {
 	Error() uint32
 	// DebugErrors drains the log of a debug context.
 	DebugErrors() []string
-	// LogNotices adds the driver's other messages to that log, such as its counts of registers.
+	// LogNotices adds the driver's notifications to that log, such as its counts of registers.
 	LogNotices()
 
 	NewBuffer(size int, usage uint32) uint32
