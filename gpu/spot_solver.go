@@ -66,18 +66,26 @@ func checkProjection(prox backend.Prox, firstRow int, v, y []float64) error {
 	if !(size <= math.MaxFloat64) {
 		return nil // a solve that has diverged is for the solver to report
 	}
-	want := make([]float64, n)
+	// The CPU's projections are exact from any knots, and take only a round or two from the right ones.
+	want, isKnot := make([]float64, n), make([]bool, n)
 	switch prox := prox.(type) {
 	case backend.Convex:
 		line := hinge.Line{Value: v}
 		if prox.Position != nil {
 			line.Position = prox.Position[firstRow:][:n]
 		}
-		new(hinge.Solver).Project(want, line, make([]bool, n))
+		for i := 1; i < n-1; i++ {
+			share := 0.5
+			if x := line.Position; x != nil {
+				share = (x[i] - x[i-1]) / (x[i+1] - x[i-1])
+			}
+			isKnot[i] = y[i-1]+share*(y[i+1]-y[i-1])-y[i] > hinge.Slack*size
+		}
+		new(hinge.Solver).Project(want, line, isKnot)
 	case backend.Monotone:
 		new(hinge.Pools).Increasing(want, v)
 	case backend.Periodic:
-		new(periodic.Projector).Project(periodic.NewTable(n), want, v, make([]uint8, n))
+		new(periodic.Projector).Project(periodic.NewTable(n), want, v, smoothSamples(y, hinge.Slack*size))
 	}
 	for i := range want {
 		if !(math.Abs(y[i]-want[i]) <= projectionTolerance*size+underflow(projectionTolerance)) {
@@ -85,6 +93,21 @@ func checkProjection(prox backend.Prox, firstRow int, v, y []float64) error {
 		}
 	}
 	return nil
+}
+
+// smoothSamples marks where a closed loop has no kink above noise, as a start for its projection.
+func smoothSamples(y []float64, noise float64) []uint8 {
+	n := len(y)
+	smooth, knots, bend := make([]uint8, n), n, periodic.Bend(n)
+	for k := range y {
+		if y[(k+n-1)%n]+y[(k+1)%n]-(2-bend)*y[k] <= noise {
+			smooth[k], knots = 1, knots-1
+		}
+	}
+	if knots < periodic.MinLength { // too few to start from
+		clear(smooth)
+	}
+	return smooth
 }
 
 // checkPoint scans the pairs of one point.
