@@ -12,8 +12,9 @@ import (
 // Spot checks compute a few lines of every job again on the CPU. Those of passes are here,
 // and those of the solver and the pair scan in spot_solver.go.
 const (
-	// A pass has one node in spotShare checked, or spotNodes if that is more, on at most spotLines lines.
-	spotShare, spotNodes, spotLines = 8192, 4096, 4
+	// A pass has one node in spotShare checked, on one to spotLines lines.
+	// A long line is thinned, but not below spotNodes.
+	spotShare, spotNodes, spotLines = 1 << 15, 4096, 4
 	// moreauPoints bounds the results checked on a line of a Moreau envelope, each of which may take a search.
 	moreauPoints = 8
 	// mostSpots is the number of checks that may wait for a read.
@@ -67,9 +68,9 @@ func (d *device) pickLines(lines backend.Lines, n int) (picked []sampledLine) {
 	if len(d.spots) >= mostSpots {
 		d.finish()
 	}
-	nodes, step := max(count*n/spotShare, spotNodes), 1
-	if n > 2*nodes {
-		step = groupsFor(n, nodes)
+	nodes, step := count*n/spotShare, 1
+	if kept := max(nodes, spotNodes); n > 2*kept {
+		step = groupsFor(n, kept)
 	}
 	for range min(max(nodes/n, 1), spotLines, count) {
 		picked = append(picked, sampledLine{lines, d.random.IntN(count), step})

@@ -100,8 +100,9 @@ func TestSpotChecksAcceptRightProjections(t *testing.T) {
 
 // BenchmarkSpotCheck times the spot check of a conjugate pass by itself, with a read of its
 // own, and reports its share of the pass's time, which is that of the driver at hand.
+// It then repeats the CPU's part, which is the same with any driver, and times that.
 func BenchmarkSpotCheck(b *testing.B) {
-	for _, side := range []int{1024, 4096} {
+	for _, side := range []int{1024, 2048} {
 		b.Run(fmt.Sprint(side), func(b *testing.B) {
 			d, g := testDevice(b, 64), surface.Radial(surface.F1, surface.F1Reach, side, side)
 			src, srcErr := backend.Import(d, g.Values)
@@ -114,19 +115,27 @@ func BenchmarkSpotCheck(b *testing.B) {
 			start := time.Now()
 			err := d.Pass(b.Context(), request)
 			whole := time.Since(start)
+			var onHost time.Duration
 			for err == nil && b.Loop() {
 				err = d.do(func() error {
 					p := &pass{Pass: request, d: d, src: src.(*buffer), dst: dst.(*buffer)}
 					p.sampleInputs()
 					p.sampleResults(nil)
+					checks := d.spots
 					d.finish()
+					start := time.Now()
+					for _, check := range checks {
+						d.checkSpot(check.verify)
+					}
+					onHost += time.Since(start)
 					return nil
 				})
 			}
 			if err != nil {
 				b.Fatal(err)
 			}
-			b.ReportMetric(100*b.Elapsed().Seconds()/float64(b.N)/whole.Seconds(), "%-of-pass")
+			b.ReportMetric(100*(b.Elapsed()-onHost).Seconds()/float64(b.N)/whole.Seconds(), "%-of-pass")
+			b.ReportMetric(float64(onHost.Microseconds())/float64(b.N), "host-µs")
 		})
 	}
 }
