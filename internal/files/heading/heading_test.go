@@ -21,7 +21,8 @@ func TestCurves(t *testing.T) {
 	for header, want := range map[string][]int{
 		"x,G_melt,G_crystal": {1, 2}, "T,x,free_energy_bcc,free_energy_fcc,G_x": {2, 3},
 		"V,E bcc (eV),E fcc (eV)": {1, 2},
-		"x,G_melt":                nil, "x,E_mean,E_std": nil, "t,E_kin,E_pot": nil, "x,pos_a,pos_b": nil, "x,G_melt,H_melt": nil,
+		"x,G_melt":                nil, "x,E_mean,E_std": nil, "t,E_kin,E_pot": nil,
+		"x,pos_a,pos_b": nil, "x,G_melt,H_melt": nil,
 	} {
 		if got := Curves(strings.Split(header, ",")); !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", header, got, want)
