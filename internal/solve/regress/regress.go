@@ -119,6 +119,7 @@ func (s *solver) run() (stop.Reason, error) {
 	s.scan()
 	s.certify()
 	idle, lastMerit, lastMu := 0, s.merit, s.mu()
+	lastViolation := math.Inf(1)
 	for s.bestMerit > s.options.Tolerance {
 		switch {
 		case s.proven && (idle >= patienceOnceProven || s.steps >= s.options.MaxIterations):
@@ -144,6 +145,9 @@ func (s *solver) run() (stop.Reason, error) {
 			s.options.Progress(status)
 		}
 		idle++
+		if !s.proven && status.Violation < lastViolation/2 { // while the first steps are short, μ stands still
+			idle, lastViolation = 0, status.Violation
+		}
 		if mu := s.mu(); s.merit < 0.7*lastMerit || !s.proven && mu < lastMu/2 {
 			idle, lastMerit, lastMu = 0, min(s.merit, lastMerit), min(mu, lastMu)
 		}

@@ -28,14 +28,12 @@ type Options struct {
 	// Force is the Euclidean norm of a typical gradient of the objective, which the dual
 	// residual is relative to. 0 means that of Linear, or of a Distance if that is larger.
 	Force float64
-	// DualSlack is how many times Tolerance the relative dual residual may be; 0 means 1. See Accuracy.
+	// DualSlack is how many times Tolerance the relative dual residual may be; 0 means 1.
+	// It lets a caller tighten the primal residual alone.
 	DualSlack float64
 	// Restrain lowers the penalties whenever the dual residual is the larger. It stops them
 	// from ratcheting up on degenerate problems, and leaves x less accurate at a given tolerance.
 	Restrain bool
-	// Insist raises the penalties whenever the primal residual is far the larger. Where the
-	// minimiser is not unique, x drifts, and that would lower them until it stays infeasible.
-	Insist bool
 	// Certify, if not nil, has the last word on an iterate whose residuals meet the tolerance. It may
 	// change x, and is asked again after some more iterations if it says no.
 	Certify func(x []float64, state backend.Splitting) (bool, error)

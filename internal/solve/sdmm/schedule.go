@@ -14,7 +14,7 @@ type schedule struct {
 	penalty, firstPenalty []float64
 	pull                  float64 // the pull at age k is pull/(k+1)
 	total, age            int     // steps in all, and since the anchor was set
-	restrain, insist      bool
+	restrain              bool
 	restart               bool
 	atAnchor, previous    float64 // the merit then, and after the last batch
 }
@@ -38,7 +38,7 @@ const (
 
 func newSchedule(p *backend.SplitProblem, options *Options) *schedule {
 	s := &schedule{
-		pull: linearPull, restrain: options.Restrain, insist: options.Insist,
+		pull: linearPull, restrain: options.Restrain,
 		restart: true, atAnchor: math.Inf(1), penalty: make([]float64, len(p.Blocks)),
 	}
 	if p.Quadratic != nil || p.Diagonal != nil {
@@ -106,27 +106,17 @@ func (s *schedule) rebalance(residuals backend.Residuals, status Status) {
 	if allPrimal == 0 && allDual == 0 {
 		return
 	}
-	floor, ceiling := s.changeBounds(status)
+	ceiling := math.Inf(1)
+	if s.restrain && status.Dual > status.Primal {
+		ceiling = math.Pow(status.Primal/status.Dual, 0.25)
+	}
 	for b, block := range residuals.Blocks {
 		primal := s.penalty[b]*block.PrimalMove + sharedMove*allPrimal
 		dual := s.penalty[b]*block.DualMove + sharedMove*allDual
 		halfway := math.Sqrt(penaltyBias * math.Sqrt(dual/primal))
-		change := within(min(max(halfway, floor), ceiling), 1, largestChange)
+		change := within(min(halfway, ceiling), 1, largestChange)
 		s.penalty[b] = within(s.penalty[b]*change, s.firstPenalty[b], largestDrift)
 	}
-}
-
-// changeBounds returns the least and the greatest factor by which a penalty may change,
-// under Options.Restrain and Options.Insist.
-func (s *schedule) changeBounds(status Status) (floor, ceiling float64) {
-	const farLarger, largestFloor = 10, 3
-	switch {
-	case s.restrain && status.Dual > status.Primal:
-		return 0, math.Pow(status.Primal/status.Dual, 0.25)
-	case s.insist && status.Primal > farLarger*status.Dual:
-		floor = min(math.Pow(status.Primal/(farLarger*status.Dual), 0.25), largestFloor)
-	}
-	return floor, math.Inf(1)
 }
 
 // within keeps a value within a factor of a centre.

@@ -54,7 +54,7 @@ func TestKnownMinimisers(t *testing.T) {
 				Prox: backend.Distance{Norm: backend.L1, Target: []float64{1, 9, 2}}},
 		}}, []float64{2}},
 	} {
-		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true, Insist: true}} {
+		for _, options := range []sdmm.Options{{}, {Penalty: 1e-5}, {Penalty: 1e5}, {Restrain: true}} {
 			options.Tolerance = 1e-9
 			result, err := solve(t, &c.problem, options)
 			if err != nil || !result.Converged || !compare.Close(result.X, c.want, 1e-5) {

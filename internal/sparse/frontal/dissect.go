@@ -7,7 +7,7 @@ import (
 
 const (
 	// leafSize is the number of unknowns below which a region is one dense front.
-	leafSize = 36
+	leafSize = 64
 	// mostAxes is how many axes are tried for each cut.
 	mostAxes = 4
 )

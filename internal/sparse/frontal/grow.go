@@ -1,7 +1,7 @@
 package frontal
 
 // staleOrder is the growth of a factorisation's cost at which a new dissection pays.
-const staleOrder = 1.15
+const staleOrder = 1.25
 
 // Grow is Analyze for a pattern that has the unknowns of the last one, and a few more of them in some elements.
 // It keeps the tree. An unknown that now crosses a cut moves up into that cut's separator.
