@@ -7,6 +7,7 @@ import (
 	"context"
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -17,6 +18,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/solve/fit"
@@ -32,7 +34,8 @@ const releaseCommit = "397236b"
 var (
 	python  = flag.String("python", "/usr/bin/python3", "a Python with NumPy and CVXOPT")
 	release = flag.String("release", "", "the first release's `program`; by default it is built from this clone")
-	only    = flag.String("only", "500,10000,2000,1000,100000,20000", "the numbers of points to run")
+	limit   = flag.Duration("limit", 200*time.Second, "how long CVXOPT may take")
+	only    = flag.String("only", "100,500,10000,2000,1000,100000,20000", "the numbers of points to run")
 )
 
 // peer returns its fit and the seconds that it took. It may keep files in folder.
@@ -57,7 +60,8 @@ func run() error {
 		name        string
 		peer        peer
 	}{
-		{500, 2, "CVXOPT", cvxopt}, {10000, 2, "the release", bconvex}, {2000, 3, "the release", bconvex},
+		{100, 2, "CVXOPT", cvxopt}, {500, 2, "CVXOPT", cvxopt},
+		{10000, 2, "the release", bconvex}, {2000, 3, "the release", bconvex},
 		{1000, 8, "", nil}, {100000, 2, "", nil}, {20000, 3, "", nil},
 	} {
 		if !slices.Contains(strings.Split(*only, ","), strconv.Itoa(c.count)) {
@@ -76,6 +80,10 @@ func run() error {
 			continue
 		}
 		theirs, theirSeconds, err := c.peer(folder, points, noisy)
+		if errors.Is(err, context.DeadlineExceeded) {
+			fmt.Printf("  %s: not done after %v, %.0f times as long\n", c.name, *limit, limit.Seconds()/seconds)
+			continue
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
@@ -87,12 +95,14 @@ func run() error {
 }
 
 func cvxopt(_ string, points [][]float64, values []float64) ([]float64, float64, error) {
-	program := exec.Command(*python, "-c", driver, strconv.Itoa(len(points)))
+	ctx, cancel := context.WithTimeout(context.Background(), *limit)
+	defer cancel()
+	program := exec.CommandContext(ctx, *python, "-c", driver, strconv.Itoa(len(points)))
 	program.Stdin = bytes.NewReader(memory.Bytes(append(slices.Concat(points...), values...)))
 	program.Stderr = os.Stderr
 	output, err := program.Output()
 	if err != nil {
-		return nil, 0, err
+		return nil, 0, errors.Join(err, ctx.Err())
 	}
 	theirs := make([]float64, len(values)+1)
 	if copy(memory.Bytes(theirs), output) != 8*len(theirs) {

@@ -21,7 +21,6 @@ import (
 	"example.org/fenchel/internal/solve/regress"
 	"example.org/fenchel/internal/solve/stop"
 	"example.org/fenchel/internal/sys/memory"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Problem is a fit on points.
@@ -170,7 +169,9 @@ func (p *Problem) withPlanes(ctx context.Context, cloud *regress.Cloud, solved *
 func (p *Problem) planes(ctx context.Context, cloud *regress.Cloud, n *nodes, solved *fit.Result) (*Planes, error) {
 	signed := func(values []float64) []float64 {
 		values = slices.Clone(values)
-		floats.Scale(p.Data.Sign(), values)
+		for i := 0; i < len(values) && p.Data.Concave; i++ {
+			values[i] = 0 - values[i] // which, unlike a negation, never gives −0
+		}
 		return values
 	}
 	slopes, err := cloud.Slopes(ctx, signed(solved.X), signed(solved.Slopes))
