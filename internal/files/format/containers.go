@@ -188,18 +188,21 @@ func openXLSX(ctx context.Context, z *zip.Reader, size int64, o *request) (*cont
 	if err := memory.Check("the unpacked workbook", 3*expanded); err != nil {
 		return nil, err
 	}
-	name, text, err := xlsx.Text(ctx, z, o.Array)
+	worksheet, err := xlsx.Read(ctx, z, o.Array)
 	if err != nil {
 		return nil, err
 	}
 	var s *sheet.Sheet
-	text, _, err = sheet.Decode(text, "")
+	text, _, err := sheet.Decode(worksheet.Text, "")
 	if err == nil {
 		options := sheet.Options{Worksheet: true, Decimal: byte(o.Decimal), KeepText: o.keepText, Threads: o.Threads}
 		s, err = sheet.Parse(ctx, text, options)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("worksheet %q: %w", name, err)
+		return nil, fmt.Errorf("worksheet %q: %w", worksheet.Name, err)
 	}
-	return &contents{kind: fmt.Sprintf(".xlsx, worksheet %q", name), sheet: s}, nil
+	if worksheet.Warning != "" {
+		s.Warnf("%s", worksheet.Warning)
+	}
+	return &contents{kind: fmt.Sprintf(".xlsx, worksheet %q", worksheet.Name), sheet: s}, nil
 }

@@ -113,12 +113,10 @@ func TestDataSetsStayApart(t *testing.T) {
 		"# name: title\n# type: string\n# elements: 1\n# length: 2\nhi\n\n\n" +
 		fmt.Sprintf(matrix, "y", 1, 2, " 5 6") + fmt.Sprintf(matrix, "E", 4, 2, " 1 2\n 3 Inf\n 5 6\n 7 8")
 	checkCases(t, map[string]textCase{
-		"first set":   {file: grace, want: "[[0 1]] [4 1]", warning: `--array picks one of 1 "cold", 2 "warm"`},
-		"by legend":   {file: grace, options: Options{Array: "warm"}, want: "[[0.5 1.5]] [7 8]", account: `2 "warm"`},
-		"by number":   {file: grace, options: Options{Array: "1"}, want: "[[0 1]] [4 1]", account: `2 "cold"`},
-		"no such set": {file: grace, options: Options{Array: "hot"}, refusal: `no data set "hot"`},
-		"gnuplot": {file: "0 4\n1 1\n2 3\n\n\n0.5 7\n1.5 8\n", want: "[[0 0.5 1 1.5 2]] [4 7 1 8 3]",
-			warning: "line 6"},
+		"first set":    {file: grace, want: "[[0 1]] [4 1]", warning: `--array picks one of 1 "cold", 2 "warm"`},
+		"by legend":    {file: grace, options: Options{Array: "warm"}, want: "[[0.5 1.5]] [7 8]", account: `2 "warm"`},
+		"by number":    {file: grace, options: Options{Array: "1"}, want: "[[0 1]] [4 1]", account: `2 "cold"`},
+		"no such set":  {file: grace, options: Options{Array: "hot"}, refusal: `no data set "hot"`},
 		"Octave":       {file: octave, want: "[[0 0.1 0.2 0.3] [5 6]] [1 2 3 +Inf 5 6 7 8]"},
 		"Octave cut":   {file: octave[:len(octave)-9], refusal: "truncated"},
 		"Octave table": {file: fmt.Sprintf(matrix, "A", 2, 2, " 5 7\n 6 9"), want: "[[5 6]] [7 9]"},
@@ -126,6 +124,30 @@ func TestDataSetsStayApart(t *testing.T) {
 			file: "# name: A\n# type: matrix\n# ndims: 3\n 2 1 2\n 1\n 2\n 3\n 4\n",
 			want: "[[0 1] [0] [0 1]] [1 3 2 4]",
 		},
+	})
+}
+
+func TestTwoEmptyLinesPartDataSets(t *testing.T) {
+	const curves = "# t E\n0 4\n1 1\n2 3\n\n\n# second\n0.5 7\n1.5 8\n\n\n"
+	const surfaces = "0 0 1\n0 1 2\n\n1 0 3\n1 1 4\n\n\n0 0 5\n0 1 6\n\n1 0 7\n1 1 0\n"
+	const setTable = "\n# Curve 0 of 2, 2 points\n# x y type\n0 4 i\n1 5 i\n\n\n" +
+		"# Curve 1 of 2, 2 points\n0 6 i\n1 2 i\n"
+	const carriesOn, grid = "0 4\n1 1\n\n\n2 3\n3 8\n", "[[0 1] [5 6]] [1 2 4 3]"
+	second := Options{Array: "2"}
+	checkCases(t, map[string]textCase{
+		"first curve":    {file: curves, want: "[[0 1 2]] [4 1 3]", warning: "--array picks one of 1, 2 (two"},
+		"second curve":   {file: curves, options: second, want: "[[0.5 1.5]] [7 8]", account: "data set 2 of 2"},
+		"no third":       {file: curves, options: Options{Array: "3"}, refusal: `no data set "3"`},
+		"first surface":  {file: surfaces, want: "[[0 1] [0 1]] [1 2 3 4]", warning: "2 data sets"},
+		"second surface": {file: surfaces, options: second, want: "[[0 1] [0 1]] [5 6 7 0]"},
+		"set table":      {file: setTable, want: "[[0 1]] [4 5]", warning: "2 data sets"},
+		"carries on":     {file: carriesOn, want: "[[0 1 2 3]] [4 1 3 8]", warning: "line 5"},
+		"a part of that": {file: carriesOn, options: second, want: "[[2 3]] [3 8]"},
+		"blocks in x":    {file: "x y f\n0 5 1\n0 6 2\n\n\n1 5 4\n1 6 3\n", want: grid},
+		"blocks in y":    {file: "x y f\n0 5 1\n1 5 4\n\n\n0 6 2\n1 6 3\n", want: grid},
+		"wide spacing":   {file: "1 4\n\n\n0 1\n\n\n2 3\n", want: "[[0 1 2]] [1 4 3]"},
+		"one empty line": {file: "0 4\n1 1\n2 3\n\n0.5 7\n1.5 8\n", want: "[[0 0.5 1 1.5 2]] [4 7 1 8 3]",
+			warning: "line 5"},
 	})
 }
 

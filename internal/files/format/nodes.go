@@ -87,7 +87,7 @@ func (r *reading) nodes(columns []int) (*Dataset, error) {
 }
 
 // warnOfJoinedCurves speaks up if the only coordinate starts again after a gap in the lines, and nowhere else.
-// That is how gnuplot parts data sets, and also how some instruments part the sweeps of one.
+// One empty line may part several curves, or the sweeps of an instrument over one.
 func (r *reading) warnOfJoinedCurves(d *Dataset, l *lattice) {
 	x := l.axes[0].index
 	if len(l.axes) > 1 || l.axes[0].monotone || r.Lines == nil || len(x) < 4 {

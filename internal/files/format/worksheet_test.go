@@ -45,8 +45,12 @@ func TestWorksheetCellsKeepTheirType(t *testing.T) {
 		"no values":      {file: rawWorkbook("", "t:x|t:f|t:g", "0|=|4", "1|=|5"), refusal: "recalculate and save"},
 		"all formulas":   {file: rawWorkbook(recalculate, "=0", "=0"), refusal: "recalculate and save"},
 		"true zeros":     {file: rawWorkbook("", "t:x|t:f", "0|=0", "1|=0"), want: "[[0 1]] [0 0]"},
-		"given values":   {file: rawWorkbook(recalculate, "t:x|t:f", "0|=0", "1|=3"), want: "[[0 1]] [0 3]"},
+		"given values":   {file: rawWorkbook(recalculate, "t:x|t:f", "0|=2", "1|=3"), want: "[[0 1]] [2 3]"},
 		"unused zeros":   {file: rawWorkbook(recalculate, "t:x|t:f|t:g", "0|4|=0", "1|5|=0"), want: "[[0 1]] [4 5]"},
+		"some values given": {
+			file: rawWorkbook(recalculate, "t:x|t:f", "=1|=0", "=2|=0"), want: "[[1 2]] [0 0]",
+			warning: "2 of the worksheet's 4 formulas were saved as 0 (the first at line 2, column 2)",
+		},
 		"escapes": {
 			file: rawWorkbook("", "t:p_x000D_\n(bar)|t:a_x005F_x0002_b", "0|4", "1|5"),
 			want: "[[0 1]] [4 5]", account: `1 "p (bar)", value in column 2 "a_x0002_b"`,

@@ -29,6 +29,7 @@ type block struct {
 
 	shortest, widest rowWidth // counting empty cells at the end, and not counting them
 	emptyLines       []int32
+	blankLines       []int32 // the empty lines that have no separators either
 	filled           []bool
 	faults           map[int]fault // the first of each column
 	errorCells       map[int]fault // likewise
@@ -69,6 +70,7 @@ func (s *Sheet) parseBody(ctx context.Context, text []byte, t *top, d dialect, t
 		}
 		if widest.cells <= width {
 			s.gather(blocks, width, t.margin, d)
+			s.gaps = s.findGaps(blocks)
 			s.warnOfOddCells(blocks, t)
 			return nil
 		}
@@ -166,6 +168,9 @@ func (b *block) parse(d dialect, width int) {
 		if start := d.skipBlanks(line, 0); start == len(line) || line[start] != '-' && !isDigit(line[start]) {
 			if isEmpty(line) {
 				b.emptyLines = append(b.emptyLines, int32(number))
+				if len(bytes.Trim(line, " \r")) == 0 {
+					b.blankLines = append(b.blankLines, int32(number))
+				}
 				continue
 			}
 			if d.isComment(line) {

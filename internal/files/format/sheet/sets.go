@@ -40,6 +40,17 @@ func PickSet(names []string, wanted string) (set int, warnings []advice.Message,
 	return set, nil, nil
 }
 
+// pickSet records the choice of PickSet.
+func (s *Sheet) pickSet(names []string, wanted string) error {
+	set, warnings, err := PickSet(names, wanted)
+	if err != nil {
+		return err
+	}
+	s.Set, s.Sets, s.Warnings = set, len(names), append(s.Warnings, warnings...)
+	s.Notef("data set %d of %d", set+1, s.Sets)
+	return nil
+}
+
 // keepOneSet finds the data sets of a Grace file, each of which ends at a line with an & alone.
 // It blanks the rows above the chosen one, and returns the text up to its end.
 func (s *Sheet) keepOneSet(text []byte, wanted string) ([]byte, error) {
@@ -71,18 +82,15 @@ func (s *Sheet) keepOneSet(text []byte, wanted string) ([]byte, error) {
 	for set := range names {
 		names[set] = legends[set]
 	}
-	set, warnings, err := PickSet(names, wanted)
-	if err != nil {
+	if err := s.pickSet(names, wanted); err != nil {
 		return nil, err
 	}
-	s.Set, s.Sets, s.Warnings = set, len(starts), append(s.Warnings, warnings...)
-	s.Notef("data set %d of %d", set+1, s.Sets)
-	for line := range bytes.Lines(text[:starts[set]]) {
+	for line := range bytes.Lines(text[:starts[s.Set]]) {
 		if !isComment(line) {
 			blank(bytes.TrimSuffix(line, []byte{'\n'}))
 		}
 	}
-	return text[:append(ends, len(text))[set]], nil
+	return text[:append(ends, len(text))[s.Set]], nil
 }
 
 // Legend reads a line of a Grace file such as `@ s1 legend "name"`. Sets count from 0.

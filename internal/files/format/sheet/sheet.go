@@ -7,7 +7,8 @@
 //  4. Titles, comments and the header are told from the first row of data (top.go, numbering.go).
 //  5. Threads parse blocks of rows (body.go): they cut cells (cells.go), and read plain
 //     numbers fast (number.go) and other spellings with care (spelling.go).
-//  6. Cells of text are kept if asked for (texts.go).
+//  6. If empty lines part several data sets, one is parsed again by itself (gnuplot.go).
+//  7. Cells of text are kept if asked for (texts.go).
 //
 // worksheet.go holds what differs for the cells of a workbook.
 package sheet
@@ -64,6 +65,7 @@ type Sheet struct {
 	Warnings    []advice.Message
 
 	errorCells map[[2]int]string // some of those of a worksheet, by line and column from 1
+	gaps       []int             // the rows below two blank lines
 }
 
 // The options that messages name.
@@ -231,6 +233,12 @@ func Parse(ctx context.Context, text []byte, options Options) (*Sheet, error) {
 	top.titles += settings
 	if err := s.parseBody(ctx, text, top, d, options.Threads); err != nil {
 		return nil, err
+	}
+	if !options.Worksheet {
+		text, err = s.parseOneSet(ctx, text, top, d, options)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if options.KeepText {
 		if err := s.keepTexts(text, top, d); err != nil {

@@ -35,7 +35,8 @@ type cells struct {
 	numbers int // cells that are numbers, typed or as text
 	// zeros counts the formulas whose saved value is 0, and results those with another value.
 	zeros, results int
-	zerosAreStale  bool // such a 0 only stands in for a value
+	firstZero      string // its place
+	zerosAreStale  bool   // such a 0 only stands in for a value
 
 	row, column int // of the cell being read, from 1
 	kind        string
@@ -88,6 +89,9 @@ func (c *cells) end(name string, text []byte) error {
 	cell := c.value
 	isZero := c.formula && string(cell) == "0"
 	if isZero {
+		if c.zeros == 0 {
+			c.firstZero = fmt.Sprintf("line %d, column %d", c.row, c.column)
+		}
 		c.zeros++
 	} else if c.formula && len(cell) > 0 {
 		c.results++

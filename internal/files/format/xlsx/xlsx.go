@@ -77,13 +77,14 @@ func attribute(e xml.StartElement, name string) string {
 
 func ignoreEnd(string, []byte) error { return nil }
 
-type worksheet struct {
+// listing is what the workbook says of a worksheet.
+type listing struct {
 	name, part string
 	hidden     bool
 }
 
 type workbook struct {
-	sheets      []worksheet
+	sheets      []listing
 	stringsPart string
 	// recalculate is set by programs that write formulas and cannot work them out.
 	recalculate bool
@@ -112,7 +113,7 @@ func listWorksheets(ctx context.Context, z *zip.Reader) (*workbook, error) {
 			delete(targets, attribute(e, "id"))
 			state := attribute(e, "state")
 			hidden := state == "hidden" || state == "veryHidden"
-			book.sheets = append(book.sheets, worksheet{unescape(attribute(e, "name")), target, hidden})
+			book.sheets = append(book.sheets, listing{unescape(attribute(e, "name")), target, hidden})
 		}
 		if e.Name.Local == "calcPr" {
 			book.recalculate, _ = strconv.ParseBool(attribute(e, "fullCalcOnLoad"))
@@ -146,7 +147,7 @@ func sharedStrings(ctx context.Context, z *zip.Reader, name string) ([]string, e
 
 // read returns the cells of a worksheet. XlsxWriter and its like save 0 for every formula, and ask
 // for a recalculation; then those zeros are no values.
-func (book *workbook) read(ctx context.Context, z *zip.Reader, s worksheet, shared []string) (*cells, error) {
+func (book *workbook) read(ctx context.Context, z *zip.Reader, s listing, shared []string) (*cells, error) {
 	c := &cells{shared: shared}
 	err := walk(ctx, z, s.part, c.start, c.end)
 	if err == nil && book.recalculate && c.zeros > 0 && c.results == 0 {
@@ -156,22 +157,39 @@ func (book *workbook) read(ctx context.Context, z *zip.Reader, s worksheet, shar
 	return c, err
 }
 
-// Text returns a worksheet in the form that sheet.Parse takes. Without a name it takes the only
-// visible worksheet that has numbers.
-func Text(ctx context.Context, z *zip.Reader, name string) (chosen string, text []byte, err error) {
+// doubt is a warning where only some formulas were given values: a 0 may then be a value, or stand in for one.
+func (book *workbook) doubt(c *cells) string {
+	if !book.recalculate || c.zeros == 0 || c.zerosAreStale {
+		return ""
+	}
+	return fmt.Sprintf("the workbook asks to be recalculated, and %d of the worksheet's %d formulas were saved as 0 "+
+		"(the first at %s), which may stand in for their values; open it in Excel or LibreOffice, "+
+		"recalculate and save it", c.zeros, c.zeros+c.results, c.firstZero)
+}
+
+// Worksheet has its cells in the form that sheet.Parse takes.
+type Worksheet struct {
+	Name    string
+	Text    []byte
+	Warning string // empty if there is none
+}
+
+// Read returns a worksheet. Without a name it takes the only visible one that has numbers.
+func Read(ctx context.Context, z *zip.Reader, name string) (*Worksheet, error) {
 	book, err := listWorksheets(ctx, z)
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
 	shared, err := sharedStrings(ctx, z, book.stringsPart)
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
 	var names []string
 	for _, s := range book.sheets {
 		names = append(names, strconv.Quote(s.name))
 	}
 	var best *cells
+	var chosen string
 	for _, s := range book.sheets {
 		if name == "" && s.hidden || name != "" && !strings.EqualFold(s.name, name) {
 			continue
@@ -179,19 +197,19 @@ func Text(ctx context.Context, z *zip.Reader, name string) (chosen string, text 
 		c, err := book.read(ctx, z, s, shared)
 		switch {
 		case err != nil:
-			return "", nil, err
+			return nil, err
 		case best != nil && best.numbers > 0 && c.numbers > 0:
-			return "", nil, advice.Errorf("several worksheets have numbers; pick one with %s: %s",
+			return nil, advice.Errorf("several worksheets have numbers; pick one with %s: %s",
 				advice.Named("Array"), strings.Join(names, ", "))
 		case c.numbers > 0, best == nil && (c.width > 0 || name != ""):
 			chosen, best = s.name, c
 		}
 	}
 	if best == nil && name != "" {
-		return "", nil, fmt.Errorf("there is no worksheet %q; it has %s", name, strings.Join(names, ", "))
+		return nil, fmt.Errorf("there is no worksheet %q; it has %s", name, strings.Join(names, ", "))
 	} else if best == nil {
-		return "", nil, errors.New("the workbook is empty")
+		return nil, errors.New("the workbook is empty")
 	}
-	text, err = best.join()
-	return chosen, text, err
+	text, err := best.join()
+	return &Worksheet{Name: chosen, Text: text, Warning: book.doubt(best)}, err
 }
