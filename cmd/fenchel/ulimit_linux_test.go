@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -46,6 +48,11 @@ func TestSizesAcrossTheLimit(t *testing.T) {
 		{"bconvex project " + wave + "--grid N --max-iter 1", 1, 1000},
 		{"body fit --nodes N --max-iter 1", 1, 1000},
 		{"electrolyte phases --valences 2:-2 --sigma 0.6 --grid N", 2, 500},
+		{"envelope " + wave + "--grid NxN --along y -o out.npz", 2, 1000},
+		{"convert nodes.csv -o out.npz", 1, 200_000},
+		{"envelope points.csv -o out.npz", 1, 20_000},
+		{"stability compounds.csv -o out.csv", 1, 10_000},
+		{"merge part1.npy part2.npy -o out.npz", 2, 1400},
 	}
 	growth, fine := 4.0, os.Getenv("FENCHEL_SWEEP") != ""
 	if fine {
@@ -56,20 +63,62 @@ func TestSizesAcrossTheLimit(t *testing.T) {
 			if !fine && l != k%len(tightLimits) {
 				continue
 			}
-			refused := false
-			for size := float64(job.first); !refused; size *= math.Pow(growth, 1/float64(job.dims)) {
-				commandLine := strings.ReplaceAll(job.commandLine, "N", strconv.Itoa(int(size)))
-				refused = finishesOrIsRefused(t, limit, commandLine)
+			t.Run(job.commandLine, func(t *testing.T) {
+				size := float64(job.first)
+				for !finishesOrIsRefused(t, limit, job.commandLine, int(size)) {
+					size *= math.Pow(growth, 1/float64(job.dims))
+				}
+			})
+		}
+	}
+}
+
+// writeInput writes the input that a command line names, if any, with a given number of rows or nodes on an axis.
+func writeInput(t *testing.T, folder, commandLine string, size int) {
+	random := rand.New(rand.NewPCG(1, 2))
+	name := strings.Fields(commandLine)[1]
+	table := func(header string, row func(i int) string) {
+		text := []byte(header + "\n")
+		for i := range size {
+			text = append(text, row(i)...)
+		}
+		if err := os.WriteFile(filepath.Join(folder, name), text, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	switch name {
+	case "nodes.csv":
+		table("x,y,f", func(i int) string { return fmt.Sprintf("%d,%d,%d\n", i/500, i%500, i%7) })
+	case "points.csv":
+		table("x,y,f", func(int) string {
+			return fmt.Sprintf("%.7f,%.7f,%.4f\n", random.Float64(), random.Float64(), random.Float64())
+		})
+	case "compounds.csv":
+		table("formula,formation_energy_per_atom", func(int) string {
+			return fmt.Sprintf("Li%dFe%dO%d,%.4f\n",
+				1+random.IntN(99), 1+random.IntN(99), 1+random.IntN(99), -random.Float64())
+		})
+	case "part1.npy":
+		for shard := 1; shard <= 2; shard++ {
+			shell := underLimit(folder, "", fmt.Sprintf(
+				"envelope --expr x*y --grid %[1]dx%[1]d --dual-grid 4 --shard %[2]d/2 -o part%[2]d.npy", size, shard))
+			if output, err := shell.CombinedOutput(); err != nil {
+				t.Fatalf("%v: %s", err, output)
 			}
 		}
 	}
 }
 
-func finishesOrIsRefused(t *testing.T, limit, commandLine string) (refused bool) {
-	shell, start := underLimit(t.TempDir(), limit, commandLine+" --quiet"), time.Now()
+func finishesOrIsRefused(t *testing.T, limit, commandLine string, size int) (refused bool) {
+	folder := t.TempDir()
+	defer os.RemoveAll(folder) // a sweep's files are large
+	writeInput(t, folder, commandLine, size)
+	commandLine = strings.ReplaceAll(commandLine, "N", strconv.Itoa(size))
+	shell, start := underLimit(folder, limit, commandLine+" --quiet"), time.Now()
 	output, _ := shell.CombinedOutput()
 	status := shell.ProcessState.ExitCode()
-	t.Logf("ulimit %s, %s: status %d after %.1f s %s", limit, commandLine, status, time.Since(start).Seconds(), output)
+	t.Logf("ulimit %s, size %d, %s: status %d after %.1f s %s",
+		limit, size, commandLine, status, time.Since(start).Seconds(), output)
 	if status == 0 || status == 3 {
 		return false
 	}
@@ -101,6 +150,19 @@ func TestTilesSwitchOnUnderALimit(t *testing.T) {
 		if !strings.Contains(summary, "in tiles") || len(whole) == 0 || !bytes.Equal(whole, tiled) {
 			t.Errorf("ulimit %s gave another result, or no tiles: %s", limit, summary)
 		}
+	}
+}
+
+// The Python package passes its shared memory in the same way.
+func TestDescriptorsAreKeptUnderALimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector cannot start under a limit")
+	}
+	t.Parallel()
+	shell := underLimit(t.TempDir(), "-v 4000000", "convert /dev/fd/3 -o - 3<<<'5 7.5'")
+	shell.Stderr, _ = os.Create(filepath.Join(shell.Dir, "messages")) // to read a pipe by mistake would hang
+	if output, err := shell.Output(); err != nil || !bytes.Contains(output, []byte("7.5")) {
+		t.Errorf("%v: %s", err, output)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"strconv"
 	"syscall"
 
 	"example.org/fenchel/internal/sys/memory"
@@ -18,7 +19,7 @@ import (
 // estimate, Go's runtime ends the process with a stack trace, and no code can intervene. So under those limits the
 // command runs in a child process, and the parent turns that ending into one line.
 
-// childMark is set in the environment of the child. Its messages go to descriptor 3, and the runtime's to 2.
+// childMark is set in the environment of the child, to the descriptor for its messages. The runtime's go to 2.
 const childMark = "FENCHEL_SUPERVISED"
 
 // outOfAddresses matches the runtime's last words when it is refused memory or a thread's stack.
@@ -28,11 +29,11 @@ var outOfAddresses = regexp.MustCompile(`(?i)out of memory|cannot allocate|canno
 // Supervise runs the command in a child and exits, if addresses are limited. Otherwise, and in the child, it
 // returns the stream for messages and the signals that stop the work.
 func Supervise() (messages *os.File, stops []os.Signal) {
-	if os.Getenv(childMark) != "" {
+	if descriptor, err := strconv.Atoi(os.Getenv(childMark)); err == nil {
 		// A terminal or a scheduler signals both processes. The child hears it once, from the parent.
 		signal.Ignore(stopSignals...)
 		debug.SetMemoryLimit(memory.Limit()) // collect garbage before it takes the last addresses
-		return os.NewFile(3, "/dev/stderr"), []os.Signal{syscall.SIGUSR1}
+		return os.NewFile(uintptr(descriptor), "/dev/stderr"), []os.Signal{syscall.SIGUSR1}
 	}
 	if memory.AddressesAreLimited() {
 		if status, ran := runChild(); ran {
@@ -43,11 +44,17 @@ func Supervise() (messages *os.File, stops []os.Signal) {
 }
 
 func runChild() (status int, ran bool) {
+	// The child inherits this copy under its own number, as it does the caller's descriptors. ExtraFiles would put
+	// it at 3, in place of an input such as /dev/fd/3 or the Python package's shared memory.
+	messages, err := syscall.Dup(syscall.Stderr)
+	if err != nil {
+		return 0, false
+	}
+	defer syscall.Close(messages)
 	var lastWords bytes.Buffer
 	child := exec.Command("/proc/self/exe")
-	child.Args, child.Env = os.Args, append(os.Environ(), childMark+"=1")
+	child.Args, child.Env = os.Args, append(os.Environ(), childMark+"="+strconv.Itoa(messages))
 	child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, &lastWords
-	child.ExtraFiles = []*os.File{os.Stderr}
 	child.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	runtime.LockOSThread() // Pdeathsig watches the thread that started the child
 	defer runtime.UnlockOSThread()
