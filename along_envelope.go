@@ -138,7 +138,8 @@ func (o EnvelopeAlongOptions) run(
 			}
 			if need := tangentBytes * float64(len(result.Tangents)+len(found.Tangents)); need > float64(room) {
 				return advice.Errorf("%w; a larger %s leaves out the shallow ones",
-					&memory.LimitError{What: "the list of tangents", Need: need, Limit: room}, advice.Named("Threshold"))
+					&memory.LimitError{What: "the list of tangents", Need: need, Limit: room},
+					advice.Named("Threshold"))
 			}
 			for _, t := range found.Tangents {
 				result.Tangents = append(result.Tangents, lineTangent(t, block.X))

@@ -119,7 +119,9 @@ func TestEnvelopeAlongMatchesBruteForce(t *testing.T) {
 	})
 }
 
-func checkLineReadouts(t *testing.T, result *fenchel.EnvelopeAlongResult, nodes []int, f, hull []float64, sign float64) {
+func checkLineReadouts(
+	t *testing.T, result *fenchel.EnvelopeAlongResult, nodes []int, f, hull []float64, sign float64,
+) {
 	t.Helper()
 	for i, node := range nodes {
 		gap, ratio, envelope := math.Inf(1), math.Inf(1), result.Grid.Values[node]
@@ -317,7 +319,8 @@ func TestEnvelopeAlongACubeMatchesTheExactMethod(t *testing.T) {
 
 // In float32 the data are centred and scaled, so an offset of the values or of the axis costs no digits.
 func TestAlongInSinglePrecision(t *testing.T) {
-	single := fenchel.NewEngine(fenchel.Config{GPU: gputest.Driver(t, gputest.Options{Precision: 32}), RequireGPU: true})
+	driver := gputest.Driver(t, gputest.Options{Precision: 32})
+	single := fenchel.NewEngine(fenchel.Config{GPU: driver, RequireGPU: true})
 	defer single.Close()
 	g, _ := fenchel.Sample(func(p []float64) float64 { return 1e6 + p[0]*math.Cos((p[1]-1e6)/3) },
 		[]float64{1, 2, 3}, fenchel.Linspace(1e6, 1e6+40, 81))

@@ -126,7 +126,7 @@ func TestFitMesh(t *testing.T) {
 	}
 	for norm, p := range map[fenchel.Norm]float64{fenchel.L1: 1, fenchel.LInf: math.Inf(1)} {
 		got, rival := fit(noisy, fenchel.FitOptions{Norm: norm}).Objective, floats.Distance(plain.Values, noisy, p)
-		if got >= rival {
+		if !(got < rival) { // NaN fails too
 			t.Errorf("the %s fit has the misfit %g, and least squares only %g", norm, got, rival)
 		}
 	}

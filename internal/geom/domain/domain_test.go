@@ -52,7 +52,8 @@ func TestAgainstSeparatingLines(t *testing.T) {
 		for i, span := range Of(g) {
 			for j, y := range ideal[1] {
 				if want := inHull(points, [2]float64{ideal[0][i], y}); want != (span.Lo <= j && j < span.Hi) {
-					t.Fatalf("trial %d: row %d has span %v, but column %d inside is %v; points %v", trial, i, span, j, want, points)
+					t.Fatalf("trial %d: row %d has span %v, but column %d inside is %v; points %v",
+						trial, i, span, j, want, points)
 				}
 			}
 		}
