@@ -44,7 +44,19 @@ func openNPY(_ context.Context, in *source, o *request) (*contents, error) {
 		a.regular = !irregular.Load()
 		return err
 	}
-	return &contents{kind: ".npy", arrays: &archive{arrays: []*array{a}}}, nil
+	c := &contents{kind: ".npy", arrays: &archive{arrays: []*array{a}}}
+	if in.file != nil && isFollowedByArray(in.file, h) {
+		c.warnings = append(c.warnings,
+			advice.Sprintf("it holds several arrays, and only the first was read; numpy.savez keeps them by name"))
+	}
+	return c, nil
+}
+
+// isFollowedByArray reports what numpy.save leaves when it is called again on an open file.
+func isFollowedByArray(file io.ReaderAt, h npy.Header) bool {
+	next := make([]byte, len(npy.Magic))
+	_, err := file.ReadAt(next, h.Offset+int64(h.Len())*int64(h.Type.Size))
+	return err == nil && string(next) == npy.Magic
 }
 
 // hasIrregular reports a NaN or -Inf. Either leaves a sum at NaN or -Inf; so may an

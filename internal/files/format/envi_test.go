@@ -30,7 +30,7 @@ func writeCube(t *testing.T, header string, order binary.ByteOrder, values any) 
 	return path + ".hdr"
 }
 
-func readCube(t *testing.T, path string) (*Dataset, error) {
+func readPath(t *testing.T, path string) (*Dataset, error) {
 	t.Helper()
 	file, err := os.Open(path)
 	if err != nil {
@@ -70,7 +70,7 @@ func TestENVIIsRead(t *testing.T) {
 		for flag, order := range map[string]binary.ByteOrder{"0": binary.LittleEndian, "1": binary.BigEndian} {
 			path := writeCube(t, smallCube+"byte order = "+flag+"\n"+c.header, order, c.stored)
 			for _, path := range []string{path, strings.TrimSuffix(path, "hdr") + "img"} {
-				d, err := readCube(t, path)
+				d, err := readPath(t, path)
 				if err != nil || !compare.Close(d.Values, c.want, 0) || grid.CheckAxes(d.Axes) != nil {
 					t.Errorf("%q: got %+v, %v; want %v", c.header, d, err, c.want)
 				}
@@ -92,7 +92,7 @@ func TestBadENVIIsRefused(t *testing.T) {
 		"data type = 1\nwavelength = {1, 2":   "no closing brace",
 		"data type = 1\nfile compression = 1": "gunzip",
 	} {
-		_, err := readCube(t, writeCube(t, smallCube+header, binary.LittleEndian, make([]uint8, 6)))
+		_, err := readPath(t, writeCube(t, smallCube+header, binary.LittleEndian, make([]uint8, 6)))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want an error with %q", header, err, want)
 		}
@@ -107,7 +107,7 @@ func TestENVIResultInheritsItsHeader(t *testing.T) {
 	const extras = "wavelength = {5, 7, 6}\nfwhm = {1, 2, 3}\nmap info = {UTM, 1, 1}\n"
 	path := writeCube(t, smallCube+"data type = 1\nbbl = {1, 0, 1}\ndata ignore value = 1\n"+extras,
 		binary.LittleEndian, []uint8{1, 2, 3, 4, 5, 6})
-	d, err := readCube(t, path)
+	d, err := readPath(t, path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -139,7 +139,7 @@ func TestENVILibraryHasASpectrumInEachLine(t *testing.T) {
 		"wavelength = {4, 5, 7}\nspectra names = {a, b}\n"
 	path := writeCube(t, header, binary.LittleEndian, []uint8{1, 2, 3, 4, 5, 6})
 	for range 2 {
-		d, err := readCube(t, path)
+		d, err := readPath(t, path)
 		if err != nil || !slices.Equal(slices.Concat(d.Axes[0], d.Axes[1], d.Values),
 			[]float64{0, 1, 4, 5, 7, 1, 2, 3, 4, 5, 6}) {
 			t.Fatalf("got %+v, %v", d, err)

@@ -2,8 +2,12 @@ package format
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"example.org/fenchel/internal/files/format/npy"
 )
 
 // textCase is a file with the result that it must give, or else a part of its refusal.
@@ -149,6 +153,20 @@ func TestTwoEmptyLinesPartDataSets(t *testing.T) {
 		"one empty line": {file: "0 4\n1 1\n2 3\n\n0.5 7\n1.5 8\n", want: "[[0 0.5 1 1.5 2]] [4 7 1 8 3]",
 			warning: "line 5"},
 	})
+}
+
+func TestSecondArrayOfNPYIsNoticed(t *testing.T) {
+	one := string(npy.Header{Type: npy.Float64, Shape: []int{2}}.Bytes()) + strings.Repeat("\x00", 16)
+	for copies := 1; copies <= 2; copies++ {
+		path := filepath.Join(t.TempDir(), "saved.npy")
+		if err := os.WriteFile(path, []byte(strings.Repeat(one, copies)), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		d, err := readPath(t, path)
+		if err != nil || len(d.Values) != 2 || len(d.Warnings) != copies-1 {
+			t.Errorf("with %d arrays, got %+v, %v", copies, d, err)
+		}
+	}
 }
 
 func TestCurveWithTiesIsNoGrid(t *testing.T) {

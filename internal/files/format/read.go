@@ -13,12 +13,13 @@ import (
 
 // contents is a decoded file. One of arrays, sheet, grid and mesh is set.
 type contents struct {
-	kind   string // for the description
-	notes  []advice.Message
-	arrays *archive
-	sheet  *sheet.Sheet
-	grid   *Dataset
-	mesh   *meshio.Mesh
+	kind     string // for the description
+	notes    []advice.Message
+	warnings []advice.Message
+	arrays   *archive
+	sheet    *sheet.Sheet
+	grid     *Dataset
+	mesh     *meshio.Mesh
 }
 
 // dataset finds the function in the contents.
@@ -66,6 +67,7 @@ func Read(ctx context.Context, r io.Reader, o Options) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.Warnings = append(d.Warnings, c.warnings...)
 	if d.HasCoordinates && o.Domain != nil {
 		d.warnf("it has its own coordinates, so %s is ignored", optionDomain)
 	}
@@ -109,7 +111,7 @@ func ReadTable(ctx context.Context, r io.Reader, o Options) (*Table, error) {
 	if err := s.Fault(columns...); err != nil {
 		return nil, err
 	}
-	t := &Table{Reading: Reading{Warnings: s.Warnings}}
+	t := &Table{Reading: Reading{Warnings: append(s.Warnings, c.warnings...)}}
 	t.Description = advice.Sprintf("%s of %s (%s)", count(s.Rows, "row"), count(len(columns), "column"), c.describe())
 	if c.mesh != nil {
 		t.Triangles = append([][3]int{}, c.mesh.Triangles...)

@@ -67,7 +67,7 @@ func ReadRows(ctx context.Context, r io.Reader, o Options) (*Rows, error) {
 			columns = append(columns, i)
 		}
 	}
-	rows := &Rows{Named: s.Named, Reading: Reading{Warnings: s.Warnings}}
+	rows := &Rows{Named: s.Named, Reading: Reading{Warnings: append(s.Warnings, c.warnings...)}}
 	var kept []sheet.Column
 	for _, i := range columns {
 		column := s.Columns[i]
