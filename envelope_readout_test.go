@@ -8,6 +8,7 @@ import (
 
 	"example.org/fenchel"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/surface"
 )
 
@@ -20,8 +21,9 @@ func TestCommonTangentOfARegularSolution(t *testing.T) {
 				return x*math.Log(x) + (1-x)*math.Log(1-x) + c.w*x*(1-x)
 			}, fenchel.Linspace(1-1e-9, 1e-9, n))
 			tangents := envelopeOf(t, g, fenchel.EnvelopeOptions{Method: method, Regions: true}).Tangents
-			if len(tangents) != 1 || math.Abs(tangents[0].X[0]-c.x0) > 1.0/n ||
-				math.Abs(tangents[0].X[1]-(1-c.x0)) > 1.0/n || math.Abs(tangents[0].Slope) > 1e-9 {
+			if len(tangents) != 1 || compare.Difference(tangents[0].X[0], c.x0) > 1.0/n ||
+				compare.Difference(tangents[0].X[1], 1-c.x0) > 1.0/n ||
+				compare.Difference(tangents[0].Slope, 0) > 1e-9 {
 				t.Errorf("w = %v, %s: tangents %+v, want one from %v", c.w, method, tangents, c.x0)
 			}
 		}
@@ -43,7 +45,7 @@ func TestRegionsOfThePapersFunctions(t *testing.T) {
 	} {
 		regions := envelopeOf(t, (*fenchel.Grid)(c.g), fenchel.EnvelopeOptions{Method: c.method, Regions: true}).Regions
 		if len(regions) == 0 || c.method == fenchel.Exact && len(regions) > 1 ||
-			math.Abs(regions[0].Area/c.area-1) > c.off {
+			compare.Difference(regions[0].Area/c.area, 1) > c.off {
 			t.Errorf("%s: %d regions, starting %+v; want one of area %v", name, len(regions),
 				regions[:min(len(regions), 3)], c.area)
 		}
@@ -54,7 +56,8 @@ func TestRegionIn3D(t *testing.T) {
 	g := (*fenchel.Grid)(surface.Radial(surface.F1, 1.2, 41, 41, 41))
 	options := fenchel.EnvelopeOptions{Dual: fenchel.DualGrid{Extra: [][]float64{{0}}}, Regions: true, Threshold: 0.25}
 	want := 4 * math.Pi / 3 * math.Pow(0.5, 1.5) // (r² − 1)² > ¼ where r² < ½
-	if regions := envelopeOf(t, g, options).Regions; len(regions) != 1 || math.Abs(regions[0].Area/want-1) > 0.02 {
+	if regions := envelopeOf(t, g, options).Regions; len(regions) != 1 ||
+		compare.Difference(regions[0].Area/want, 1) > 0.02 {
 		t.Errorf("regions %+v, want one of volume %v", regions, want)
 	}
 }

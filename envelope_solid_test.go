@@ -72,7 +72,7 @@ func TestSparseNodesInEveryOrientation(t *testing.T) {
 		}
 		// This point is on the slanted face, but for rounding.
 		split, err := r.Hull.At(0.1, 1.2, 2.7)
-		if err != nil || math.Abs(split.Value) > 1e-14 || len(split.Parts) != 3 {
+		if err != nil || compare.Difference(split.Value, 0) > 1e-14 || len(split.Parts) != 3 {
 			t.Errorf("variant %d: split %+v, %v", variant, split, err)
 		}
 		if _, err := r.Hull.At(0.1, 1.2, 2.7001); !errors.Is(err, fenchel.ErrOutsideHull) {

@@ -218,7 +218,8 @@ func TestFitOnAnAuxiliaryGridIsNearTheExactFit(t *testing.T) {
 		exact := mustFitPoints(t, points, noisy, options)
 		options.Method = fenchel.FitAuxiliaryGrid
 		coarse := mustFitPoints(t, points, noisy, options)
-		if ratio := coarse.Objective / exact.Objective; coarse.Method != options.Method || math.Abs(ratio-1) > 0.05 {
+		if ratio := coarse.Objective / exact.Objective; coarse.Method != options.Method ||
+			compare.Difference(ratio, 1) > 0.05 {
 			t.Errorf("%s by %s: the objective is %g times the exact one", norm, coarse.Method, ratio)
 		}
 		if norm != fenchel.L2 {
@@ -226,7 +227,8 @@ func TestFitOnAnAuxiliaryGridIsNearTheExactFit(t *testing.T) {
 		}
 		options.Envelope = true
 		envelope := mustFitPoints(t, points, noisy, options)
-		if moved := compare.MaxDifference(coarse.Values, envelope.Values); math.Abs(moved-coarse.Gap) > 1e-12 {
+		moved := compare.MaxDifference(coarse.Values, envelope.Values)
+		if compare.Difference(moved, coarse.Gap) > 1e-12 {
 			t.Errorf("the gap is %g, and the envelope is %g away", coarse.Gap, moved)
 		}
 		for _, result := range []*fenchel.PointFit{exact, coarse, envelope} {

@@ -71,7 +71,7 @@ func TestFitPointsMergesRepeatsOnALine(t *testing.T) {
 	result := mustFitPoints(t, [][]float64{{2, 1, 0, 1, 1.5, 9}}, []float64{0, 0, 0, 2, nan, inf},
 		fenchel.FitOptions{Weights: []float64{1, 0.5, 1, 0.5, 1, 1}})
 	if !compare.Close(result.Values[:5], slices.Repeat([]float64{1.0 / 3}, 5), 1e-12) || result.Values[5] != inf ||
-		math.Abs(result.Objective-5.0/6) > 1e-12 {
+		compare.Difference(result.Objective, 5.0/6) > 1e-12 {
 		t.Errorf("got %v, objective %g", result.Values, result.Objective)
 	}
 }

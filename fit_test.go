@@ -55,7 +55,7 @@ func TestFitInOtherNorms(t *testing.T) {
 	g, weights := roughGrid()
 	for norm, want := range map[fenchel.Norm]float64{fenchel.L1: 15.944764083272412, fenchel.LInf: 0.6266578838734777} {
 		got := mustFit(t, nil, g, fenchel.FitOptions{Norm: norm, Weights: weights, Tolerance: 1e-8}).Objective
-		if math.Abs(got-want) > 1e-6*want {
+		if compare.Difference(got, want) > 1e-6*want {
 			t.Errorf("%s: objective %.10g, want %.10g", norm, got, want)
 		}
 	}

@@ -83,7 +83,8 @@ func TestMinimizeFlattensASaddle(t *testing.T) {
 				t.Errorf("stencil %d and epsilon %g", result.Stencil, result.Epsilon)
 			}
 			value, gradient := result.At(0.33, -0.21)
-			if math.Abs(result.Objective-8.0/45) > c.within || math.Abs(value-(0.33*0.33-1.0/3)) > c.within ||
+			if compare.Difference(result.Objective, 8.0/45) > c.within ||
+				compare.Difference(value, 0.33*0.33-1.0/3) > c.within ||
 				math.Hypot(gradient[0]-0.66, gradient[1]) > 0.1 {
 				t.Errorf("objective %g, value %g, gradient %v", result.Objective, value, gradient)
 			}

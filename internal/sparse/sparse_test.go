@@ -37,7 +37,7 @@ func requireEqual(t *testing.T, name string, got *Matrix, want mat.Matrix) {
 	}
 	for i := range got.Rows {
 		for j := range got.Cols {
-			if math.Abs(got.At(i, j)-want.At(i, j)) > 1e-12 {
+			if compare.Difference(got.At(i, j), want.At(i, j)) > 1e-12 {
 				t.Fatalf("%s(%d, %d) = %g, want %g", name, i, j, got.At(i, j), want.At(i, j))
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/integrate/quad"
 )
@@ -71,7 +72,7 @@ func checkEquilibrium(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 		c := r.at(j)
 		for i := range m.species {
 			got := mu(c)[i] + m.valence[i]*psi(j)
-			if min(c[i], r.Wall[i]) > 1e-290 && math.Abs(got-level[i]) > 1e-7*(1+math.Abs(psi(0))) {
+			if min(c[i], r.Wall[i]) > 1e-290 && compare.Difference(got, level[i]) > 1e-7*(1+math.Abs(psi(0))) {
 				t.Errorf("at x = %v, electrochemical potential %d is %v, and at the wall %v", r.X[j], i, got, level[i])
 			}
 		}
@@ -80,7 +81,7 @@ func checkEquilibrium(t *testing.T, problem ChannelProblem, r *ChannelResult) {
 			change := h * dot(m.valence, blend(c, r.at(j+1), 0.5)) / m.lambda // of the field, by Gauss's law
 			integral := (pressure(j)+pressure(j+1))/2 - m.lambda*(field*field+change*change/4)/2
 			slack := 1e-4*wallWork + 1e-10*m.total(r.Wall) + m.lambda*noise*(noise+math.Abs(field))
-			if want := pressure(0) - wallWork; math.Abs(integral-want) > slack {
+			if want := pressure(0) - wallWork; compare.Difference(integral, want) > slack {
 				t.Errorf("at x = %v the first integral is %v, and at the wall %v", r.X[j], integral, want)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"example.org/fenchel/internal/testcase/compare"
 	"pgregory.net/rapid"
 )
 
@@ -69,12 +70,12 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			unit[i] = 1e-5 * total
 			up, down := along(c, 1, unit), along(c, -1, unit)
 			slope := (m.FreeEnergy(up) - m.FreeEnergy(down)) / (2 * unit[i])
-			if math.Abs(slope-mu[i]) > 1e-7*(10+math.Abs(mu[i])) {
+			if compare.Difference(slope, mu[i]) > 1e-7*(10+math.Abs(mu[i])) {
 				t.Errorf("μ[%d] is %v, and f has slope %v", i, mu[i], slope)
 			}
 			for j := range m.species {
 				slope := (m.ChemicalPotential(up)[j] - m.ChemicalPotential(down)[j]) / (2 * unit[i])
-				if math.Abs(slope-hessian[i][j]) > 1e-6*(1/total+math.Abs(slope)) {
+				if compare.Difference(slope, hessian[i][j]) > 1e-6*(1/total+math.Abs(slope)) {
 					t.Errorf("H[%d][%d] is %v, and μ has slope %v", i, j, hessian[i][j], slope)
 				}
 			}
@@ -120,7 +121,7 @@ func TestThreshold(t *testing.T) {
 			c.hard:  {Valences: c.valences, Steric: HardSphere},
 			c.warm:  {Valences: c.valences, Steric: HardSphere, Temperature: 350, Permittivity: 62},
 		} {
-			if got, err := Threshold(p); err != nil || math.Abs(got-want) > 5e-5 {
+			if got, err := Threshold(p); err != nil || compare.Difference(got, want) > 5e-5 {
 				t.Errorf("%+v: got %v, %v; want %v", p, got, err, want)
 			}
 		}
@@ -173,7 +174,8 @@ func checkCoexistence(t *testing.T, m *Model, phases ...Pair) {
 	slack := 1e-8 * (1 + math.Abs(mu[0])) * m.total(densest)
 	for _, c := range phases {
 		for i, got := range m.ChemicalPotential(c) {
-			if c[i] > 0 && math.Abs(got-mu[i]) > 1e-7*(1+math.Abs(mu[i])) || math.Abs(above(c)) > slack {
+			if c[i] > 0 && compare.Difference(got, mu[i]) > 1e-7*(1+math.Abs(mu[i])) ||
+				compare.Difference(above(c), 0) > slack {
 				t.Errorf("%v and %v do not coexist: μ %v and %v, height %v", c, densest, got, mu[i], above(c))
 			}
 		}

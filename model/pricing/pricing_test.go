@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/internal/testcase/compare"
 	"example.org/fenchel/internal/testcase/pricingcase"
 	"example.org/fenchel/model/bconvex"
 	"example.org/fenchel/model/pricing"
@@ -97,7 +98,7 @@ func TestRochetChone(t *testing.T) {
 			for i := 0; i <= last/2 && c.side > 40; i++ {
 				node := i*c.side + last/2 - i
 				if !r.Bunched[node] ||
-					math.Abs(r.Product[node][0]-r.Product[node][1]) > 2*max(r.Epsilon, 1/float64(last)) {
+					compare.Difference(r.Product[node][0], r.Product[node][1]) > 2*max(r.Epsilon, 1/float64(last)) {
 					t.Errorf("node %d buys %v; bunched: %v", node, r.Product[node], r.Bunched[node])
 				}
 			}

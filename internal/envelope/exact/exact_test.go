@@ -11,6 +11,7 @@ import (
 	"example.org/fenchel/internal/geom/domain"
 	"example.org/fenchel/internal/geom/predicate"
 	"example.org/fenchel/internal/grid"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 var effort = flag.Int("effort", 6, "scales the number of random grids")
@@ -102,7 +103,7 @@ func nearby(g *grid.Grid, node int) (size float64) {
 		}
 	}
 	for _, s := range sizes {
-		if math.Abs(math.Remainder(math.Log10(s), 1)) > 1e-9 {
+		if compare.Difference(math.Remainder(math.Log10(s), 1), 0) > 1e-9 {
 			size = max(size, s)
 		}
 	}

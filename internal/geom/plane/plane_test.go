@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 func smallestAngle(m *Mesh) float64 {
@@ -32,7 +34,7 @@ func TestDiskMesh(t *testing.T) {
 			t.Errorf("%d vertices: an angle of %g°", vertices, angle)
 		}
 		for _, p := range m.Outline {
-			if math.Abs(Distance(p, Point{5, -1})-2) > 1e-14 {
+			if compare.Difference(Distance(p, Point{5, -1}), 2) > 1e-14 {
 				t.Fatalf("%v is off the circle", p)
 			}
 		}
@@ -55,7 +57,7 @@ func TestPolygonMeshesTileAndLocate(t *testing.T) {
 		for k := range m.Triangles {
 			area += m.Area(k)
 		}
-		if math.Abs(area/polygon.Area()-1) > 1e-9 {
+		if compare.Difference(area/polygon.Area(), 1) > 1e-9 {
 			t.Errorf("the triangles cover %g of %g", area, polygon.Area())
 		}
 		for _, p := range append(cloud, polygon.Sample(polygon.Perimeter()/50)...) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"example.org/fenchel/internal/geom/sphere"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 func randomDirection(r *rand.Rand) r3.Vec {
@@ -86,7 +87,7 @@ func TestIntersectionOfABox(t *testing.T) {
 			t.Fatal(err)
 		}
 		surface, volume, width := p.Measures()
-		if math.Abs(surface-c.want[0])+math.Abs(volume-c.want[1])+math.Abs(width-c.want[2]) > 1e-5 {
+		if !(math.Abs(surface-c.want[0])+math.Abs(volume-c.want[1])+math.Abs(width-c.want[2]) <= 1e-5) {
 			t.Errorf("measures %g, %g, %g; want %v", surface, volume, width, c.want)
 		}
 		if !p.Plane {
@@ -114,7 +115,7 @@ func TestCloudAgainstBruteForce(t *testing.T) {
 		for _, p := range points {
 			want = max(want, r3.Dot(p, u))
 		}
-		if got := cloud.Support(u); math.Abs(got-want) > 1e-15 {
+		if got := cloud.Support(u); compare.Difference(got, want) > 1e-15 {
 			t.Fatalf("support %g, want %g", got, want)
 		}
 	}
@@ -151,7 +152,7 @@ func TestSingleStaysClosedFarFromTheOrigin(t *testing.T) {
 			t.Fatalf("the triangle %v is flat or turned over", f)
 		}
 	}
-	if math.Abs(area-math.Pi) > 3e-3 {
+	if compare.Difference(area, math.Pi) > 3e-3 {
 		t.Errorf("the area is %g", area)
 	}
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -21,7 +22,7 @@ func TestNodesAndWeights(t *testing.T) {
 			}
 			total, fourth = total+m.Weights[i], fourth+m.Weights[i]*math.Pow(u.X, 4)
 		}
-		if math.Abs(total-1) > 1e-12 || math.Abs(fourth-0.2) > 1e-12 {
+		if compare.Difference(total, 1) > 1e-12 || compare.Difference(fourth, 0.2) > 1e-12 {
 			t.Errorf("the means of 1 and x⁴ are %g and %g", total, fourth)
 		}
 	}
@@ -62,7 +63,8 @@ func TestGreatCirclesAreEvenlySpaced(t *testing.T) {
 	for circle := range slices.Chunk(GreatCircles(20, n), n) {
 		for k, u := range circle {
 			sum := r3.Add(circle[(k+1)%n], circle[(k+n-1)%n])
-			if r3.Norm(r3.Sub(sum, r3.Scale(2*math.Cos(2*math.Pi/n), u))) > 1e-14 || math.Abs(r3.Norm(u)-1) > 1e-15 {
+			if r3.Norm(r3.Sub(sum, r3.Scale(2*math.Cos(2*math.Pi/n), u))) > 1e-14 ||
+				compare.Difference(r3.Norm(u), 1) > 1e-15 {
 				t.Fatalf("sample %d is %v", k, u)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"example.org/fenchel/internal/geom/plane"
 	"example.org/fenchel/internal/sparse"
+	"example.org/fenchel/internal/testcase/compare"
 )
 
 func affine(p plane.Point) Jet { return Jet{1 + 2*p[0] - 3*p[1], 2, -3} }
@@ -50,7 +51,7 @@ func TestSpacesHoldTheirPolynomials(t *testing.T) {
 			p := plane.Point{random.Float64(), 2 * random.Float64()}
 			c.space.At(p, &basis)
 			for part, got := range basis.Jet(coefficients) {
-				if want := c.f(p)[part]; math.Abs(got-want) > 1e-10 {
+				if want := c.f(p)[part]; compare.Difference(got, want) > 1e-10 {
 					t.Fatalf("%s: part %d at %v is %g, want %g", name, part, p, got, want)
 				}
 			}
@@ -58,11 +59,11 @@ func TestSpacesHoldTheirPolynomials(t *testing.T) {
 		c.space.Quadrature(c.space.Degree()+1, func(_ plane.Point, weight float64, basis *Basis) {
 			square += weight * math.Pow(basis.Jet(coefficients)[Value], 2)
 		})
-		if math.Abs(square-c.square) > 1e-10 {
+		if compare.Difference(square, c.square) > 1e-10 {
 			t.Errorf("%s: ∫f² = %g, want %g", name, square, c.square)
 		}
 		for i, got := range interpolate(t, c.space, affine) {
-			if want := affine(nodes[i])[Value]; math.Abs(got-want) > 1e-10 {
+			if want := affine(nodes[i])[Value]; compare.Difference(got, want) > 1e-10 {
 				t.Fatalf("%s: affine coefficient %d is %g, want %g", name, i, got, want)
 			}
 		}

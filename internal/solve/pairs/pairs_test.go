@@ -9,6 +9,7 @@ import (
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/reference"
 	"example.org/fenchel/internal/sys/memory"
+	"example.org/fenchel/internal/testcase/compare"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -111,7 +112,7 @@ func TestSweepsResumeIfTheNewtonStepsRunOutOfMemory(t *testing.T) {
 	}
 	// By symmetry, the projection of the dome is the plane of its mean gradient and mean value.
 	for i, u := range solution.U {
-		if want := 0.25 - problem.Nodes[i].X.X - problem.Nodes[i].X.Y; math.Abs(u-want) > 1e-6 {
+		if want := 0.25 - problem.Nodes[i].X.X - problem.Nodes[i].X.Y; compare.Difference(u, want) > 1e-6 {
 			t.Fatalf("u[%d] is %g, want %g", i, u, want)
 		}
 	}
