@@ -49,9 +49,9 @@ func TestSizesAcrossTheLimit(t *testing.T) {
 		{"body fit --nodes N --max-iter 1", 1, 1000},
 		{"electrolyte phases --valences 2:-2 --sigma 0.6 --grid N", 2, 500},
 		{"envelope " + wave + "--grid NxN --along y -o out.npz", 2, 1000},
-		{"convert nodes.csv -o out.npz", 1, 200_000},
+		{"convert nodes.csv -o out.npz", 1, 700_000},
 		{"envelope points.csv -o out.npz", 1, 20_000},
-		{"stability compounds.csv -o out.csv", 1, 10_000},
+		{"stability compounds.csv --formation -o out.csv", 1, 20_000},
 		{"merge part1.npy part2.npy -o out.npz", 2, 1400},
 	}
 	growth, fine := 4.0, os.Getenv("FENCHEL_SWEEP") != ""
