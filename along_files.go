@@ -36,7 +36,7 @@ func (e *Engine) EnvelopeAlongFile(
 		return nil, err
 	}
 	defer source.release()
-	if cube := source.Cube; cube != nil && options.Skip == nil && axis == len(plan.axes)-1 {
+	if cube := source.Cube; cube != nil && len(cube.BadBands) > 1 && options.Skip == nil && axis == len(plan.axes)-1 {
 		options.Skip = cube.BadBands
 	}
 	if source.Cube != nil && options.Ratio {
@@ -145,6 +145,8 @@ type linesInFile struct {
 	FileJob
 	*Dataset   // with no values
 	array, out tiled.Array
+	// unchanged fails if the input has been written to since it was opened.
+	unchanged func() error
 	// reserved is the memory that the task needs beside its tiles.
 	reserved int64
 	// newAxis says that the output has other coordinates along the lines.
@@ -163,7 +165,7 @@ func (j FileJob) openLines(axis int, absent float64) (*linesInFile, linePlan, er
 		return nil, linePlan{}, fmt.Errorf("%s: %w", j.Input, err)
 	case cube != nil:
 		cube.Absent = absent
-		source.array, source.Dataset = cube, publicDataset(described)
+		source.array, source.unchanged, source.Dataset = cube, cube.Unchanged, publicDataset(described)
 	default:
 		if _, err := j.Shape(); err != nil {
 			return nil, linePlan{}, err
@@ -174,7 +176,7 @@ func (j FileJob) openLines(axis int, absent float64) (*linesInFile, linePlan, er
 		}
 		described := &format.Dataset{Axes: in.axes, Names: format.DefaultNames(len(in.axes))}
 		described.Description = advice.Sprintf("%s (.npy; %s)", format.DescribeGrid(in.axes, nil), in.source.Type)
-		source.array, source.Dataset = in.source, publicDataset(described)
+		source.array, source.unchanged, source.Dataset = in.source, in.source.Unchanged, publicDataset(described)
 	}
 	plan, err := newLinePlan(source.Grid.Axes, axis)
 	if err != nil {
@@ -220,7 +222,7 @@ func (s *linesInFile) run(ctx context.Context, e *Engine, plan linePlan, task li
 	}
 	lines, dst := plan.lines(), plan.outView.onFile(s.out, plan.outShape())
 	plan.work = 0 // every tile waits on the disk, so a GPU is used only if required
-	return plan.runJob(ctx, e, func(b backend.Backend, threads int) error {
+	report, err = plan.runJob(ctx, e, func(b backend.Backend, threads int) error {
 		device, err := tiled.NewDevice(b, threads, s.Memory-s.reserved, max(len(lines.X), plan.outLen), s.Scratch)
 		if tight, ok := errors.AsType[*memory.LimitError](err); ok {
 			tight.Need, tight.Limit = tight.Need+float64(s.reserved), s.Memory
@@ -250,4 +252,5 @@ func (s *linesInFile) run(ctx context.Context, e *Engine, plan linePlan, task li
 			})
 		})
 	})
+	return report, cmp.Or(s.unchanged(), err)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.org/fenchel"
 	"example.org/fenchel/cpu"
@@ -124,6 +125,27 @@ func TestTangentsInTilesKeepTheirLines(t *testing.T) {
 		if len(whole.Tangents) == 0 || !slices.Equal(tiled.Tangents, whole.Tangents) {
 			t.Errorf("axis %d: the %d tangents in tiles are not the %d in memory",
 				axis, len(tiled.Tangents), len(whole.Tangents))
+		}
+	}
+}
+
+func TestAlongInTilesFailsIfItsInputChanges(t *testing.T) {
+	_, paths := spectralFiles(t)
+	engine := fenchel.NewEngine(fenchel.Config{CPU: cpu.New(cpu.Options{Threads: 1})})
+	defer engine.Close()
+	for _, path := range paths[:2] {
+		job := fenchel.FileJob{Input: path, Output: filepath.Join(t.TempDir(), "out.npy"), Memory: 64 << 20}
+		touch := func(fenchel.Progress) {
+			if err := os.Chtimes(strings.TrimSuffix(path, ".hdr"), time.Time{}, time.Unix(1e9, 0)); err != nil {
+				t.Error(err)
+			}
+		}
+		_, err := engine.EnvelopeAlongFile(t.Context(), job, 2, fenchel.EnvelopeAlongOptions{Progress: touch})
+		if err == nil || !strings.Contains(err.Error(), "changed while") {
+			t.Errorf("%s: the error is %v", path, err)
+		}
+		if _, err := os.Stat(job.Output); err == nil {
+			t.Errorf("%s: a result was written", path)
 		}
 	}
 }

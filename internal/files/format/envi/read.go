@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"example.org/fenchel/internal/files/format/npy"
+	"example.org/fenchel/internal/sys/atomicfile"
 	"example.org/fenchel/internal/sys/memory"
 )
 
@@ -52,7 +53,9 @@ type Cube struct {
 	Absent float64
 	// Excess is the number of bytes that follow the values in the data file.
 	Excess int64
-	file   *os.File
+	// Unchanged fails if the data file has been written to since it was opened.
+	Unchanged func() error
+	file      *os.File
 }
 
 // Open takes the decoded text of a header and its path. It checks the length of the data file.
@@ -92,7 +95,10 @@ func Open(text []byte, path string) (*Cube, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", filepath.Base(data), errors.Unwrap(err))
 	}
-	return &Cube{layout: newLayout(h), Absent: math.Inf(1), Excess: info.Size() - int64(need), file: file}, nil
+	return &Cube{
+		layout: newLayout(h), Absent: math.Inf(1), Excess: info.Size() - int64(need),
+		Unchanged: atomicfile.Watch(file), file: file,
+	}, nil
 }
 
 // Release closes the data file.
