@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/along"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/grid"
@@ -106,7 +107,10 @@ func (o FitOptions) lineFitter(plan linePlan) (along.Fitter, error) {
 			if cone.Direct(line) {
 				return cone.SolveLine(line, nil)
 			}
-			solved, _, err := (*Engine)(nil).fitGrid(ctx, cone, line, &o)
+			// The lines share out the threads, and an engine runs one job at a time, so each has its own.
+			own := NewEngine(Config{CPU: cpu.New(cpu.Options{Threads: 1})})
+			defer own.Close()
+			solved, _, err := own.fitGrid(ctx, cone, line, &o)
 			return solved, err
 		},
 	}, nil
