@@ -85,11 +85,15 @@ func Create(path string, axes [][]float64, original *Header) (*Output, error) {
 }
 
 func (o *Output) open(path string) (err error) {
+	data := outputDataFile(path, o.library)
+	if owner := HeaderFile(data); owner != "" && !isFile(path) {
+		return fmt.Errorf("the data of %s would replace %s, which belongs to %s; choose another name",
+			path, data, owner)
+	}
 	o.header, err = atomicfile.Create(path)
 	if err != nil {
 		return err
 	}
-	data := outputDataFile(path, o.library)
 	o.data, err = atomicfile.Create(data)
 	if err != nil {
 		return err
