@@ -3,6 +3,8 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -42,13 +44,34 @@ func AddAlong(cmd *cobra.Command, tiles *Tiles, command AlongCommand) {
 			if own := slices.IndexFunc(command.Own, l.flags.Changed); own >= 0 {
 				return Usagef("--%s needs --along AXIS", command.Own[own])
 			}
-			return ordinary(cmd, args)
+			return l.suggest(cmd.Context(), args, ordinary(cmd, args))
 		}
 		if err := l.refuseOthers(cmd, slices.Concat(command.Shared, command.Own, []string{"along"})); err != nil {
 			return err
 		}
 		return along(cmd, args)
 	}
+}
+
+// largestSecondLook bounds the size of a refused file that is read again for the sake of a hint.
+const largestSecondLook = 16 << 20
+
+// suggest adds --along to the refusal of a file that it would read as a table of samples.
+func (l *Along) suggest(ctx context.Context, args []string, refusal error) error {
+	if _, usage := errors.AsType[UsageError](refusal); refusal == nil || usage || l.input.accepted || len(args) != 1 {
+		return refusal
+	}
+	if info, err := os.Stat(args[0]); err != nil || !info.Mode().IsRegular() || info.Size() > largestSecondLook {
+		return refusal
+	}
+	options := l.input.ReadOptions()
+	options.Samples, options.NaN = true, fenchel.NaNOutside
+	d, err := fenchel.ReadFile(ctx, args[0], options)
+	if err != nil || d.Samples == nil {
+		return refusal
+	}
+	return fmt.Errorf("%w; if it is a table of samples, --along %s takes each on its own",
+		refusal, grid.AxisName(d.Samples.Axis))
 }
 
 // refuseOthers refuses every flag of the command's own that is not named, and is not about the input or its tiles.
@@ -68,6 +91,8 @@ type Lines struct {
 	// Dataset has no values if the lines are to go from file to file.
 	*fenchel.Dataset
 	Axis int
+	// AxisWord is what --along calls the axis.
+	AxisWord string
 	// Job is not nil if they are.
 	Job *fenchel.FileJob
 	app *App
@@ -84,7 +109,7 @@ func (l *Along) Open(ctx context.Context, args []string, obstacle string) (*Line
 	if err := in.CheckArguments(args); err != nil {
 		return nil, err
 	}
-	lines := &Lines{app: in.app}
+	lines := &Lines{AxisWord: l.name, app: in.app}
 	var err error
 	lines.Job, err = l.fileJob(args, obstacle)
 	switch {

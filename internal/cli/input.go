@@ -41,6 +41,8 @@ type Input struct {
 	expr                           string
 	grid                           Shape
 	nan, layout, decimal, encoding string
+	// accepted says that INPUT has been read, and the command has gone on with it.
+	accepted bool
 }
 
 // AddInput gives cmd the INPUT argument and its flags.
@@ -141,6 +143,7 @@ func (in *Input) accept(d *fenchel.Dataset) (*fenchel.Dataset, error) {
 	if len(d.Values) > 1<<20 {
 		debug.FreeOSMemory() // what reading left behind would add to the computation's peak
 	}
+	in.accepted = true
 	in.app.Report.Linef("%s", d.Description)
 	in.app.Report.Set("input", d.Description)
 	if d.Grid != nil {
@@ -208,6 +211,7 @@ func (in *Input) Rows(ctx context.Context, args, columns []string) (*fenchel.Row
 }
 
 func (in *Input) acceptRows(path string, rows *fenchel.Rows) {
+	in.accepted = true
 	in.app.warnAbout(path, rows.Reading.Warnings)
 	description := "read " + DisplayName(path) + ": " + rows.Reading.Description.Word(Flag)
 	in.app.Report.Linef("%s", description)
