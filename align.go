@@ -24,7 +24,8 @@ func (d *Dataset) Coordinates() [][]float64 {
 
 // Align returns the values of a second dataset, such as weights or bounds, in the order of d's nodes or points.
 // The two must share their nodes, though a grid's axes may run the other way. If other has no coordinates of its
-// own, only its shape is compared. Errors call it name. The result may share other's memory.
+// own, only its shape is compared. Tables of samples must also share their labels. Errors call it name.
+// The result may share other's memory.
 func (d *Dataset) Align(other *Dataset, name string) ([]float64, error) {
 	if d == nil || other == nil {
 		return nil, errors.New("the dataset is nil")
@@ -46,6 +47,9 @@ func (d *Dataset) Align(other *Dataset, name string) ([]float64, error) {
 		return nil, fmt.Errorf("%s is a %s grid, and the input is %s",
 			name, grid.FormatShape(shape), grid.FormatShape(d.Grid.Shape()))
 	}
+	if err := d.checkLineOrder(other, name); err != nil {
+		return nil, err
+	}
 	if !other.HasCoordinates {
 		return other.Grid.Values, nil
 	}
@@ -64,6 +68,19 @@ func (d *Dataset) Align(other *Dataset, name string) ([]float64, error) {
 		}
 	}
 	return aligned.Values, nil
+}
+
+// checkLineOrder refuses a second dataset whose samples or bands may stand in another order than d's.
+func (d *Dataset) checkLineOrder(other *Dataset, name string) error {
+	if d.Samples != nil && other.Samples != nil &&
+		(d.Samples.Axis != other.Samples.Axis || !slices.Equal(d.Samples.Labels, other.Samples.Labels)) {
+		return fmt.Errorf("%s does not list the input's samples under the same labels and in the same order", name)
+	}
+	if !other.HasCoordinates && (d.Samples != nil && d.Samples.Reordered() || d.Cube != nil && d.Cube.Reordered()) {
+		return fmt.Errorf("%s has no coordinates, and the input's were out of order, "+
+			"so their nodes cannot be matched; give it the input's coordinates", name)
+	}
+	return nil
 }
 
 // Interpolant returns the function that is multilinear between g's nodes and constant beyond its edges.

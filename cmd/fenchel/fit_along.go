@@ -46,6 +46,11 @@ func (f *fitFlags) fitLines(ctx context.Context, a *cli.App, lines *cli.Lines) e
 		node := &fenchel.Grid{Axes: slices.Repeat([][]float64{{0}}, len(on.Grid.Axes)), Values: []float64{0}}
 		on = &fenchel.Dataset{Grid: node, Names: on.Names}
 	}
+	for _, names := range [][]string{f.increasing, f.decreasing} {
+		if k := slices.Index(names, lines.AxisWord); k >= 0 {
+			names[k] = on.Names[lines.Axis]
+		}
+	}
 	options, err := f.options(ctx, a, on)
 	if err != nil {
 		return err

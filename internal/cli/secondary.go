@@ -84,7 +84,8 @@ func (a *App) ValuesOn(ctx context.Context, flag, spec string, on *fenchel.Datas
 		f.AtPoints(values, on.Points)
 		return values, nil
 	}
-	d, err := a.readSecondary(ctx, flag, spec, shape, fenchel.ReadOptions{Scattered: on.Grid == nil, Dims: dims})
+	options := fenchel.ReadOptions{Scattered: on.Grid == nil, Samples: on.Samples != nil, Dims: dims}
+	d, err := a.readSecondary(ctx, flag, spec, shape, options)
 	if err != nil {
 		return nil, err
 	}

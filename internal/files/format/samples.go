@@ -29,6 +29,9 @@ type Samples struct {
 	others      []Field   // the columns that hold no values: labels, groups, row numbers
 }
 
+// Reordered reports whether the file has the coordinates in another order than the grid.
+func (t *Samples) Reordered() bool { return !slices.IsSorted(t.order) }
+
 // sampleWords head a column that names samples, even if it does so by numbers.
 var sampleWords = regexp.MustCompile(
 	`(?i)^((sample|spectrum|specimen|plot|pixel|scan|file)s?[ _.]?(id|name|no\.?|number)?|id|name|label|class)$`)

@@ -132,6 +132,9 @@ func (h *Header) parseBands() error {
 	return nil
 }
 
+// Reordered reports whether the file has the bands in another order than the grid.
+func (h *Header) Reordered() bool { return !slices.IsSorted(h.order) }
+
 func inFileOrder(bands int) []int {
 	order := make([]int, bands)
 	for b := range order {
