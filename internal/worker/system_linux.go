@@ -27,9 +27,6 @@ func prepareProcess() io.Writer {
 // growShared extends a file in memory from old bytes to at least size, with every page present, and maps all of it.
 func growShared(file, old, size, threads int) (mapping, error) {
 	size = roundUp(size, hugePage)
-	if err := unix.Ftruncate(file, int64(size)); err != nil {
-		return mapping{}, err
-	}
 	// Huge pages need an aligned address, so the file is mapped within a larger, empty region.
 	region, err := unix.Mmap(-1, 0, size+hugePage, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err != nil {
@@ -37,8 +34,11 @@ func growShared(file, old, size, threads int) (mapping, error) {
 	}
 	skip := int(-uintptr(unsafe.Pointer(&region[0])) % hugePage)
 	m := mapping{bytes: region[skip:][:size], unmap: func() { _ = unix.Munmap(region) }}
-	_, err = unix.MmapPtr(file, 0, unsafe.Pointer(&m.bytes[0]), uintptr(size),
-		unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED|unix.MAP_FIXED)
+	err = unix.Ftruncate(file, int64(size))
+	if err == nil {
+		_, err = unix.MmapPtr(file, 0, unsafe.Pointer(&m.bytes[0]), uintptr(size),
+			unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED|unix.MAP_FIXED)
+	}
 	if err == nil {
 		// From Linux 6.1, collapsing gives shared memory huge pages even where the system does not by default. That
 		// is several times faster than faulting in small ones. It needs one page of each to be present.

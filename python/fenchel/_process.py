@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import struct
@@ -26,6 +27,7 @@ _KEPT_BYTES = 1 << 30  # after a call that needed more shared memory than this, 
 # Three serve a loop that holds two results while it computes the next.
 _ARENAS = 1 + 3
 _ITEM_BYTES = {"f8": 8, "b1": 1}
+_KILLED = (-9, 128 + 9)  # the status after SIGKILL; under ulimit -v, a supervising process passes it on
 
 
 class Process:
@@ -150,8 +152,10 @@ class Process:
         try:
             while rest:
                 rest = rest[self._requests.write(rest):]
-        except BrokenPipeError:
-            raise self._ended() from None
+        except OSError as error:
+            if error.errno in (errno.EPIPE, errno.EINVAL):  # the second is how Windows reports a broken pipe
+                raise self._ended() from None
+            raise
 
     def _read(self, size: int) -> bytearray:
         data = bytearray(size)
@@ -165,7 +169,7 @@ class Process:
 
     def _ended(self) -> RuntimeError:
         status = self._child.wait()
-        cause = "was killed, perhaps for lack of memory" if status == -9 else f"ended with status {status}"
+        cause = "was killed, perhaps for lack of memory" if status in _KILLED else f"ended with status {status}"
         return RuntimeError(f"the worker {self._program} {cause}; the next call starts a new one")
 
 

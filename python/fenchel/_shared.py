@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import errno
 import mmap
 import os
 import sys
@@ -14,6 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MAP_FIXED = 0x10
+# An arena's descriptor must be clear of the standard streams, any of which may be closed, and of the low numbers that
+# the program takes when it starts itself again under ulimit -v. Otherwise the worker would resize some other file.
+_LEAST_DESCRIPTOR = 32
 
 
 class Arena:
@@ -34,7 +38,12 @@ class Arena:
         if size != self.size and not self._retired and sys.platform == "linux":
             self.memory, self.size = None, 0
             if size:
-                self.memory = mmap.mmap(self.file, size, mmap.MAP_SHARED | getattr(mmap, "MAP_POPULATE", 0))
+                try:
+                    self.memory = mmap.mmap(self.file, size, mmap.MAP_SHARED | getattr(mmap, "MAP_POPULATE", 0))
+                except OSError as error:
+                    if error.errno == errno.ENOMEM:
+                        raise MemoryError(f"Python has no room to map {size >> 20} MiB; see ulimit -v") from None
+                    raise
                 self.size = size
 
     def borrower(self) -> NDArray[Any] | None:
@@ -73,8 +82,7 @@ def new_arenas(count: int) -> list[Arena]:
         try:
             for _ in range(count):
                 with open(os.memfd_create("fenchel"), "rb", buffering=0) as file:
-                    # Clear of the standard streams, any of which may be closed.
-                    arenas.append(Arena(fcntl.fcntl(file, fcntl.F_DUPFD_CLOEXEC, 3)))
+                    arenas.append(Arena(fcntl.fcntl(file, fcntl.F_DUPFD_CLOEXEC, _LEAST_DESCRIPTOR)))
         except (AttributeError, OSError):
             while arenas:
                 arenas.pop().retire()

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 import unittest
@@ -161,6 +162,20 @@ os._exit(0)
 """)
         python.kill()
         self.await_end(worker)
+
+    def test_under_ulimit_v_memory_is_shared_and_other_files_are_left_alone(self):
+        program = f"""
+import os, resource, numpy, fenchel
+resource.setrlimit(resource.RLIMIT_AS, (1 << 40, resource.getrlimit(resource.RLIMIT_AS)[1]))
+os.write(2, b"kept")
+os.close(0)  # as a daemon does, which frees the lowest descriptor
+assert (fenchel.envelope(numpy.full({LENT}, 3)).values == 3).all()
+assert fenchel._pool._workers[0].process._room() > 0
+"""
+        with tempfile.TemporaryFile() as log:
+            status = subprocess.run([sys.executable, "-c", program], stderr=log, timeout=PATIENCE).returncode
+            log.seek(0)
+            self.assertEqual((status, log.read(1000)), (0, b"kept"))
 
     def test_a_killed_worker_is_an_error_and_is_replaced(self):
         fenchel.close()
