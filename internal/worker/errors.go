@@ -56,11 +56,17 @@ func describe(err error) *failure {
 }
 
 // pythonNames holds the options whose Python argument is not their name in snake case.
-var pythonNames = map[string]string{"MaxIterations": "max_iter", "Tolerance": "tol"}
+var pythonNames = map[string]string{"Lambda": "lam", "MaxIterations": "max_iter", "Tolerance": "tol"}
+
+// pythonSwitches holds what a Python caller writes to turn an option on.
+var pythonSwitches = map[string]string{
+	"Concave": "concave=True", "Envelope": "envelope=True", "Formation": "formation=True", "Gap": "gap=True",
+	"PerAtom": "per_atom=True", "Total": "per_atom=False", "Upper": "upper=True",
+}
 
 // spell words an option as a Python argument.
 func spell(option advice.Option) string {
-	text := cmp.Or(pythonNames[option.Name], option.LowerName("_"))
+	text := cmp.Or(pythonSwitches[option.Name], pythonNames[option.Name], option.LowerName("_"))
 	if _, err := strconv.ParseFloat(option.Value, 64); err == nil {
 		text += "=" + option.Value
 	} else if option.Value != "" {

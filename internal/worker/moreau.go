@@ -17,11 +17,12 @@ func moreauReply(result *fenchel.MoreauResult, err error) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	values := result.Grid.Values
+	result.Grid = nil
 	return struct {
 		Values []float64
-		Argmin []int
-		fenchel.Report
-	}{result.Grid.Values, result.Argmin, result.Report}, nil
+		*fenchel.MoreauResult
+	}{values, result}, nil
 }
 
 // moreauPlan is a plan with its number of nodes.

@@ -54,7 +54,7 @@ func TestOptionsAreSpelledAsInPython(t *testing.T) {
 	for option, want := range map[advice.Option]string{
 		advice.Named("MaxIterations").To(50): "max_iter=50",
 		advice.Named("Method").To("exact"):   `method="exact"`,
-		{Name: "PerAtom", Call: "FitPoints"}: "fit_points(per_atom)",
+		{Name: "PerAtom", Call: "FitPoints"}: "fit_points(per_atom=True)",
 	} {
 		if got := spell(option); got != want {
 			t.Errorf("got %s, want %s", got, want)
