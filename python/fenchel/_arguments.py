@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._copy import Source
+from ._pool import warn
 from ._types import Floats
 
 _MAX_DIMS = 4
@@ -22,13 +23,23 @@ class _NotNumbers(ValueError, TypeError):
     """An array holds other things than real numbers, for which NumPy raises either of these."""
 
 
+def _keep_masks(value: Any) -> Any:
+    """Joins nested lists into a masked array if they hold one at any depth, where NumPy would drop its mask."""
+    if not isinstance(value, (list, tuple)):
+        return value
+    kinds = set(map(type, value))
+    if any(issubclass(kind, (list, tuple)) for kind in kinds):
+        value = [_keep_masks(row) for row in value]
+        kinds = set(map(type, value))
+    return np.ma.stack(value) if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds) else value
+
+
 def reals(name: str, value: Any, fill: float = np.nan) -> Source:
     """Takes anything that holds real numbers, without a copy where it is an array. Masked entries become fill."""
     mask = None
     try:
         if type(value) is not np.ndarray:
-            if isinstance(value, (list, tuple)) and any(isinstance(row, np.ma.MaskedArray) for row in value):
-                value = np.ma.stack(value)
+            value = _keep_masks(value)
             if isinstance(value, np.ma.MaskedArray):
                 mask = None if np.ma.getmask(value) is np.ma.nomask else np.ma.getmaskarray(value)
                 value = value.filled(0) if value.dtype == object else value.data
@@ -44,7 +55,7 @@ def reals(name: str, value: Any, fill: float = np.nan) -> Source:
         if data.dtype.kind == "O" or data.dtype.itemsize > 8:
             with np.errstate(over="raise"):  # or a huge number would become +Inf, which means outside
                 data = data.astype(np.float64)
-    except (TypeError, ValueError, ArithmeticError) as error:
+    except (TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise _NotNumbers(f"{name} must hold real numbers: {error}") from None
     return Source(data, "f8", mask, fill)
 
@@ -210,7 +221,8 @@ class Grid:
         """Takes one value, or values that broadcast to the grid. Two DataArrays are matched by their names."""
         if self.labelled is not None and _is_labelled(value):
             for dim in value.dims:
-                if dim not in self.labelled.dims or not np.array_equal(value[dim], self.labelled[dim]):
+                both = dim in value.coords and dim in self.labelled.coords
+                if dim not in self.labelled.dims or both and not np.array_equal(value[dim], self.labelled[dim]):
                     raise ValueError(f"{name} does not have the coordinates of f along {dim!r}")
             absent = [dim for dim in self.labelled.dims if dim not in value.dims]
             value = value.drop_vars(absent, errors="ignore").expand_dims(absent).transpose(*self.labelled.dims)
@@ -249,6 +261,16 @@ def function(name: str, value: Any, nan: str) -> Source:
     return source
 
 
+def _warn_of_unused_labels(name: str, indexes: Sequence[Any], along: int | None) -> None:
+    """The numbers or dates that label a pandas object may be its coordinates, or only what is left of row numbers."""
+    for a, index in enumerate(indexes):
+        if along not in (None, a) or index.dtype.kind not in "iufmM":
+            continue
+        if index.dtype.kind in "mM" or index.tolist() != list(range(len(index))):
+            labels = f"{name}.{'columns' if a else 'index'}"
+            warn(f"the coordinates are 0, 1, 2, … and not {labels}; pass axes to choose them")
+
+
 def grid(name: str, value: Any, source: Source, axes: Any, along: Any = None) -> Grid:
     """Joins the source that was made of value to its axes."""
     shape = source.data.shape
@@ -263,10 +285,12 @@ def grid(name: str, value: Any, source: Source, axes: Any, along: Any = None) ->
             g.axes[g.along] = found[0]
         else:
             g.axes = found
-    elif g.labelled is not None:
+    elif hasattr(value, "iloc"):
+        _warn_of_unused_labels(name, value.axes, g.along)
+    if g.labelled is not None:
         for a, dim in enumerate(value.dims):
             counts_lines = along is not None and a != g.along
-            if dim in value.coords and not (counts_lines and value[dim].dtype.kind not in "iuf"):
+            if g.axes[a] is None and dim in value.coords and not (counts_lines and value[dim].dtype.kind not in "iuf"):
                 g.axes[a] = vector(f"the coordinate {dim!r} of {name}", value[dim])
     for a, axis in enumerate(g.axes):
         if axis is not None and axis.data.size != shape[a]:

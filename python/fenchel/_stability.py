@@ -74,12 +74,15 @@ def stability(
         arguments["Reading"]["Columns"] = _texts("columns", columns)
     if per_atom is not None:
         arguments["Reading"]["PerAtom" if check.flag("per_atom", per_atom) else "Total"] = True
+    rows = None
     if isinstance(table, (str, os.PathLike)):
         arguments["Path"] = os.path.abspath(os.fsdecode(table))  # the worker's folder is that of its start
     else:
-        arguments["Text"] = _as_text(_columns(table))
+        arguments["Text"], rows = _as_text(_columns(table))
     result = call("stability", arguments, backend, progress, check.given(table=table, columns=columns))
     names, count = result["Names"], len(result["AboveHull"])
+    if rows is not None and rows != count:  # the reader passes over blank rows and units, which would shift the results
+        raise ValueError(f"table has {rows} rows, and only {count} hold a compound with its energy; drop the others")
     starts, parts, shares = (result[name].tolist() for name in ("Starts", "Parts", "Shares"))
     mixtures = [{names[parts[k]]: shares[k] for k in range(lo, hi)} for lo, hi in zip(starts, starts[1:])]
     equilibria = [
@@ -112,24 +115,25 @@ def _columns(table: Any) -> list[tuple[Any, Any]]:
         name = None if isinstance(table, Mapping) else getattr(table, "name", None)
         return [("formula", [key for key, _ in items]), (name or "energy", [value for _, value in items])]
     index = getattr(table, "index", None)
-    if index is not None and getattr(index, "dtype", None) == object and index.name not in table:
+    if index is not None and hasattr(index, "dtype") and index.dtype.kind == "O" and index.name not in table:
         items.append((index.name or "label", index))  # it may hold the formulas
     return items
 
 
-def _as_text(columns: list[tuple[Any, Any]]) -> str:
-    """Writes CSV with every digit, so that the library reads a table here by the same rules as a file."""
+def _as_text(columns: list[tuple[Any, Any]]) -> tuple[str, int]:
+    """Returns CSV with every digit, which the library reads by the same rules as a file, and the number of rows."""
     cells = []
     for name, column in columns:
         values = column.tolist() if hasattr(column, "tolist") else column
         if isinstance(values, (str, bytes)) or not isinstance(values, Sequence):
             raise ValueError(f"table: the column {name!r} is no sequence")
-        cells.append([_cell(str(name)), *map(_cell, values)])
+        header = f"column {name}" if isinstance(name, numbers.Real) else str(name)  # or it might pass for data
+        cells.append([_cell(header), *map(_cell, values)])
     if len({len(column) for column in cells}) != 1:
         raise ValueError("table must have columns, all of one length")
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(zip(*cells))
-    return text.getvalue()
+    return text.getvalue(), len(cells[0]) - 1
 
 
 def _cell(value: Any) -> str | float:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Integers = NDArray[np.signedinteger[Any]]
-# The coordinates on each axis, where None counts 0, 1, 2, … Those of a single axis may stand alone.
+# The coordinates on each axis, where None is that axis's default. Those of a single axis may stand alone.
 Axes = Union[Sequence[Optional[ArrayLike]], ArrayLike]
 NaNRule = Literal["refuse", "outside"]
 

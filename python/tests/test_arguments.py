@@ -37,6 +37,8 @@ class Accepted(Case):
         want = [np.inf, 0, 1, 2]
         self.close(fenchel.envelope(masked).values, want)
         self.close(fenchel.envelope([masked, masked]).values, [want, want])
+        self.close(fenchel.envelope([[masked, masked]]).values, [[want, want]])
+        self.close(fenchel.envelope([[np.ma.masked, 0, np.ma.masked, 2]]).values, [want])
         self.close(fenchel.envelope([np.nan, 0, None, 2], nan="outside").values, want)
         self.close(fenchel.envelope_points(range(4), masked).values, want)
         self.close(fenchel.distance_transform(masked).values, [3, 2, 1, 0])
@@ -47,8 +49,9 @@ class Accepted(Case):
         f = xarray.DataArray([[0, 9, 10], [0, 9, 20]], {"sample": ["a", "b"], "nm": [0, 1, 10]}, ("sample", "nm"))
         self.close(fenchel.envelope(f, along="nm").values, [[0, 1, 10], [0, 2, 20]])
         self.close(fenchel.envelope(f[0]).values, [0, 1, 10])
+        self.close(fenchel.envelope(f, [[0, 1], None]).values, [[0, 1, 10], [0, 2, 20]])
         self.assertRaisesRegex(ValueError, "'sample' of f", fenchel.envelope, f)
-        level = xarray.DataArray([[0, 3, 0]] * 3, dims=("a", "b"))
+        level = xarray.DataArray([[0, 3, 0]] * 3, {"b": [5, 6, 7]}, ("a", "b"))
         weights = xarray.DataArray([[1] * 3, [4] * 3, [1] * 3], dims=("b", "a"))
         self.close(fenchel.fit(level, along="b", weights=weights).values, np.full((3, 3), 2), 1e-6)
 
@@ -56,6 +59,13 @@ class Accepted(Case):
         pandas = need("pandas")
         table = pandas.DataFrame({"x": [0, 1, 2, 3], "y": [0, 2, pandas.NA, 3]}, dtype="Int64")
         self.close(fenchel.envelope_points(table[["x"]], table["y"], nan="outside").values, [0, 1, 2, 3])
+
+    def test_an_index_that_is_not_used_gives_a_warning(self):
+        series = need("pandas").Series([0, 9, 10], index=[0, 1, 10])
+        self.assertWarnsRegex(fenchel.FenchelWarning, "f.index", fenchel.envelope, series)
+        self.assertWarnsRegex(fenchel.FenchelWarning, "f.columns", fenchel.envelope, series.to_frame().T, along=1)
+        self.close(fenchel.envelope(series, series.index).values, [0, 1, 10])
+        self.close(fenchel.envelope(series.reset_index(drop=True)).values, [0, 5, 10])
 
 
 class Refused(Case):

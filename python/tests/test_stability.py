@@ -36,7 +36,17 @@ class Stability(Case):
         self.check(table, columns="pbe")
         self.check(table.set_index("formula"), columns="pbe")
         self.check(table.set_index("formula")["pbe"])
+        self.check(table.astype({"formula": "string"}).set_index("formula"), columns="pbe")
+        self.check(table[["formula", "pbe"]].set_axis([0, 1], axis=1))
         self.assertRaisesRegex(ValueError, "pass columns", fenchel.stability, table)
+
+    def test_a_blank_row_does_not_shift_the_results(self):
+        table = {"formula": ["A", None, "B", "AB"], "energy": [0, None, 0, -1]}
+        self.assertRaisesRegex(ValueError, "table has 4 rows", fenchel.stability, table)
+
+    def test_advice_names_arguments_that_exist(self):
+        table = {"A": -3, "B": -3.1, "AB": -3.5, "A3B": -3.2, "A5B7": -3.3, "A9B11": -3.4, "A7B": -3.1, "A2B9": -3.2}
+        self.assertWarnsRegex(fenchel.FenchelWarning, "per_atom=True.*per_atom=False", fenchel.stability, table)
 
     def test_mistakes_name_python_arguments(self):
         self.assertRaisesRegex(ValueError, "table.*pass formation", fenchel.stability, {"AB": -1, "A": 0})
