@@ -79,18 +79,21 @@ func (e *Engine) EnvelopePoints(
 		if err := hull.build(ctx, threads); err != nil {
 			return err
 		}
-		found, err := hull.lower.Own(ctx, options.internal())
+		how := options.internal()
+		how.RoundingStep = points.RoundingStep(coordinates)
+		found, err := hull.lower.Own(ctx, how)
 		if err != nil {
 			return err
 		}
 		result.PointValues, result.Contact = hull.export(found), found.Contact
+		result.Warnings = hull.warnings(found.Ragged)
 		result.readOut(options)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	result.Report, result.Span, result.Warnings = Report(report), hull.lower.Span(), hull.warnings()
+	result.Report, result.Span = Report(report), hull.lower.Span()
 	return result, nil
 }
 

@@ -43,7 +43,7 @@ func negateFinite(values []float64) {
 	}
 }
 
-func (h *PointHull) warnings() (warnings []Message) {
+func (h *PointHull) warnings(ragged points.Ragged) (warnings []Message) {
 	const thin = 1e-3
 	if h.shares.Total != 0 {
 		warnings = append(warnings, advice.Sprintf("the coordinates look like shares of %g that were rounded "+
@@ -54,6 +54,11 @@ func (h *PointHull) warnings() (warnings []Message) {
 		warnings = append(warnings, advice.Sprintf("the points are nearly flat: in one direction they spread over "+
 			"only %.1g of their range. If a coordinate follows from the others but for rounding, leave it out; "+
 			"otherwise that rounding decides the envelope", thickness))
+	} else if ragged.Points > 0 {
+		warnings = append(warnings, advice.Sprintf("the last digits of the coordinates decide the envelope at %d of "+
+			"the points on the border: just inside %v it differs by %.3g, so the gap there may be that much too "+
+			"small. If points belong on a slanted face of the border, write their coordinates with 15 digits",
+			ragged.Points, pointAt(h.coordinates, ragged.Row), ragged.Drop))
 	}
 	return warnings
 }

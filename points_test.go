@@ -73,6 +73,15 @@ func TestRoundedSharesSpanOneDimensionLess(t *testing.T) {
 	}
 }
 
+func TestRoundedSlantedBorderWarns(t *testing.T) {
+	// The last point belongs on the edge x + 2y = 2, where its gap would be 1.
+	x := [][]float64{{0, 2, 0, 0.666667}, {0, 0, 1, 0.666667}}
+	got := envelopeOfPoints(t, x, []float64{0, 0, 0, 1}, fenchel.PointOptions{})
+	if len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0].String(), "0.666667] it differs by 1,") {
+		t.Errorf("got the warnings %v", got.Warnings)
+	}
+}
+
 func TestTangentsOfPhases(t *testing.T) {
 	// Two parabolas on interleaved nodes. Their common tangent is y = 0, from x = 2 to x = 7.5.
 	var x, f []float64

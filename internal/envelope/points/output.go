@@ -53,8 +53,9 @@ func (a *answer) mix(c cloud) (size float64) {
 type output struct {
 	Result
 	Options
-	hull *Hull
-	done atomic.Int64
+	hull  *Hull
+	done  atomic.Int64
+	steep []bool // for each point of the cloud, if Ragged is wanted
 }
 
 func (h *Hull) newOutput(n int, o Options) *output {
@@ -84,6 +85,7 @@ func (o *output) storeOwn(id int32, a *answer) bool {
 	if o.hull.height(id)-a.value > a.rounding && !slices.Contains(a.ids, id) {
 		o.store(o.hull.rows[id], a)
 		o.Contact[o.hull.rows[id]] = false
+		o.markSteep(id, a.value, a.slope)
 		return false
 	}
 	o.storeContact(id, a.slope)
@@ -93,6 +95,7 @@ func (o *output) storeOwn(id int32, a *answer) bool {
 func (o *output) storeContact(id int32, slope []float64) {
 	row := o.hull.rows[id]
 	o.storeSlope(row, slope)
+	o.markSteep(id, o.hull.height(id), slope)
 	if o.Parts {
 		o.Rows[int(row)*o.Width], o.Weights[int(row)*o.Width] = row, 1
 	}

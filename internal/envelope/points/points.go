@@ -15,6 +15,7 @@
 //   - shortlist.go, tree.go, order.go, bundle.go: the search for points below a plane, which is most of that work.
 //   - rational.go: the same programme in integers, for the places that fail the check.
 //   - sweep.go: the order in which places are solved, and their sharing among threads.
+//   - ragged.go: the points whose answer hangs on the last digits of printed coordinates.
 //   - output.go: the answers, back in the units and the order of the input.
 //
 // No result depends on the number of threads.
@@ -67,6 +68,8 @@ type Options struct {
 	Threads int
 	// From makes Own skip the earlier rows, whose results are then meaningless.
 	From int
+	// RoundingStep, if not 0, makes Own fill in Ragged. It comes from the function of that name.
+	RoundingStep float64
 	// Progress, if not nil, is called on the calling goroutine.
 	Progress func(done, total int)
 }
@@ -75,8 +78,9 @@ type Options struct {
 type Result struct {
 	// Values is +Inf outside the hull. At a point in contact it is the point's own value.
 	Values []float64
-	// Contact comes from Own only.
+	// Contact and Ragged come from Own only.
 	Contact []bool
+	Ragged  Ragged
 	// Gradient has a subgradient for each place, NaN outside the hull. It is 0 along the axes that the span drops.
 	Gradient []float64
 	// Rows and Weights have Width entries for each place: the points that it splits into, heaviest first,
@@ -140,12 +144,16 @@ func (h *Hull) Own(ctx context.Context, o Options) (*Result, error) {
 	for _, row := range h.absent {
 		out.Contact[row] = false
 	}
+	if o.RoundingStep > 0 && h.Span() > 1 {
+		out.steep = make([]bool, h.size())
+	}
 	if h.facets != nil {
 		h.readOwn(ctx, out)
 	} else {
 		h.sweepOwn(ctx, out)
 	}
 	h.solvePlaces(ctx, h.far, h.absent, out)
+	out.Ragged = h.findRagged(ctx, out)
 	return &out.Result, ctx.Err()
 }
 
