@@ -276,22 +276,44 @@ func (r *reader) read(row int, c *Compound) (err error) {
 	return nil
 }
 
+// shareSlack is how far the sum of printed fractions may be from 1, as 0.33 + 0.33 + 0.33 is.
+const shareSlack = 0.011
+
+// lacksAShare reports whether the amounts are named as fractions are, such as xB and xC, and never exceed 1 in all.
+func (r *reader) lacksAShare(compounds []Compound) bool {
+	for _, k := range r.amounts {
+		if name := r.Columns[k].Name; !strings.HasPrefix(name, "x") && !strings.HasPrefix(name, "X_") {
+			return false
+		}
+	}
+	exceeds := func(c Compound) bool { return c.Composition.Atoms() > 1+shareSlack }
+	return r.formula < 0 && !slices.ContainsFunc(compounds, exceeds)
+}
+
 // settleEnergies makes the energies per atom, and says what they were.
 func (r *reader) settleEnergies(t *Table, options TableOptions) (fenchel.Message, error) {
-	saysPerAtom := heading.HasWord(t.Energy, "atom at peratom epa pa")
+	words := heading.Words(t.Energy)
+	// "at" is an atom in eV/at, and not in "energy at 300 K".
+	saysPerAtom := heading.HasWord(t.Energy, "atom peratom epa pa") || len(words) > 0 && words[len(words)-1] == "at"
 	saysTotal := heading.HasWord(t.Energy, "total tot etot")
 	allSumTo := func(total float64) bool {
-		const slack = 0.011
 		return !slices.ContainsFunc(t.Compounds, func(c Compound) bool {
-			return math.Abs(c.Composition.Atoms()/total-1) > slack
+			return math.Abs(c.Composition.Atoms()/total-1) > shareSlack
 		})
 	}
 	areShares := r.formula < 0 && (allSumTo(1) || allSumTo(100))
+	if !areShares && !options.Total && r.lacksAShare(t.Compounds) {
+		return fenchel.Message{}, advice.Errorf("%s look like fractions, but they do not always sum to 1; "+
+			"add a column for the element that takes the rest, or pass %s if they are numbers of atoms",
+			r.names(r.amounts), advice.Named("Total"))
+	}
 	t.PerAtom = options.PerAtom || !options.Total && (saysPerAtom || areShares && !saysTotal)
 	if t.PerAtom {
 		return advice.Sprintf("taken to be per atom"), nil
 	}
-	r.sites = slices.IndexFunc(r.Columns, func(c fenchel.Column) bool { return !c.Labels && isNamedSites(c.Name) })
+	if !heading.HasWord(t.Energy, "formula fu") { // an energy per formula unit is not that of the cell
+		r.sites = slices.IndexFunc(r.Columns, func(c fenchel.Column) bool { return !c.Labels && isNamedSites(c.Name) })
+	}
 	atoms := make([]float64, len(t.Compounds))
 	for row, c := range t.Compounds {
 		atoms[row] = c.Composition.Atoms()
