@@ -55,6 +55,38 @@ func commonTangents(x, f []float64, contact []bool, phases []string) []Tangent {
 	return tangents
 }
 
+// Regions returns the stretches under the Tangents, largest first. Their nodes are the distinct places strictly between
+// a tangent's ends, each with the least gap of its points. A tangent that passes under no point has no region.
+func (r *PointEnvelope) Regions() (regions []Region) {
+	if len(r.Tangents) == 0 {
+		return nil
+	}
+	var places, gaps []float64
+	x := r.Hull.coordinates[0]
+	for _, i := range finiteInOrder(x, r.Hull.values) {
+		if last := len(places) - 1; last >= 0 && places[last] == x[i] {
+			gaps[last] = min(gaps[last], r.Gap[i])
+		} else {
+			places, gaps = append(places, x[i]), append(gaps, r.Gap[i])
+		}
+	}
+	for _, t := range r.Tangents {
+		left, _ := slices.BinarySearch(places, t.X[0])
+		right, _ := slices.BinarySearch(places, t.X[1])
+		inside := gaps[left+1 : right]
+		if len(inside) == 0 {
+			continue
+		}
+		lo, hi, maxGap := places[left+1], places[right-1], slices.Max(inside)
+		regions = append(regions, Region{
+			Nodes: len(inside), Area: (hi+t.X[1])/2 - (t.X[0]+lo)/2, Lo: []float64{lo}, Hi: []float64{hi},
+			MaxGap: maxGap, Deepest: []float64{places[left+1+slices.Index(inside, maxGap)]},
+		})
+	}
+	slices.SortStableFunc(regions, func(a, b Region) int { return cmp.Compare(b.Area, a.Area) })
+	return regions
+}
+
 // finiteInOrder lists the points whose value is finite, by ascending x.
 func finiteInOrder(x, f []float64) []int32 {
 	order := make([]int32, 0, len(x))

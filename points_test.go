@@ -101,6 +101,20 @@ func TestTangentsOfPhases(t *testing.T) {
 	}
 }
 
+func TestRegionsOfPointsMatchTheGrid(t *testing.T) {
+	x, f := []float64{0, 1, 1.5, 3, 4, 6, 7, 9}, []float64{9, 8, 1, 0, 3, 5, 1, 4}
+	want, err := new(fenchel.Engine).Envelope(t.Context(), &fenchel.Grid{Axes: [][]float64{x}, Values: f},
+		fenchel.EnvelopeOptions{Regions: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A higher repeat changes nothing.
+	got := envelopeOfPoints(t, [][]float64{append(x, 4)}, append(f, 20), fenchel.PointOptions{}).Regions()
+	if len(got) != 2 || fmt.Sprintf("%.9v", got) != fmt.Sprintf("%.9v", want.Regions) {
+		t.Errorf("got %+v, want %+v", got, want.Regions)
+	}
+}
+
 func TestBadPointsAreRefused(t *testing.T) {
 	line, nan, inf := [][]float64{{0, 1}}, math.NaN(), math.Inf(1)
 	for want, c := range map[string]struct {

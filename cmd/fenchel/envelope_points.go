@@ -92,8 +92,9 @@ func (r *pointsRun) reportHull() {
 	}
 	r.Report.Linef("exact %s envelope: %d of %d points are on it", kind, touching, finite)
 	for _, member := range (cli.Object{
-		{"method", fenchel.Exact}, {"exact", true}, {"upper", r.upper}, {"shape", []int{r.rowCount()}},
-		{"stages", []cli.Object{{{"name", "exact hull"}, {"backend", backend.CPU}}}}, {"threshold", r.threshold},
+		{"input_shape", r.shape}, {"method", fenchel.Exact}, {"exact", true}, {"upper", r.upper}, {"shape", r.shape},
+		{"stages", []cli.Object{{{"name", "exact hull"}, {"backend", backend.CPU}}}},
+		{"threshold", r.threshold}, {"closing", 0},
 		{"points", finite}, {"dimensions", dims}, {"span", r.result.Span}, {"contacts", touching}, {"max_gap", 0},
 	}) {
 		r.Report.Set(member.Key, member.Value)
@@ -144,7 +145,11 @@ func (r *pointsRun) reportTangents() {
 			"the output marks the rows out of contact, and --at or --parts gives tie lines")
 		return
 	}
-	var tangents []cli.Object
+	var regions, tangents []cli.Object
+	for _, region := range r.result.Regions() {
+		regions = append(regions, regionObject(region))
+	}
+	r.Report.Set("regions", regions)
 	for _, t := range r.result.Tangents {
 		object := cli.Object{
 			{"x", t.X}, {"f", t.F}, {"slope", t.Slope}, {"intercept", t.Intercept},

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,10 +62,11 @@ func (c *envelopeCommand) checkPointFlags() error {
 type pointTable struct {
 	rows  *fenchel.Rows
 	cloud *fenchel.Cloud
+	shape []int // for the summary
 }
 
 // read returns either a grid or a table of points. A table is points if the flags say so, if it is on no grid,
-// or if it holds several phases.
+// or if it holds several phases that a grid would not do justice to.
 func (c *envelopeCommand) read(ctx context.Context, args []string) (*fenchel.Dataset, *pointTable, error) {
 	source, err := c.input.Open(args)
 	if err != nil {
@@ -100,11 +103,14 @@ func (c *envelopeCommand) read(ctx context.Context, args []string) (*fenchel.Dat
 	if err == nil && gridErr != nil && !c.wantsRows() && c.input.Columns == nil && !table.rows.Named {
 		return nil, nil, c.suggestRows(gridErr) // bare numbers may as well be a matrix
 	}
-	if isGrid && ctx.Err() == nil && (err != nil || table.cloud.Phases == nil) {
+	if isGrid && ctx.Err() == nil && (err != nil || !holdsSeveralCurves(table.cloud, guess.Grid)) {
 		return c.keepGrid(source, guess)
 	}
 	if err != nil {
 		return nil, nil, err
+	}
+	if isGrid && c.Output == "" {
+		table.shape = guess.Grid.Shape()
 	}
 	source.AcceptRows(table.rows)
 	return nil, table, nil
@@ -125,8 +131,15 @@ func (c *envelopeCommand) suggestRows(err error) error {
 // missesValue reports a doubtful grid whose value stands before a column with a name such as energy. That is what
 // the reader makes of compounds, whose first few fractions often repeat as the nodes of a grid do.
 func (c *envelopeCommand) missesValue(d *fenchel.Dataset) bool {
-	return c.input.Columns == nil && c.gridFlag() == "" && len(d.Warnings) > 0 &&
+	isNamedValue := heading.Value(d.Names) == len(d.Names)-1
+	return c.input.Columns == nil && c.gridFlag() == "" && len(d.Warnings) > 0 && !isNamedValue && !isFullLattice(d) &&
 		(heading.Value(valueAndRest(d)) > 0 || slices.ContainsFunc(d.LabelColumns, heading.IsEnergy))
+}
+
+// isFullLattice reports a grid with several axes and a value at every node, which compounds do not form by chance.
+func isFullLattice(d *fenchel.Dataset) bool {
+	const leastNodes = 9
+	return len(d.Grid.Axes) > 1 && len(d.Values) >= leastNodes && !slices.Contains(d.Values, math.Inf(1))
 }
 
 func valueAndRest(d *fenchel.Dataset) []string {
@@ -135,8 +148,44 @@ func valueAndRest(d *fenchel.Dataset) []string {
 
 // mayHoldPhases tells from the header whether a second reading is worth its time.
 func (c *envelopeCommand) mayHoldPhases(d *fenchel.Dataset) bool {
-	return c.gridFlag() == "" && (c.namesCurves(d) ||
-		slices.ContainsFunc(d.LabelColumns, heading.IsPhase) || len(d.LabelColumns) > 0 && len(d.Grid.Axes) == 1)
+	dims := len(d.Grid.Axes)
+	hasPhaseLabels := slices.ContainsFunc(d.LabelColumns, heading.IsPhase) || len(d.LabelColumns) > 0 && dims == 1
+	return c.gridFlag() == "" && (c.namesCurves(d) || hasPhaseLabels && c.labelsMatter(dims))
+}
+
+// labelsMatter reports whether labels of phases may turn a grid into rows. The grid of the lowest values has the right
+// envelope, so a run that writes it keeps that form. But on a line, its tangents and its plot would be wrong.
+func (c *envelopeCommand) labelsMatter(dims int) bool {
+	if c.regions || c.Plot != "" {
+		return dims == 1
+	}
+	return c.Output == ""
+}
+
+// holdsSeveralCurves tells phases that overlap from labels that only name the stretches of one function.
+func holdsSeveralCurves(cloud *fenchel.Cloud, g *fenchel.Grid) bool {
+	if cloud.Phases == nil {
+		return false
+	}
+	if len(cloud.ValueColumns) > 1 || len(cloud.Values) > len(g.Values) { // some share a node
+		return true
+	}
+	if len(g.Axes) > 1 {
+		return false
+	}
+	x, order := cloud.Coordinates[0], make([]int, len(cloud.Values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(x[i], x[j]) })
+	phases, changes := map[string]bool{}, 0
+	for k, i := range order {
+		phases[cloud.Phases[i]] = true
+		if k > 0 && cloud.Phases[i] != cloud.Phases[order[k-1]] {
+			changes++
+		}
+	}
+	return changes > len(phases) // which allows for a phase that comes back once
 }
 
 func (c *envelopeCommand) namesCurves(d *fenchel.Dataset) bool {
@@ -175,5 +224,5 @@ func (c *envelopeCommand) readPoints(
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name(), err)
 	}
-	return &pointTable{rows, cloud}, nil
+	return &pointTable{rows, cloud, []int{rows.Len()}}, nil
 }

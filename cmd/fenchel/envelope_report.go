@@ -70,10 +70,7 @@ func (c *envelopeCommand) reportRegions(result *fenchel.EnvelopeResult) {
 	measure := [...]string{"length", "area", "volume", "volume"}[dims-1]
 	var regions []cli.Object
 	for k, r := range result.Regions {
-		regions = append(regions, cli.Object{
-			{"nodes", r.Nodes}, {"area", r.Area}, {"max_gap", r.MaxGap}, {"max_gap_at", r.Deepest}, {"lo", r.Lo},
-			{"hi", r.Hi},
-		})
+		regions = append(regions, regionObject(r))
 		if k < listedRegions {
 			c.Report.Linef("  %s %.6g, largest gap %.6g at %s; from %s to %s",
 				measure, r.Area, r.MaxGap, cli.FormatPlace(r.Deepest), cli.FormatPlace(r.Lo), cli.FormatPlace(r.Hi))
@@ -95,6 +92,13 @@ func (c *envelopeCommand) reportRegions(result *fenchel.EnvelopeResult) {
 			t.X[0], t.F[0], t.X[1], t.F[1], t.Slope)
 	}
 	c.Report.Set("tangents", tangents)
+}
+
+func regionObject(r fenchel.Region) cli.Object {
+	return cli.Object{
+		{"nodes", r.Nodes}, {"area", r.Area}, {"max_gap", r.MaxGap}, {"max_gap_at", r.Deepest},
+		{"lo", r.Lo}, {"hi", r.Hi},
+	}
 }
 
 // splitter is the hull of a grid or of points.
