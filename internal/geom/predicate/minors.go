@@ -23,17 +23,19 @@ func minors(dims int, t *Simplex, q *Place, w *Volumes) {
 		ay, by, cy := a[1]-q[1], b[1]-q[1], c[1]-q[1]
 		w[0], w[1], w[2] = bx*cy-cx*by, cx*ay-ax*cy, ax*by-bx*ay
 	case 3:
-		a, b, c, d := &t[0].X, &t[1].X, &t[2].X, &t[3].X
-		ax, bx, cx, dx := a[0]-q[0], b[0]-q[0], c[0]-q[0], d[0]-q[0]
-		ay, by, cy, dy := a[1]-q[1], b[1]-q[1], c[1]-q[1], d[1]-q[1]
-		ab, ac, ad := ax*by-bx*ay, ax*cy-cx*ay, ax*dy-dx*ay
-		bc, bd, cd := bx*cy-cx*by, bx*dy-dx*by, cx*dy-dx*cy
-		az, bz, cz, dz := a[2]-q[2], b[2]-q[2], c[2]-q[2], d[2]-q[2]
-		w[0], w[1] = bz*cd-cz*bd+dz*bc, cz*ad-az*cd-dz*ac
-		w[2], w[3] = az*bd-bz*ad+dz*ab, bz*ac-az*bc-cz*ab
+		w[0], w[1], w[2], w[3] = minors3(&t[0].X, &t[1].X, &t[2].X, &t[3].X, q)
 	default:
 		minors4(t, q, w)
 	}
+}
+
+func minors3(a, b, c, d, q *Place) (w0, w1, w2, w3 float64) {
+	ax, bx, cx, dx := a[0]-q[0], b[0]-q[0], c[0]-q[0], d[0]-q[0]
+	ay, by, cy, dy := a[1]-q[1], b[1]-q[1], c[1]-q[1], d[1]-q[1]
+	ab, ac, ad := ax*by-bx*ay, ax*cy-cx*ay, ax*dy-dx*ay
+	bc, bd, cd := bx*cy-cx*by, bx*dy-dx*by, cx*dy-dx*cy
+	az, bz, cz, dz := a[2]-q[2], b[2]-q[2], c[2]-q[2], d[2]-q[2]
+	return bz*cd - cz*bd + dz*bc, cz*ad - az*cd - dz*ac, az*bd - bz*ad + dz*ab, bz*ac - az*bc - cz*ab
 }
 
 func minors4(t *Simplex, q *Place, w *Volumes) {

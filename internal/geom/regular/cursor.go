@@ -23,14 +23,15 @@ func (c *Cursor) Locate(x *Place, hint Facet) (found Facet, inside bool) {
 // LocateProjection is Locate, but reads only x's coordinates on the hull's Axes.
 func (c *Cursor) LocateProjection(x *Place, hint Facet) (found Facet, inside bool) {
 	h := c.hull
-	p := h.span.project(&Point{X: *x})
-	if !c.prepare(&p.X) {
+	var shadow Place
+	x = h.span.projectPlace(x, &shadow)
+	if !c.prepare(x) {
 		return hint, false
 	}
 	if !h.isCell(hint) {
 		hint = h.latest
 	}
-	found = h.walk(&c.space, &p.X, hint)
+	found = h.walk(&c.space, x, hint)
 	return found, h.cells[found].skySlot == isFacet
 }
 
@@ -77,10 +78,11 @@ func (c *Cursor) prepare(x *Place) (within bool) {
 // is accurate relative to its own size, and at most 2^53. Among integer coordinates they are integers.
 func (c *Cursor) Weights(f Facet, x *Place) (w predicate.Volumes) {
 	var t predicate.Simplex
-	p := c.hull.span.project(&Point{X: *x})
-	c.prepare(&p.X)
+	var shadow Place
+	x = c.hull.span.projectPlace(x, &shadow)
+	c.prepare(x)
 	c.hull.simplex(&c.hull.cells[f], &t)
-	c.space.Weights(&t, &p.X, &w)
+	c.space.Weights(&t, x, &w)
 	return w
 }
 
@@ -117,13 +119,19 @@ func (h *Hull) walk(space *predicate.Space, x *Place, from Facet) Facet {
 		}
 		from = wall.across[wall.skySlot]
 	}
+	cells, points, lattice := h.cells, h.points, space.IsLattice()
 	for {
-		c := &h.cells[from]
+		c := &cells[from]
 		if c.skySlot != isFacet {
 			return from
 		}
-		h.simplex(c, &t)
-		slot := space.Beyond(&t, x)
+		var slot int
+		if v := &c.vertices; lattice {
+			slot = predicate.LatticeBeyond(&points[v[0]].X, &points[v[1]].X, &points[v[2]].X, &points[v[3]].X, x)
+		} else {
+			h.simplex(c, &t)
+			slot = space.Beyond(&t, x)
+		}
 		if slot < 0 {
 			return from
 		}

@@ -17,8 +17,7 @@ type inserter struct {
 	now  uint32
 	hole []Facet
 	rim  []face
-	// ridges is a hash table, in which the two new cells at each ridge of the rim find each other.
-	ridges []ridge
+	linker
 }
 
 // face is the side of a cell that is opposite one of its vertices.
@@ -26,16 +25,6 @@ type face struct {
 	cell Facet
 	slot int32
 }
-
-// ridge is a face of a new cell that has the new point as a vertex. The key is its other vertices.
-type ridge struct {
-	key  ridgeKey
-	when uint32
-	face face
-}
-
-// ridgeKey holds up to three vertices in descending order, and then zeros.
-type ridgeKey struct{ a, b, c int32 }
 
 // Insert adds points, which it reorders and overwrites. It calls poll, if that is not nil, every few
 // milliseconds with the number of points done, and stops with its error. It fails with a
@@ -110,6 +99,11 @@ func (h *Hull) insert(p *Point) error {
 // hides the wall if it hides the facet at its foot.
 func (h *Hull) hides(p *Point, f Facet) bool {
 	space, c := &h.inserter.space, &h.cells[f]
+	if v, points := &c.vertices, h.points; c.skySlot == isFacet && space.IsLattice() {
+		if below, sure := predicate.LatticeBelow(&points[v[0]], &points[v[1]], &points[v[2]], &points[v[3]], p); sure {
+			return below
+		}
+	}
 	var t predicate.Simplex
 	if c.skySlot == isFacet {
 		h.simplex(c, &t)
@@ -145,12 +139,8 @@ func (h *Hull) dig(p *Point, first Facet) {
 
 // fill joins each face of the hole's rim to a new vertex.
 func (h *Hull) fill(vertex int32) {
-	in, n := &h.inserter, int32(h.span.dims+1)
-	size := 1 << bits.Len(uint(2*int(n)*len(in.rim)))
-	if len(in.ridges) < size {
-		in.ridges = make([]ridge, size)
-	}
-	for _, side := range in.rim {
+	rim := h.inserter.rim
+	for k, side := range rim {
 		// The new cell is the old one with the vertex inside the hole exchanged, so it is oriented alike.
 		f := h.newCell()
 		c := &h.cells[f]
@@ -161,13 +151,9 @@ func (h *Hull) fill(vertex int32) {
 		}
 		outer := &h.cells[c.across[side.slot]]
 		outer.across[outer.slotOf(side.cell)] = f
-		for slot := range n {
-			if slot != side.slot {
-				h.link(in.ridges[:size], c.ridgeKey(n, side.slot, slot), face{f, slot})
-			}
-		}
-		h.latest = f
+		rim[k].cell, h.latest = f, f
 	}
+	h.link(rim)
 }
 
 func (h *Hull) newCell() Facet {
@@ -182,37 +168,11 @@ func (h *Hull) newCell() Facet {
 
 // slotOf returns the slot across which a neighbour lies.
 func (c *cell) slotOf(neighbour Facet) int {
-	slot := 0
-	for c.across[slot] != neighbour {
-		slot++
-	}
-	return slot
-}
-
-// ridgeKey returns the key of the cell's n vertices less those in two slots.
-func (c *cell) ridgeKey(n, skip, skipToo int32) (key ridgeKey) {
-	for rest := uint(1<<n-1) &^ (1<<skip | 1<<skipToo); rest != 0; rest &= rest - 1 {
-		v := c.vertices[bits.TrailingZeros(rest)]
-		key.a, v = max(key.a, v), min(key.a, v)
-		key.b, v = max(key.b, v), min(key.b, v)
-		key.c = max(key.c, v)
-	}
-	return key
-}
-
-// link enters a face in the table or, if its twin is there already, makes their cells neighbours.
-func (h *Hull) link(table []ridge, key ridgeKey, side face) {
-	const mix = 0x9e3779b97f4a7c15 // 2^64 divided by the golden ratio
-	hash := ((uint64(key.a)<<32|uint64(key.b))*mix + uint64(key.c)) * mix
-	for k := int(hash >> 33); ; k++ {
-		entry := &table[k&(len(table)-1)]
-		if entry.when != h.inserter.now {
-			*entry = ridge{key, h.inserter.now, side}
-			return
+	is := func(slot int) uint { // without a branch, which would be mispredicted
+		if c.across[slot] == neighbour {
+			return 1
 		}
-		if twin := entry.face; entry.key == key {
-			h.cells[side.cell].across[side.slot], h.cells[twin.cell].across[twin.slot] = twin.cell, side.cell
-			return
-		}
+		return 0
 	}
+	return bits.TrailingZeros(is(0) | is(1)<<1 | is(2)<<2 | is(3)<<3 | 1<<4)
 }

@@ -4,7 +4,7 @@
 //   - span.go finds the flat that the points span. The hull is built in its projection on some of the axes.
 //   - order.go sorts the points so that insertion is quick.
 //   - insert.go adds one point at a time (Bowyer and Watson): the facets that it lies below are removed,
-//     and the rim of the hole is joined to it.
+//     and the rim of the hole is joined to it. link.go makes the new cells neighbours.
 //   - cursor.go finds the facet over a place, and its weights and slope.
 //
 // Ties go by the points' ranks, so the hull depends on the set of points and not on their order. If the

@@ -73,12 +73,17 @@ func (s *span) leaves(space *predicate.Space, x *Place) int {
 }
 
 func (s *span) project(p *Point) Point {
+	var shadow Place
+	return Point{X: *s.projectPlace(&p.X, &shadow), F: p.F, Rank: p.Rank}
+}
+
+// projectPlace returns x itself if the flat is the whole space. Otherwise it fills and returns shadow.
+func (s *span) projectPlace(x, shadow *Place) *Place {
 	if s.dims == s.ambient {
-		return *p
+		return x
 	}
-	shadow := Point{F: p.F, Rank: p.Rank}
 	for a, axis := range s.axes[:s.dims] {
-		shadow.X[a] = p.X[axis]
+		shadow[a] = x[axis]
 	}
 	return shadow
 }
