@@ -62,7 +62,8 @@ type Grid struct {
 	// axes are padded with axes of one node.
 	axes    [maxDims]frame.Axis
 	workers int
-	// onLine has bit a set if the node is a vertex of its line's hull along axis a.
+	// onLine has bit a set if the node is a vertex of its line's hull along axis a, and bit maxDims+a if
+	// it is the last one.
 	onLine []uint8
 	// A box's directions are the axes and then the diagonals, each with its ruler.
 	diagonals []diagonal

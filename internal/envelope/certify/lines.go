@@ -64,8 +64,12 @@ func (t *tile) hull(axis *frame.Axis, f []float64, onLine []uint8, stride int, b
 			finite = append(finite, int32(i))
 		}
 	}
-	for _, i := range axis.LowerHull(f, stride, finite) {
+	vertices := axis.LowerHull(f, stride, finite)
+	for _, i := range vertices {
 		onLine[int(i)*stride] |= bit
+	}
+	if len(vertices) > 0 {
+		onLine[int(vertices[len(vertices)-1])*stride] |= bit << maxDims
 	}
 }
 
@@ -73,7 +77,7 @@ func (t *tile) hull(axis *frame.Axis, f []float64, onLine []uint8, stride int, b
 func (g *Grid) setStates(lo, hi int) {
 	all := uint8(1<<g.dims - 1)
 	for node := lo; node < hi; node++ {
-		g.States[node] = State(count(g.f[node] <= math.MaxFloat64) + count(g.onLine[node] == all))
+		g.States[node] = State(count(g.f[node] <= math.MaxFloat64) + count(g.onLine[node]&all == all))
 	}
 }
 
@@ -86,6 +90,9 @@ type edge struct {
 
 // edgeFrom follows the hull along axis a from a vertex at index i, in the direction −1 or 1.
 func (g *Grid) edgeFrom(node, a, i, direction int) edge {
+	if direction > 0 && g.onLine[node]>>((maxDims+a)&7)&1 != 0 {
+		return edge{} // which saves a search through all the +Inf nodes beyond
+	}
 	at, stride := g.axes[a].At, direction*g.axes[a].Stride
 	other := node
 	for j := i + direction; uint(j) < uint(len(at)); j += direction {
