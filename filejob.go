@@ -86,8 +86,9 @@ func (e *Engine) ConjugateFile(ctx context.Context, job FileJob, options Conjuga
 // EnvelopeFile is [Engine.Envelope] from file to file. Without Auto its default method is Symmetric.
 // The output of a shard is stamped for [MergeShards].
 //
-// Only the exact method on a 2-D grid has read-outs, and computes them in tiles: Regions and, if Output
-// is a .npz file, Gap and Contact. With Regions, Output may be empty.
+// Only the exact method on a 2-D grid has read-outs: Regions and, if Output is a .npz file, Gap and Contact.
+// Such a job runs in tiles even with Auto; where [FileJob.EnvelopeRoute] says InMemory, [Engine.Envelope] is
+// faster. With Regions, Output may be empty.
 func (e *Engine) EnvelopeFile(ctx context.Context, job FileJob, options EnvelopeOptions) (*FileResult, error) {
 	shape, err := job.Shape()
 	isExact := err == nil && job.wantsExact(shape, options)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/envelope/exact"
 	"example.org/fenchel/internal/envelope/readout"
@@ -175,6 +176,9 @@ func (t *exactTiles) contact(band *rowBand) []bool {
 	return band.pair.Contact(t.result.Threshold, t.result.Closing)[band.lo:band.hi]
 }
 
+// regionBytes is about what a region takes at the peak, as the sweep holds it and as the result does.
+const regionBytes = 450
+
 // findRegions also settles the rule for contact.
 func (t *exactTiles) findRegions(ctx context.Context) error {
 	if t.options.Contact || t.options.Regions {
@@ -191,8 +195,16 @@ func (t *exactTiles) findRegions(ctx context.Context) error {
 		sweep.Add(band.pair.F[band.lo:band.hi], band.pair.Envelope[band.lo:band.hi], t.contact(band))
 		return nil
 	})
+	if err != nil {
+		return err
+	}
 	t.result.Regions = (&Grid{Axes: t.axes}).regions(sweep.Regions())
-	return err
+	if bytes := regionBytes * float64(len(t.result.Regions)); bytes > tiled.Room(t.Memory) {
+		t.result.Warnings = append(t.result.Warnings, advice.Sprintf("the list of %d regions takes about %s, "+
+			"which breaks the bound on memory; %s leaves out the shallow ones",
+			len(t.result.Regions), memory.Format(bytes), advice.Named("Threshold")))
+	}
+	return nil
 }
 
 func (t *exactTiles) writeArchive(ctx context.Context, w io.Writer) error {

@@ -213,15 +213,30 @@ func TestExactTilesEqualMemory(t *testing.T) {
 			t.Fatal(err)
 		}
 		requireFile(t, job, "exact", want.Grid.Values)
-		// Areas are summed in another order, which may also swap regions of one size.
-		for _, regions := range [][]fenchel.Region{got.Regions, want.Regions} {
-			for k := range regions {
-				regions[k].Area = float64(float32(regions[k].Area))
-			}
-			slices.SortFunc(regions, func(a, b fenchel.Region) int { return slices.Compare(a.Deepest, b.Deepest) })
-		}
 		if len(want.Regions) == 0 || !reflect.DeepEqual(got.Regions, want.Regions) {
 			t.Errorf("%+v: the %d regions are not the %d in memory", options, len(got.Regions), len(want.Regions))
+		}
+	}
+}
+
+func TestExactTilesWarnOfLongRegionList(t *testing.T) {
+	const side = 450
+	dotted := surface.Radial(func(r float64) float64 { return r * r }, 1, side, side)
+	for i := 1; i < side-1; i += 2 {
+		for j := 1; j < side-1; j += 2 {
+			dotted.Values[i*side+j] += 0.01
+		}
+	}
+	job, _ := tileJob(t, dotted, false, [][2]float64{{-1, 1}, {-1, 1}})
+	job.Memory = 32 << 20
+	for threshold, warnings := range map[float64]int{0: 1, 0.1: 0} {
+		options := fenchel.EnvelopeOptions{Method: fenchel.Exact, Regions: true, Threshold: threshold}
+		got, err := oneThread().EnvelopeFile(t.Context(), job, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(got.Warnings) != warnings {
+			t.Errorf("threshold %v: %d regions, and the warnings %v", threshold, len(got.Regions), got.Warnings)
 		}
 	}
 }

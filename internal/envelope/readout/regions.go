@@ -112,6 +112,11 @@ func (p *Pair) connect(contact []bool, holes bool) (all runs, starts []int) {
 // Regions returns the connected sets of nodes out of contact, diagonal neighbours included,
 // largest first. Nodes where f is +Inf count if holes is set and the envelope is finite there.
 func (p *Pair) Regions(contact []bool, holes bool) []Region {
+	if len(p.Axes) == 2 && holes { // as in tiles, so that the areas are summed in the same order
+		sweep := NewRegionSweep(p.Axes)
+		sweep.Add(p.F, p.Envelope, contact)
+		return sweep.Regions()
+	}
 	all, starts := p.connect(contact, holes)
 	shape := grid.Shape(p.Axes)
 	outer := shape[:len(shape)-1]

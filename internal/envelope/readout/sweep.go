@@ -2,7 +2,7 @@ package readout
 
 import "math"
 
-// RegionSweep is Pair.Regions, with holes, for a 2-D grid that comes a band of rows at a time. Beside the
+// RegionSweep finds the regions, with holes, of a 2-D grid that comes a band of rows at a time. Beside the
 // regions themselves it keeps only one row of runs.
 type RegionSweep struct {
 	cells [][]float64

@@ -8,6 +8,7 @@
 //   - sum.go: the exact accumulator behind both.
 //   - simplex.go: a point against a simplex in up to four dimensions. It tries floating point (minors.go),
 //     then twice the precision, and last big integers (both in matrix.go).
+//   - lattice.go: a faster first try for 3-D simplices with integer coordinates.
 //
 // # Error bounds
 //
