@@ -39,7 +39,7 @@ func (s *stream) hullStrips() (*spill, error) {
 	for k := range workers {
 		workers[k] = newStripWorker(c, &Options{})
 		workers[k].surface = s.layout.withoutValues()
-		workers[k].surface.stored = g
+		workers[k].stored = g
 		workers[k].spill = drawings.writer(k)
 	}
 	strips := len(c.slopes) + 1

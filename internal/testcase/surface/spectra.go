@@ -32,7 +32,8 @@ func Spectra(rows, columns, bands int) *grid.Grid {
 		for m, material := range materials {
 			reflectance := material.level + material.slope*t - 0.4*(t-0.5)*(t-0.5)
 			for _, band := range material.bands {
-				reflectance *= 1 - band[2]*math.Exp(-math.Pow((wavelengths[b]-band[0])/band[1], 2))
+				offset := (wavelengths[b] - band[0]) / band[1]
+				reflectance *= 1 - band[2]*math.Exp(-offset*offset)
 			}
 			pure[m] = append(pure[m], reflectance)
 		}
