@@ -1,8 +1,6 @@
 package bconvex
 
 import (
-	"math"
-
 	"example.org/fenchel"
 	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/geom/cloud"
@@ -62,8 +60,9 @@ func isNoise(dim int, points []r3.Vec, values []float64, gradients []r3.Vec) boo
 			j := neighbour.Index
 			step := r3.Sub(points[j], points[i])
 			here, there, level := r3.Dot(gradients[i], step), r3.Dot(gradients[j], step), r3.Dot(mean, step)
-			misses += math.Pow(values[j]-values[i]-(here+there)/2, 2)
-			rises += (math.Pow(here-level, 2) + math.Pow(there-level, 2)) / 2
+			miss := values[j] - values[i] - (here+there)/2
+			misses += miss * miss
+			rises += ((here-level)*(here-level) + (there-level)*(there-level)) / 2
 			sizes += values[i] * values[i]
 		}
 	}

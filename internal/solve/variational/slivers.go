@@ -1,8 +1,6 @@
 package variational
 
 import (
-	"math"
-
 	"example.org/fenchel/internal/geom/plane"
 )
 
@@ -20,7 +18,8 @@ func HasSlivers(mesh *plane.Mesh) bool {
 		a, b, c := mesh.Corners(t)
 		ab, bc, ca := plane.Distance(a, b), plane.Distance(b, c), plane.Distance(c, a)
 		shorterSides, area := ab*bc*ca/max(ab, bc, ca), mesh.Area(t)
-		sum += area * math.Pow(shorterSides/(2*area), 2)
+		cosecant := shorterSides / (2 * area) // of the largest angle
+		sum += area * cosecant * cosecant
 		total += area
 	}
 	return sum > worstMean*total
