@@ -32,9 +32,9 @@ about gradients once for each axis or once for all, or name an array of vectors.
 		specs       []string
 	}{
 		{
-			flag: "alpha",
-			usage: "the weight α of the gradients, as `VALUES` (default 1, or by powers of 100 the domain's size " +
-				"squared)", values: &problem.Alpha,
+			flag:   "alpha",
+			usage:  "the weight α of the gradients, as `VALUES` (default: the domain's side, squared)",
+			values: &problem.Alpha,
 		},
 		{flag: "beta", usage: "the weight β of the values, as `VALUES` (default 1)", values: &problem.Beta},
 		{

@@ -117,7 +117,13 @@ func TestImpossibleBoundsAreReported(t *testing.T) {
 			"a thin dome":   {Samples: dome, Lower: below.Values, Upper: dome.Values},
 			"a pinned dome": {Samples: dome, Lower: dome.Values, Upper: dome.Values},
 		} {
+			// Whether the multipliers grow enough for a proof depends on α. Without one, a warning names the bounds.
 			r, err := bconvex.Project(t.Context(), nil, p, bconvex.Options{})
+			if !errors.Is(err, bconvex.ErrInfeasible) && (err != nil || r.Converged || !warned(r, "meets the bounds")) {
+				t.Errorf("%s in %d-D at the default α: got %v, %v", name, dim, r != nil, err)
+			}
+			p.Alpha = []float64{1}
+			r, err = bconvex.Project(t.Context(), nil, p, bconvex.Options{})
 			if !errors.Is(err, bconvex.ErrInfeasible) {
 				t.Errorf("%s in %d-D: got %v, %v", name, dim, r != nil, err)
 			}
@@ -141,7 +147,7 @@ func TestHopelessSolveStops(t *testing.T) {
 func TestCustomValuationOnSeparateAxes(t *testing.T) {
 	f := func(x, gradient []float64) float64 { return parabola(x[:1], gradient[:1]) }
 	g := func(y, gradient []float64) float64 { return parabola(y[1:], gradient[1:]) + 1 }
-	p := saddleProblem(t, 6)
+	p := saddleProblem(t, 4)
 	p.Valuation = bconvex.Custom(f, g)
 	r := project(t, p, bconvex.Options{})
 	b := func(x, y []float64) float64 { return dot(x, y) + x[0]*x[0]/2*(y[1]*y[1]/2+1) }

@@ -10,7 +10,7 @@ import (
 )
 
 // The two solvers share no discretisation. With a type at the centre of each cell, the error is of first order.
-func TestMarketApproachesTheSDMMSolution(t *testing.T) {
+func TestMarketApproachesTheFiniteElementSolution(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves on three grids")
 	}

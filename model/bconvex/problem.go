@@ -26,8 +26,8 @@ type Problem struct {
 	Valuation Valuation
 	// Gradient is q₀. If empty, it is taken from the values by second-order differences.
 	Gradient []float64
-	// Alpha and Beta are positive. Beta is 1 if empty. Alpha, a length squared, then follows the size
-	// of the domain: it is 1 along a side of 0.71 to 7.07, and 100 times more for each factor of 10.
+	// Alpha and Beta are positive. Beta is 1 if empty. Alpha, a length squared, is then for each
+	// axis the square of the domain's side, so that units change nothing.
 	Alpha, Beta []float64
 	// Lower and Upper bound u, and pin it where they are equal. An infinity is no bound.
 	Lower, Upper []float64
@@ -128,7 +128,7 @@ func newInstance(ctx context.Context, p *Problem, options Options) (*instance, e
 			return nil, err
 		}
 	}
-	samples, estimate := p.Samples.clone(), len(p.Gradient) == 0
+	samples, estimate := p.clone(), len(p.Gradient) == 0
 	err := effort.Wait(ctx, func() error {
 		in.places = samples.groups()
 		if estimate {

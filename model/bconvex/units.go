@@ -1,21 +1,15 @@
 package bconvex
 
 import (
-	"math"
+	"cmp"
 
 	"example.org/fenchel/internal/geom/cloud"
 	"example.org/fenchel/internal/solve/pairs"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// unitOf returns the power of ten in which a side measures between 1/√2 and 10/√2, or 1 for a side of 0.
-// So a domain of about unit size keeps its own unit, and no round number lies on the border between two.
-func unitOf(side float64) float64 {
-	if side == 0 {
-		return 1
-	}
-	return math.Pow10(int(math.Floor(math.Log10(side * math.Sqrt2))))
-}
+// unitOf returns the unit in which a side measures 1, or 1 for a side of 0.
+func unitOf(side float64) float64 { return cmp.Or(side, 1) }
 
 func shortestSide(sides r3.Vec) (shortest float64) {
 	for a := range 3 {
@@ -45,13 +39,15 @@ func (p *Problem) fallbackAlpha() float64 {
 	if p.canRescale() {
 		return 1
 	}
-	return math.Pow(unitOf(shortestSide(p.sides())), 2)
+	unit := unitOf(shortestSide(p.sides()))
+	return unit * unit
 }
 
 // defaultAlpha returns the weight of each axis's slope, or nil if α was given.
 func (in *instance) defaultAlpha() (alpha []float64) {
 	for a := 0; a < in.dim() && len(in.alpha.values) == 0; a++ {
-		alpha = append(alpha, in.alpha.fallback*math.Pow(cloud.Coordinate(in.unit, a), 2))
+		unit := cloud.Coordinate(in.unit, a)
+		alpha = append(alpha, in.alpha.fallback*unit*unit)
 	}
 	return alpha
 }

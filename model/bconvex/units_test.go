@@ -41,7 +41,7 @@ func TestUnitsOffsetsAndOrderChangeNothing(t *testing.T) {
 		order, height, level := r.Perm(n), math.Pow(10, 10*r.Float64()-5), 10*r.NormFloat64()
 		moved := bconvex.OnPoints(make([]float64, n), make([][]float64, dim)...)
 		for a := range dim {
-			unit, origin := math.Pow10(r.IntN(17)-8), 10*r.NormFloat64()
+			unit, origin := math.Pow(10, 16*r.Float64()-8), 10*r.NormFloat64()
 			for k, i := range order {
 				moved.Points[a] = append(moved.Points[a], unit*(plain.Points[a][i]+origin))
 				moved.Values[k] = height * (plain.Values[i] + level)
