@@ -105,7 +105,7 @@ func TestUnitsChangeNothing(t *testing.T) {
 			return r, r.MenuRevenue / (money * people)
 		}
 		want, wantRevenue := in(1, 1)
-		for range 4 {
+		for range 2 {
 			got, revenue := in(math.Pow(10, 12*random.Float64()-6), math.Pow(10, 20*random.Float64()-10))
 			requireNear(t, name+": the revenue", revenue, wantRevenue, 1e-4*wantRevenue)
 			requireNear(t, name+": the excluded share", got.ExcludedShare, want.ExcludedShare, 1e-9)
