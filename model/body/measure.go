@@ -13,8 +13,11 @@ import (
 	"example.org/fenchel/internal/geom/sphere"
 )
 
-// finerMesh has four times the nodes of the problem's mesh, and includes them.
+// finerMesh has four times the nodes of the problem's mesh, and includes them. In a hurry it is that mesh itself.
 func (p *problem) finerMesh() *sphere.Mesh {
+	if p.hurried {
+		return p.mesh
+	}
 	if first := p.mesh.Nodes[0]; p.target.plane {
 		return sphere.Circle(4*len(p.mesh.Nodes), math.Atan2(first.Y, first.X))
 	}
@@ -53,6 +56,9 @@ func (p *problem) sharpened(fitted []float64, inner r3.Vec) (best *polytope.Poly
 		}
 		if distance := p.distance(p.touched(solid), p.data); distance < least {
 			best, least = solid, distance
+		}
+		if p.hurried {
+			break
 		}
 	}
 	if best == nil {

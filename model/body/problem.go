@@ -37,6 +37,8 @@ type problem struct {
 	kinks         []r3.Vec // of an exact target, for a fit or the maximum norm
 	centre        r3.Vec
 	scale         float64
+
+	hurried bool // the solve was interrupted, so the body is built and measured coarsely
 }
 
 func newProblem(target *Target, options Options, constantWidth bool, threads int) (*problem, error) {

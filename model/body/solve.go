@@ -47,6 +47,7 @@ func (p *problem) solve(ctx context.Context, b backend.Backend) (*Result, error)
 	if solution == nil {
 		return nil, stopped
 	}
+	p.hurried = stopped != nil
 	result, err := p.finish(solution.X)
 	if err != nil {
 		return nil, err
