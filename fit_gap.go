@@ -10,6 +10,7 @@ import (
 	"example.org/fenchel/internal/advice"
 	"example.org/fenchel/internal/solve/fit"
 	"example.org/fenchel/internal/solve/scatter"
+	"gonum.org/v1/gonum/floats"
 )
 
 // warningGap is the distance from convexity, as a share of the fit's range, that earns a warning.
@@ -51,7 +52,23 @@ func (e *Engine) measurePointGap(ctx context.Context, result *PointFit, data *fi
 	}
 	planes := scatter.NewPlanes(result.points, result.Values, envelope.Gradient, data.Concave)
 	result.Model, result.Grid = modelOf(planes.Finite()), nil
+	result.warnOfBrokenTrends(options.Monotone)
 	return nil
+}
+
+// warnOfBrokenTrends looks at the model's planes. An envelope of scattered values need not keep their trends.
+func (r *FitResult) warnOfBrokenTrends(trends []Trend) {
+	const rounding = 1e-9 // of the steepest slope
+	for axis, trend := range trends {
+		slopes := r.Model.Slopes[axis]
+		flat := rounding * floats.Norm(slopes, math.Inf(1))
+		against := floats.Count(func(slope float64) bool { return float64(trend)*slope < -flat }, slopes)
+		if against > 0 {
+			r.Warnings = append(r.Warnings, advice.Sprintf(
+				"the envelope slopes against the trend of axis %d at %d of %d points; %s keeps the trends",
+				axis+1, against, len(slopes), advice.Named("Method").To(FitExact)))
+		}
+	}
 }
 
 // compare sets Gap from the fit's values and their envelope. Then it replaces the values, or warns if they are far off.
