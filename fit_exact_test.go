@@ -113,6 +113,47 @@ func TestFitPointsMatchesTheProgrammeOnAllSimplices(t *testing.T) {
 	}
 }
 
+// The steep sides of a tight cluster put two distant samples of little weight about 10⁵ times higher.
+// The cluster itself is convex but for its repeated centre, which sets the optimum.
+// The solver may stall on the way there, but must then say so.
+func TestFitPointsLeversLightSamplesFar(t *testing.T) {
+	const step = 1e-5
+	line, values := []float64{-step, 0, 0, step, 0.5, 1}, []float64{3, -1, 1, 3, 0, 0}
+	for _, points := range [][][]float64{{line}, {line, line}} {
+		for _, light := range []float64{0, 1e-15} {
+			for norm, want := range map[fenchel.Norm]float64{fenchel.L2: 1, fenchel.L1: 2, fenchel.LInf: 1} {
+				weights := []float64{1, 1, 1, 1, light, light}
+				options := fenchel.FitOptions{Norm: norm, Weights: weights, Lower: []float64{-1}}
+				got, err := new(fenchel.Engine).FitPoints(t.Context(), points, values, options)
+				if err != nil {
+					t.Fatal(err)
+				}
+				right := compare.Difference(got.Objective, want) <= 1e-3*want
+				mayStall := len(points) > 1 || norm == fenchel.L1
+				if got.Converged && !right || !got.Converged && !mayStall {
+					t.Errorf("%d-D, %s, weight %g: %s at %g", len(points), norm, light, got.Status, got.Objective)
+				}
+			}
+		}
+	}
+}
+
+func TestFitPointsKeepsATrendOnNearlyCollinearInputs(t *testing.T) {
+	for seed := range 8 {
+		random := rand.New(rand.NewPCG(uint64(seed), 4))
+		points, values := make([][]float64, 2), []float64(nil)
+		for range 8 {
+			x := random.Float64()
+			points[0], points[1] = append(points[0], x), append(points[1], 2*x+1e-4*random.NormFloat64())
+			values = append(values, random.NormFloat64())
+		}
+		options := fenchel.FitOptions{Norm: fenchel.L1, Monotone: []fenchel.Trend{fenchel.Increasing}}
+		got := mustFitPoints(t, points, values, options).Objective
+		want := leastAbsolute(t, simplexConstraints(points, []int{0}), values, slices.Repeat([]float64{1}, 8))
+		requireClose(t, "objective", []float64{got}, []float64{want}, 1e-3*want+1e-9)
+	}
+}
+
 // The minimax fit is the data's envelope, raised by half of its largest gap.
 func TestFitPointsInLInfIsHalfTheGap(t *testing.T) {
 	for _, dims := range []int{2, 3, 5, 12} {
@@ -230,6 +271,9 @@ func TestFitOnAnAuxiliaryGridIsNearTheExactFit(t *testing.T) {
 		moved := compare.MaxDifference(coarse.Values, envelope.Values)
 		if compare.Difference(moved, coarse.Gap) > 1e-12 {
 			t.Errorf("the gap is %g, and the envelope is %g away", coarse.Gap, moved)
+		}
+		if falls := floats.Min(envelope.Model.Slopes[0]) < -1e-3; !falls || len(envelope.Warnings) != 1 {
+			t.Errorf("the envelope falls: %v; warnings %v", falls, envelope.Warnings)
 		}
 		for _, result := range []*fenchel.PointFit{exact, coarse, envelope} {
 			prediction, err := result.Model.Predict(t.Context(), points)

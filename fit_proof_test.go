@@ -14,6 +14,9 @@ import (
 // On these, SDMM's residuals are small long before its answer is right. Where the values are
 // small it gains by breaking constraints, by amounts that are nothing beside the whole range.
 func TestFitOnSteepDataAndWithRelativeWeights(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the simplex method is slow")
+	}
 	steep, _ := roughGrid()
 	relative, weights := roughGrid()
 	grid.EachNode(steep.Axes, func(node int, p []float64) {

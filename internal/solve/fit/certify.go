@@ -19,9 +19,10 @@ const (
 	// The iterate is lowered at most mostPasses times, until a pass moves the
 	// objective by less than settledShare of what the promise allows.
 	mostPasses, settledShare = 24, 0.03
-	// reach is how far from the iterate the optimum is taken to be at most, in the
-	// solver's units: the whole width of the band that holds the data.
-	reach = 2
+	// bandWidth is that of the band that holds the data, in the solver's units.
+	bandWidth = 2
+	// A weight is light if it is less than lightShare of the heaviest.
+	lightShare = 0.01
 )
 
 // certifier decides whether an iterate of SDMM is within regress.Promise of the optimum. Small residuals do not
@@ -55,7 +56,7 @@ func (c *certifier) check(ctx context.Context, x []float64, state backend.Splitt
 	}
 	floats.Scale(-1, force) // now force·u ≥ 0 on the cone
 	toData := loss.Rescale(1, c.frame.scale, c.frame.weight)
-	lower := max(loss.Least(x, force, reach)-floats.Dot(force, x), 0)
+	lower := max(loss.Least(x, force, c.reach(loss))-floats.Dot(force, x), 0)
 	c.lowerBound = max(c.lowerBound, loss.Rescale(lower, c.frame.scale, c.frame.weight))
 	if toData > 0 && !math.IsInf(toData, 0) {
 		lower = c.lowerBound / toData
@@ -91,6 +92,14 @@ func (c *certifier) check(ctx context.Context, x []float64, state backend.Splitt
 		}
 	}
 	return false, nil
+}
+
+// reach is how far from the iterate the optimum is taken to be at most. Uneven steps can lever a light sample far.
+func (c *certifier) reach(loss *regress.Loss) float64 {
+	if !c.model.grid.NearlyEven() && floats.Min(loss.Weight) < lightShare*floats.Max(loss.Weight) {
+		return regress.Farthest
+	}
+	return bandWidth
 }
 
 // reproducesData recognises convex data with missing nodes, whose optimum of 0 admits no relative gap. The

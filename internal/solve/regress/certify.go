@@ -68,12 +68,13 @@ func (s *solver) certify() Status {
 	if s.proven && s.best.LowerBound <= objective {
 		lower = s.best.LowerBound
 	}
+	estimate := lower
 	products := floats.Dot(s.slack, s.multiplier)
 	s.lagging = false
 	if products < hopeless*objective {
-		bound := s.lowerBound(values)
-		lower = max(lower, bound)
-		s.lagging = s.loss.Objective(s.samples.matrix.Apply(s.z))-bound > laggingRatio*products
+		bound, near := s.lowerBound(values, objective)
+		lower, estimate = max(lower, bound), max(lower, bound, near)
+		s.lagging = s.loss.Objective(s.samples.matrix.Apply(s.z))-near > laggingRatio*products
 	}
 	s.objective = objective
 	rounding := s.loss.Rounding(func(i int) float64 {
@@ -82,8 +83,8 @@ func (s *solver) certify() Status {
 	gap := max(math.Abs(objective-lower)-rounding, 0)
 	status := Status{Violation: violation, Gap: gap / max(objective, math.SmallestNonzeroFloat64)}
 	merit := excess / excessGoal * s.options.Tolerance
-	if gap > 0 {
-		merit = max(merit, gap/max(s.loss.trimmed(values), outlierShare*objective))
+	if left := math.Abs(objective-estimate) - rounding; left > 0 {
+		merit = max(merit, left/max(s.loss.trimmed(values), outlierShare*objective))
 	}
 	proven := gap <= Promise*lower && excess <= excessPromise
 	better := proven && merit < s.bestMerit || !s.proven && (proven || s.improves(objective, excess))
@@ -121,7 +122,10 @@ func (s *solver) planeSlopes() []float64 {
 
 // lowerBound turns the multipliers into a force F with F·u ≥ 0 for every convex u. The objective
 // of any such u is then at least that of the best u, convex or not, once F·u is taken off.
-func (s *solver) lowerBound(values []float64) float64 {
+//
+// near bounds only the u that are near the iterate. It proves nothing, but rounding
+// spoils it less, so it measures the last digits once bound has kept the Promise.
+func (s *solver) lowerBound(values []float64, objective float64) (bound, near float64) {
 	multipliers, rows := slices.Clone(s.multiplier), make([]float64, len(s.multiplier))
 	ofSamples, _, ofPairs := s.parts(multipliers)
 	s.pairs.balance(ofPairs)
@@ -164,5 +168,8 @@ func (s *solver) lowerBound(values []float64) float64 {
 	for i, share := range shares {
 		work += share * (values[i] - own[i])
 	}
-	return s.loss.Least(values, shares, 2*s.reach) - work - s.reach*floats.Norm(left[:s.nodes], 1)
+	work += s.reach * floats.Norm(left[:s.nodes], 1)
+	level := 2 * objective // any u outside the narrowed bounds is worse than this
+	bound = min(s.loss.below(level).Least(values, shares, Farthest*s.reach)-work, level)
+	return bound, s.loss.Least(values, shares, 2*s.reach) - work
 }

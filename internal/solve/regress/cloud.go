@@ -103,6 +103,16 @@ func (c *Cloud) squaredDistance(i, j int) (sum float64) {
 	return sum
 }
 
+// whiteLength is that of a unit step along an axis, in whitened coordinates.
+func (c *Cloud) whiteLength(axis int) (length float64) {
+	for a := axis; a < c.dims; a++ {
+		if !c.flat[a] {
+			length = math.Hypot(length, c.whitening[a][axis])
+		}
+	}
+	return length
+}
+
 // slopeOf sets slope to Wᵀ·white, the slope of a function whose slope in whitened coordinates is white.
 func slopeOf(slope []float64, whitening [][]float64, white []float64) {
 	clear(slope)

@@ -59,11 +59,33 @@ func (l *Loss) trimmed(values []float64) float64 {
 // Rounding is the objective of misfits that are rounding errors. magnitude is the size of the numbers
 // that went into a sample's target. No gap can be relative to less than this.
 func (l *Loss) Rounding(magnitude func(sample int) float64) (objective float64) {
-	const error = 0x1p-46
+	const relativeError = 0x1p-46
 	for i, w := range l.Weight {
-		objective = Accumulate(l.Norm, objective, w, error*magnitude(i))
+		objective = Accumulate(l.Norm, objective, w, relativeError*magnitude(i))
 	}
 	return objective
+}
+
+// Farthest is how far the optimum may be from a fit, as a multiple of the data's distance from an affine function.
+// A light sample far from a tight cluster is on the long end of a lever, and goes far for a small gain there.
+// The bound pays this multiple of the rounding in the forces, which rules out a much larger one.
+const Farthest = 1e4
+
+// below returns the loss with its bounds narrowed to the values that an objective of at most level allows.
+func (l *Loss) below(level float64) *Loss {
+	narrow := *l
+	narrow.Lower, narrow.Upper = slices.Clone(l.Lower), slices.Clone(l.Upper)
+	for i, w := range l.Weight {
+		if w == 0 {
+			continue
+		}
+		misfit := level / w
+		if l.Norm == backend.L2 {
+			misfit = math.Sqrt(2 * misfit)
+		}
+		narrow.Lower[i], narrow.Upper[i] = max(l.Lower[i], l.Target[i]-misfit), min(l.Upper[i], l.Target[i]+misfit)
+	}
+	return &narrow
 }
 
 // Least returns the minimum of Objective(v) − force·(v − values) over the v that are within the bounds,

@@ -14,6 +14,8 @@ const (
 	neighboursPerDim = 4
 	// leastSlack is the least that a row starts with, as a share of reach. With less, the first steps are short.
 	leastSlack = 2e-3
+	// longestTrend limits a trend's offset in whitened coordinates, as a multiple of the distance to a neighbour.
+	longestTrend = 4
 )
 
 // start begins at the data's best affine function plus a bowl, which has room in every row of
@@ -83,15 +85,22 @@ func (s *solver) startAffine() (slope []float64) {
 	}
 	slope = make([]float64, c.dims)
 	slopeOf(slope, c.whitening, c.whiteSlope(means))
+	clipped := false
 	for a, trend := range c.trend {
 		if float64(trend)*slope[a] < 0 {
-			slope[a] = 0
+			slope[a], clipped = 0, true
 		}
 	}
 	u, offset := s.z[:c.n], make([]float64, c.dims)
 	for i := range u {
 		c.difference(offset, 0, i)
 		u[i] = dot(slope, offset)
+	}
+	// Nearly collinear inputs have steep slopes that cancel, until one is clipped.
+	if variance := stat.Variance(u, nil); clipped && variance > 0 {
+		share := min(max(stat.Covariance(u, means, nil)/variance, 0), 1)
+		floats.Scale(share, slope)
+		floats.Scale(share, u)
 	}
 	floats.AddConst(stat.Mean(means, nil)-stat.Mean(u, nil), u)
 
@@ -126,6 +135,11 @@ func (s *solver) seedPairs() {
 			length := 0.0 // like that of the other offsets, so that the row is damped like them
 			for k := range nearest {
 				length = max(length, math.Abs(offsets[k*c.dims+a]))
+			}
+			// Across nearly collinear inputs, a short step along an axis goes far.
+			if white := c.whiteLength(a); white > 0 {
+				radius := math.Sqrt(c.squaredDistance(i, int(nearest[len(nearest)-1].index)))
+				length = min(length, longestTrend*radius/white)
 			}
 			offset := make([]float64, c.dims)
 			offset[a] = -float64(trend) * cmp.Or(length, 1)
