@@ -40,4 +40,9 @@ func (r rates) seconds(w Work) float64 {
 const cardMargin = 1.25
 
 // saving is the time that an open card saves on a job. It is negative if the CPU is the faster.
-func saving(w Work, card, host rates) float64 { return host.seconds(w) - cardMargin*card.seconds(w) }
+func saving(w Work, card, host rates) float64 {
+	if w.Visits == 0 { // the job gains nothing from a card, whichever latency was measured as the lower
+		return 0
+	}
+	return host.seconds(w) - cardMargin*card.seconds(w)
+}

@@ -120,3 +120,10 @@ func TestNewCardOrDriverIsMeasuredAgain(t *testing.T) {
 		t.Errorf("with a new driver: ran on %v, with %+v", got, m)
 	}
 }
+
+func TestNoWorkSavesNothing(t *testing.T) {
+	busyHost := rates{Latency: 100 * bestCard.Latency}
+	if saved := saving(Work{}, bestCard, busyHost); saved > 0 {
+		t.Errorf("a job with no work for a card saves %g s on it", saved)
+	}
+}
