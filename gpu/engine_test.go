@@ -66,13 +66,31 @@ func finiteRange(values []float64) float64 {
 }
 
 func TestEnvelopeAboveTheBlockLimit(t *testing.T) {
-	side, blockBytes := 4500, 128<<20
-	if testing.Short() {
-		side, blockBytes = 150, 64<<10
-	}
+	const side, blockBytes = 150, 64 << 10
 	g := surface.Radial(surface.F2, surface.F2Reach, side, side)
 	got := envelope(t, gpuEngine(t, gputest.Options{BlockBytes: blockBytes}), g, fenchel.Modified)
 	if worst := difference(got, envelope(t, nil, g, fenchel.Modified)) / finiteRange(g.Values); !(worst <= 1e-12) {
+		t.Errorf("the backends differ by %g of the range", worst)
+	}
+}
+
+// The limit is llvmpipe's own here, and both passes read and write past it.
+func TestConjugateAboveTheRealBlockLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the grid takes over 128 MiB")
+	}
+	const side, blockBytes = 4100, 128 << 20
+	g := (*fenchel.Grid)(surface.Radial(surface.F2, surface.F2Reach, side, side))
+	options := fenchel.ConjugateOptions{Slopes: g.Axes}
+	got, err := gpuEngine(t, gputest.Options{BlockBytes: blockBytes}).Conjugate(t.Context(), g, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, err := (*fenchel.Engine)(nil).Conjugate(t.Context(), g, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if worst := difference(got.Grid.Values, want.Grid.Values) / finiteRange(g.Values); !(worst <= 1e-12) {
 		t.Errorf("the backends differ by %g of the range", worst)
 	}
 }
