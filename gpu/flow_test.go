@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.org/fenchel"
+	"example.org/fenchel/cpu"
 	"example.org/fenchel/internal/backend"
 	"example.org/fenchel/internal/backend/conformance"
 	"example.org/fenchel/internal/testcase/compare"
@@ -103,11 +104,24 @@ var solves = map[string]func(ctx context.Context, engine *fenchel.Engine, steps 
 	},
 }
 
+// posingCPU calls itself a GPU, since only a GPU gives pricing a start by splitting.
+type posingCPU struct{ backend.Backend }
+
+func (p posingCPU) Info() backend.Info {
+	info := p.Backend.Info()
+	info.Kind = backend.GPU
+	return info
+}
+
 // checkSolve compares a solve with the CPU's.
 func checkSolve(t *testing.T, c *batchCounter, name string, steps int, tolerance float64) {
 	t.Helper()
 	got, err := solves[name](t.Context(), c.engine(), steps)
-	want, wantErr := solves[name](t.Context(), nil, steps)
+	poser := backend.NewDriver(func() (backend.Backend, error) {
+		b, err := backend.Open(cpu.New(cpu.Options{}))
+		return posingCPU{b}, err
+	})
+	want, wantErr := solves[name](t.Context(), fenchel.NewEngine(fenchel.Config{GPU: poser, RequireGPU: true}), steps)
 	if err := errors.Join(err, wantErr); err != nil || c.steps == 0 {
 		t.Fatalf("%s: %d steps on the device; error %v", name, c.steps, err)
 	}
