@@ -14,8 +14,9 @@ import (
 )
 
 func TestAutoJobsChooseTheRouteAndTheMethod(t *testing.T) {
-	axis := fenchel.Linspace(-1, 1, 700)
-	g, _ := fenchel.Sample(func(p []float64) float64 { return math.Sin(5*p[0]*p[1]) + p[0]*p[0] }, axis, axis)
+	const leastForTiles = 28 << 20 // too little for the exact method's strips of 2,000 rows
+	g, _ := fenchel.Sample(func(p []float64) float64 { return math.Sin(5*p[0]*p[1]) + p[0]*p[0] },
+		fenchel.Linspace(-1, 1, 2000), fenchel.Linspace(-1, 1, 330))
 	folder := t.TempDir()
 	job := fenchel.FileJob{
 		Input: filepath.Join(folder, "in.npy"), Output: filepath.Join(folder, "out.npy"),
@@ -34,7 +35,8 @@ func TestAutoJobsChooseTheRouteAndTheMethod(t *testing.T) {
 		{0, fenchel.Modified, fenchel.Modified, fenchel.InMemory, 0},
 		{1 << 30, "", fenchel.Exact, fenchel.InMemory, 0},
 		{1 << 30, fenchel.Modified, fenchel.Modified, fenchel.InTiles, 0},
-		{32 << 20, "", fenchel.Symmetric, fenchel.InTiles, 1},
+		{32 << 20, "", fenchel.Exact, fenchel.InTiles, 0},
+		{leastForTiles, "", fenchel.Symmetric, fenchel.InTiles, 1},
 	} {
 		warnings := 0
 		engine := fenchel.NewEngine(fenchel.Config{

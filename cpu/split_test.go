@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"slices"
 	"testing"
 
 	"example.org/fenchel/internal/backend"
@@ -22,6 +23,7 @@ func (refusingFactors) Takes(*sparse.Cholesky) bool { return false }
 func (b neverFactoring) Split(p *backend.SplitProblem, start []float64) (backend.Splitting, error) {
 	state, err := b.Backend.Split(p, start)
 	if s, ok := state.(*splitting); ok && p.Quadratic != nil {
+		s.normal.Assemble(slices.Repeat([]float64{1}, len(p.Blocks))) // the choice needs the matrix's pattern
 		s.coupled = backend.NewCoupledSolver(s.normal, refusingFactors{&coupledKernels{splitting: s}})
 	}
 	return state, err

@@ -175,6 +175,9 @@ func (d *device) spotTolerance() float64 {
 func (s *passSpot) verify(share float64) error {
 	p, want := &s.pass, make([]float64, len(s.got))
 	copy(want, s.earlier)
+	if len(slices.Compact(slices.Clone(p.X))) < len(p.X) {
+		return nil // centring for float32 has put nodes on one coordinate, where the reference has no slope
+	}
 	if reference.Pass(p, want, s.source, s.ceiling) != nil {
 		return nil // NaN is for the pass to report
 	}
