@@ -76,6 +76,9 @@ func ReadHeader(r io.Reader) (Header, error) {
 	if err := readHeaderPart(r, text); err != nil {
 		return Header{}, err
 	}
+	if bytes.HasSuffix(text, []byte("\r")) { // its line feed has become two bytes, as have all in the data
+		return Header{}, errors.New("the .npy file was damaged by a conversion of line endings; copy it as binary")
+	}
 	h, err := parseDictionary(string(text))
 	h.Offset = int64(offset) + int64(length)
 	return h, err

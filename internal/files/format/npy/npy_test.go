@@ -48,3 +48,10 @@ func TestBothKindsOfLongDouble(t *testing.T) {
 		}
 	}
 }
+
+func TestConvertedLineEndingsAreRefused(t *testing.T) {
+	header := Header{Type: Float64, Shape: []int{2}}.Bytes()
+	if _, err := ReadHeader(bytes.NewReader(bytes.ReplaceAll(header, []byte("\n"), []byte("\r\n")))); err == nil {
+		t.Error("the header was accepted, so the values would be read a byte too early")
+	}
+}
